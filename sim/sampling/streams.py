@@ -1,0 +1,61 @@
+"""Counter-based random streams: SplitMix64's output function over a counter that starts at a hash of the stream's name.
+
+Draw n of a stream is mix(history key + stream key + n·STEP). It depends on the seed, the history, the name and the
+purpose, and on nothing else: not on other units, the engine, or how histories are split between workers.
+"""
+
+from __future__ import annotations
+
+from hashlib import blake2b
+
+# These are all 2**63 or more, which is what makes numba treat the arithmetic as unsigned.
+MASK = 0xFFFFFFFFFFFFFFFF
+STEP = 0x9E3779B97F4A7C15
+_FIRST_MULTIPLIER = 0xBF58476D1CE4E5B9
+_SECOND_MULTIPLIER = 0x94D049BB133111EB
+
+
+def mix(bits: int) -> int:
+    bits = ((bits ^ (bits >> 30)) * _FIRST_MULTIPLIER) & MASK
+    bits = ((bits ^ (bits >> 27)) * _SECOND_MULTIPLIER) & MASK
+    return bits ^ (bits >> 31)
+
+
+def history_key(seed: int, history: int) -> int:
+    """The seed is mixed before and after the history, so no shift of the histories turns one seed into another."""
+    seed_bits = mix((seed + STEP) & MASK)
+    return mix(mix((seed_bits + history * STEP) & MASK) ^ seed_bits)
+
+
+def to_uniform(bits: int) -> float:
+    """Strictly between 0 and 1."""
+    return ((bits >> 12) + 0.5) * 2.220446049250313e-16
+
+
+def stream_key(name: str, purpose: str, detail: str = "") -> int:
+    """The streams in use:
+
+    | name | purpose | detail |
+    |---|---|---|
+    | unit | life, repair | mode |
+    | unit | start time, start success, condition | |
+    | unit | task time, task finds | task |
+    | unit | hit | common cause |
+    | common cause | interval | |
+    | store | lead time | |
+    """
+    text = f"{len(name)}:{name}{purpose}:{detail}".encode(errors="surrogatepass")
+    return int.from_bytes(blake2b(text, digest_size=8).digest(), "little")
+
+
+class Stream:
+    """One stream within one history."""
+
+    __slots__ = ("counter",)
+
+    def __init__(self, history_key: int, stream_key: int) -> None:
+        self.counter = history_key + stream_key
+
+    def uniform(self) -> float:
+        self.counter = (self.counter + STEP) & MASK
+        return to_uniform(mix(self.counter))
