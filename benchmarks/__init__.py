@@ -1,0 +1,1 @@
+"""Timings, to be run from the root of the checkout: `make bench`."""
