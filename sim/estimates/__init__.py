@@ -1,0 +1,1 @@
+"""From the totals of many histories to estimates with confidence intervals."""
