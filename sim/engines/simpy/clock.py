@@ -1,0 +1,170 @@
+"""A SimPy environment that works through each instant in rounds and steps, as docs/order-of-events.md lays down.
+
+A process says when it wants to act with `yield clock.at(time, step, rank)`, in place of a timeout. Whatever it then
+sets off through SimPy itself (interrupts, granted requests, new processes) is over before the next turn.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+from heapq import heapify, heappop, heappush
+from typing import Any, Final
+
+import simpy
+from simpy.core import EmptySchedule
+
+from sim.engines.limits import INSTANT, MOST_INSTANTS
+
+Steps = Generator[simpy.Event, Any, None]
+
+
+class Step:
+    """The parts of a round, in order. Plain numbers, because an enumeration is slow to look up."""
+
+    ENDS: Final = 10
+    DELIVERIES: Final = 11
+    FAILURES: Final = 20
+    SHOCKS: Final = 21
+    CONDITIONS: Final = 30
+    TASKS: Final = 40
+    STORES: Final = 50
+    CREWS: Final = 51
+    WORK: Final = 52
+    STANDBY: Final = 53
+    JUDGEMENT: Final = 60
+    AFTERMATH: Final = 61
+
+
+class EndlessInstant(Exception):
+    """An instant has had too many rounds."""
+
+
+class EndlessHistory(Exception):
+    """A history has had too many instants."""
+
+
+class Turn(simpy.Event):
+    """Like a timeout, it is bound to happen once it is made; the clock decides when."""
+
+    def __init__(self, clock: Clock) -> None:
+        self.env = clock
+        self.callbacks = []
+        self._value = None
+        self._ok = True
+
+
+_Booking = tuple[int, int, int, Turn]  # step, rank, serial number, turn
+
+
+class Clock(simpy.Environment):
+    def __init__(self, horizon: float, warm_up: float, most_rounds: int) -> None:
+        super().__init__(0.0)
+        self.instant_end = 0.0  # what is due by then is due now
+        self.round = 0  # counted through the whole history
+        self.counts = warm_up == 0  # whether this instant is after the warm-up
+        self.counted_time = warm_up  # the time, or the end of the warm-up if that is later
+        self._horizon = horizon
+        self._warm_up = warm_up
+        self._most_rounds = most_rounds
+        self._last_round = most_rounds
+        self._instants = 1
+        self._step = 0
+        self._this_round: list[_Booking] = []
+        self._next_round: list[_Booking] = []
+        self._later: list[tuple[float, _Booking]] = []
+
+    def at(self, time: float, step: int, rank: int = 0, turn: Turn | None = None) -> Turn:
+        """A turn in `step` at `time`, lowest `rank` first. Once a step has begun, the turn is in the next round."""
+        if turn is None:
+            turn = Turn(self)
+        booking = (step, rank, next(self._eid), turn)
+        if time <= self.instant_end:
+            heappush(self._this_round if step > self._step else self._next_round, booking)
+        elif time < 2 * self._horizon:
+            heappush(self._later, (time, booking))
+        elif math.isnan(time):
+            raise ArithmeticError(f"an event at time {self._now:g} led to a time that is not a number")
+        return turn
+
+    def turn(self, step: int, rank: int = 0) -> Turn:
+        """The next turn in `step` within this instant."""
+        return self.at(0.0, step, rank)
+
+    def step(self) -> None:
+        if self._queue:
+            super().step()
+            return
+        if not self._this_round:
+            if self._next_round:
+                self._begin_round()
+            else:
+                self._begin_instant()
+        self._step, _, _, turn = heappop(self._this_round)
+        callbacks, turn.callbacks = turn.callbacks, None  # type: ignore[assignment]
+        for callback in callbacks:
+            callback(turn)
+
+    def _begin_round(self) -> None:
+        self._this_round, self._next_round = self._next_round, self._this_round
+        self.round += 1
+        if self.round > self._last_round:
+            raise EndlessInstant
+
+    def _begin_instant(self) -> None:
+        later, due = self._later, self._this_round
+        while later and not later[0][1][3].callbacks:  # its process was interrupted and waits for another turn
+            heappop(later)
+        if not later or later[0][0] > self._horizon * (1 + INSTANT):
+            self._now = self.counted_time = self._horizon
+            raise EmptySchedule
+        time = later[0][0]
+        self._now = time if time < self._horizon else self._horizon
+        self.instant_end = end = time * (1 + INSTANT)
+        if self.counts or time > self._warm_up * (1 + INSTANT):
+            self.counts, self.counted_time = True, self._now
+        while later and later[0][0] <= end:
+            due.append(heappop(later)[1])
+        heapify(due)
+        self.round += 1
+        self._last_round = self.round + self._most_rounds
+        self._instants += 1
+        if self._instants > MOST_INSTANTS:
+            raise EndlessHistory
+
+
+class Bell:
+    """Lets a process sleep until it is needed, and then act once in its step, however often the bell was rung.
+
+    Every bell rings at time 0.
+    """
+
+    def __init__(self, clock: Clock, step: int, rank: int = 0) -> None:
+        self._clock, self._step, self._rank = clock, step, rank
+        self._first: Turn | None = clock.turn(step, rank)
+        self._awaited: Turn | None = None
+
+    def wait(self) -> Turn:
+        if turn := self._first:
+            self._first = None
+            return turn
+        self._awaited = Turn(self._clock)
+        return self._awaited
+
+    def ring(self) -> None:
+        if turn := self._awaited:
+            self._awaited = None
+            self._clock.at(0.0, self._step, self._rank, turn)
+
+
+class Sleeper:
+    """A process that sleeps until a time which others may move. They interrupt it, and it works the time out anew."""
+
+    def __init__(self, clock: Clock, steps: Steps) -> None:
+        self.asleep = False
+        self._process = clock.process(steps)
+
+    def disturb(self) -> None:
+        if self.asleep:
+            self.asleep = False
+            self._process.interrupt()

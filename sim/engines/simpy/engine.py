@@ -1,0 +1,35 @@
+"""Runs histories one after another and gathers what they return."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sim.engines.histories import CURVE_POINTS, LOG_ENTRY, Columns, Histories, curve_times
+from sim.engines.limits import INSTANT
+from sim.engines.simpy.draws import Draws, Laws
+from sim.engines.simpy.history import History
+from sim.engines.simpy.ledger import LogEntry
+from sim.engines.simpy.throughput import DemandProfile
+from sim.model.plant import Plant
+
+
+@dataclass(frozen=True)
+class SimpyEngine:
+    plant: Plant
+
+    def run(self, seed: int, first: int, count: int, *, log: bool = False) -> Histories:
+        """Simulate histories `first` to `first + count - 1`."""
+        plant, laws = self.plant, Laws()
+        demand = DemandProfile(plant.demand) if plant.demand else None
+        entries: list[LogEntry] | None = [] if log else None
+        rows = np.empty((count, Columns(plant).width))
+        curve = curve_times(plant) * (1 + INSTANT)
+        down_counts = np.zeros(CURVE_POINTS, np.int64)
+        for row, number in enumerate(range(first, first + count)):
+            history = History(plant, number, Draws(laws, seed, number), demand, entries)
+            rows[row] = history.run()
+            if changes := history.judge.changes:
+                down_counts += np.searchsorted(changes, curve, side="right") % 2
+        return Histories(rows, down_counts, None if entries is None else np.array(entries, LOG_ENTRY))

@@ -1,0 +1,131 @@
+"""One history of a plant: sets its processes going, runs them to the horizon and adds up the totals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from sim.engines.histories import SystemTotal
+from sim.engines.limits import endless_history, endless_instant, most_rounds
+from sim.engines.simpy.clock import Bell, Clock, EndlessHistory, EndlessInstant, Step, Steps
+from sim.engines.simpy.condition import Condition
+from sim.engines.simpy.diagram import Diagram, Node
+from sim.engines.simpy.draws import Draws
+from sim.engines.simpy.judge import Judge
+from sim.engines.simpy.ledger import Level, Log, LogEntry
+from sim.engines.simpy.maintenance import plan_maintenance
+from sim.engines.simpy.redundancy import LoadSharing, Standby
+from sim.engines.simpy.resources import Crew, Store
+from sim.engines.simpy.shocks import strike
+from sim.engines.simpy.throughput import DemandProfile, Meter
+from sim.engines.simpy.unit import Unit
+from sim.model.plant import Plant, Structure
+
+
+class History:
+    def __init__(
+        self, plant: Plant, number: int, draws: Draws, demand: DemandProfile | None, entries: list[LogEntry] | None
+    ) -> None:
+        self.plant, self.number, self.draws = plant, number, draws
+        self.clock = clock = Clock(plant.horizon, plant.warm_up, most_rounds(plant))
+        self.log = Log(clock, number, entries)
+        self.tasks_started = 0
+        self.repair_cost = self.task_cost = 0.0
+
+        self.crews = [Crew(clock, index, spec) for index, spec in enumerate(plant.crews)]
+        self.stores = [Store(self, index, spec) for index, spec in enumerate(plant.stores)]
+        idle = _idle_at_first(plant)
+        self.units = [Unit(self, index, spec, index in idle) for index, spec in enumerate(plant.units)]
+        self.diagram = Diagram(self.units, plant.blocks, plant.system)
+        self.judge = Judge(self)
+        self._meter = Meter(self, demand) if demand else None
+        self._block_downtimes = [self._time_down(self.diagram.nodes[node]) for _, node in plant.named_blocks]
+        self._to_review: list[Unit] = []
+        self._review_bell = Bell(clock, Step.AFTERMATH)
+        self._start_processes()
+
+    def _start_processes(self) -> None:
+        for rank, block in enumerate(self.diagram.blocks):
+            if block.spec.structure is Structure.STANDBY:
+                Standby(self, block, rank)
+            elif block.spec.structure is Structure.LOAD_SHARING:
+                LoadSharing(self, block)
+        for unit in self.units:
+            if unit.component.condition:
+                unit.condition = Condition(unit, unit.component.condition)
+        for index, shock in enumerate(self.plant.shocks):
+            self.clock.process(strike(self, index, shock))
+        plan_maintenance(self)
+        self.clock.process(self._review_paces())
+
+    def review_pace(self, units: Iterable[Unit]) -> None:
+        """Have these units age at their new pace from the end of the round, when all its changes are in."""
+        self._to_review.extend(units)
+        self._review_bell.ring()
+
+    def _review_paces(self) -> Steps:
+        while True:
+            yield self._review_bell.wait()
+            for unit in self._to_review:
+                unit.adjust_pace()
+            self._to_review.clear()
+
+    def _time_down(self, node: Node) -> Level:
+        down = Level(self.clock, not node.up)
+        node.watchers.append(lambda: down.add(-1 if node.up else 1))
+        return down
+
+    def run(self) -> list[float]:
+        """Return the history's row of totals, as `Columns` lays it out."""
+        try:
+            self.clock.run()
+        except EndlessInstant:
+            lately = self.clock.round - most_rounds(self.plant) // 2
+            restless = [unit.name for unit in self.units if unit.active_in > lately]
+            raise endless_instant(self.number, self.clock.now, restless) from None
+        except EndlessHistory:
+            raise endless_history(self.number, self.clock.now) from None
+        self.judge.close()
+        if self._meter:
+            self._meter.read()
+        return [
+            *self._system_totals(),
+            *(total for unit in self.units for total in unit.totals()),
+            *(down.integral() for down in self._block_downtimes),
+            *(total for crew in self.crews for total in crew.totals()),
+            *(total for store in self.stores for total in store.totals()),
+        ]
+
+    def _system_totals(self) -> list[float]:
+        plant, judge, meter = self.plant, self.judge, self._meter
+        prices = sum(unit.component.price for unit in self.units) if plant.warm_up == 0 else 0.0
+        spare_cost = sum(store.spare_cost() for store in self.stores)
+        holding_cost = sum(store.holding_cost() for store in self.stores)
+        outage_cost = (
+            judge.downtime * plant.downtime_cost
+            + judge.failures * plant.failure_cost
+            + judge.planned_stops * plant.planned_stop_cost
+        )
+        totals = {
+            SystemTotal.DOWNTIME: judge.downtime,
+            SystemTotal.FAILURES: judge.failures,
+            SystemTotal.PLANNED_STOPS: judge.planned_stops,
+            SystemTotal.OUTAGES: judge.outages,
+            SystemTotal.UNIT_FAILURES: sum(unit.failures for unit in self.units),
+            SystemTotal.TASKS: self.tasks_started,
+            SystemTotal.COST: prices + self.repair_cost + self.task_cost + spare_cost + holding_cost + outage_cost,
+            SystemTotal.REPAIR_COST: self.repair_cost,
+            SystemTotal.TASK_COST: self.task_cost,
+            SystemTotal.SPARE_COST: spare_cost,
+            SystemTotal.HOLDING_COST: holding_cost,
+            SystemTotal.UP_AT_END: self.diagram.system.up,
+            SystemTotal.FIRST_FAILURE: judge.first_failure,
+            SystemTotal.UNSERVED: meter.unserved if meter else 0.0,
+            SystemTotal.SHORTFALL_TIME: meter.shortfall_time if meter else 0.0,
+            SystemTotal.EVENTS: sum(unit.events for unit in self.units),
+        }
+        return [totals[column] for column in SystemTotal]
+
+
+def _idle_at_first(plant: Plant) -> set[int]:
+    standby = (block for block in plant.blocks if block.structure is Structure.STANDBY)
+    return {unit for block in standby for unit in block.members[block.need :]}

@@ -1,0 +1,162 @@
+"""Crews and stores: SimPy resources that grant requests only in their own step of a round.
+
+SimPy would serve a request at once, so of two jobs in one instant the first to ask would win whatever its priority.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import simpy
+from simpy.resources.container import ContainerGet
+from simpy.resources.resource import PriorityRequest, Request, SortedQueue
+
+from sim.engines.histories import Event
+from sim.engines.simpy.clock import Bell, Clock, Step, Steps
+from sim.engines.simpy.ledger import Level
+from sim.model.plant import PlantCrew, PlantStore
+
+if TYPE_CHECKING:
+    from sim.engines.simpy.history import History
+
+
+class CrewRequest(PriorityRequest):
+    def __init__(self, crew: Crew, priority: float, rank: int) -> None:
+        self.key = (-priority, crew.clock.now, rank)  # type: ignore[assignment]
+        Request.__init__(self, crew)  # PriorityRequest would set a key without the rank
+
+
+class Crew(simpy.PriorityResource):
+    def __init__(self, clock: Clock, index: int, spec: PlantCrew) -> None:
+        super().__init__(clock, spec.size)
+        self.clock = clock
+        self._jobs = 0
+        self._busy, self._waiting = Level(clock), Level(clock)
+        self._bell = Bell(clock, Step.CREWS, index)
+        self._open = False
+        clock.process(self._take_jobs())
+
+    def ask(self, priority: float, rank: int) -> PriorityRequest:
+        self._waiting.add(1)
+        return CrewRequest(self, priority, rank)
+
+    def withdraw(self, request: PriorityRequest) -> None:
+        self._waiting.add(-1)
+        request.cancel()
+
+    def dismiss(self, request: PriorityRequest) -> None:
+        self._busy.add(-1)
+        self.release(request)
+
+    def _take_jobs(self) -> Steps:
+        while True:
+            yield self._bell.wait()
+            self._open = True
+            self._trigger_put(None)
+            self._open = False
+
+    def _do_put(self, event: Request) -> bool:  # type: ignore[override]
+        """SimPy offers the queue's requests here in turn, until one is refused."""
+        if self.count == self.capacity:
+            return False
+        if not self._open:
+            self._bell.ring()
+            return False
+        super()._do_put(event)
+        self._waiting.add(-1)
+        self._busy.add(1)
+        self._jobs += self.clock.counts
+        return True
+
+    def totals(self) -> list[float]:
+        """In the order of `CrewTotal`."""
+        return [self._jobs, self._busy.integral(), self._waiting.integral()]
+
+
+class SpareRequest(ContainerGet):
+    def __init__(self, store: Store, priority: float, rank: int, unit: int) -> None:
+        self.unit = unit
+        self.joined = store.clock.now
+        self.key = (-priority, self.joined, rank)
+        super().__init__(store, 1)
+
+
+class Store(simpy.Container):
+    GetQueue = SortedQueue
+
+    def __init__(self, history: History, index: int, spec: PlantStore) -> None:
+        super().__init__(history.clock, init=spec.stock)
+        self.clock, self._log = history.clock, history.log
+        self._index, self._spec = index, spec
+        self._lead_time = history.draws.durations(spec.lead_time, spec.name, "lead time")
+        self._on_order = 0
+        self._bought = spec.stock if self.clock.counts else 0
+        self._requests = self._filled_at_once = self._orders = 0
+        self._stock, self._waiting = Level(self.clock, spec.stock), Level(self.clock)
+        self._bell = Bell(self.clock, Step.STORES, index)
+        self._open = False
+        self.clock.process(self._keep())
+
+    def ask(self, priority: float, rank: int, unit: int) -> SpareRequest:
+        self._requests += self.clock.counts
+        self._waiting.add(1)
+        return SpareRequest(self, priority, rank, unit)
+
+    def withdraw(self, request: SpareRequest) -> None:
+        if request.triggered:
+            self._log.note(Event.SPARE_RETURNED, request.unit, self._index)
+            self._shelve(1)
+        else:
+            self._waiting.add(-1)
+            request.cancel()
+
+    def _keep(self) -> Steps:
+        reorder_at = self._spec.reorder_at
+        while True:
+            yield self._bell.wait()
+            while reorder_at is not None and self.level + self._on_order - len(self.get_queue) <= reorder_at:
+                self._order(self._spec.order)
+            self._open = True
+            self._trigger_get(None)
+            self._open = False
+
+    def _order(self, items: int) -> None:
+        self._log.note(Event.ORDERED, self._index, items)
+        self._on_order += items
+        if self.clock.counts:
+            self._orders += 1
+            self._bought += items
+        self.clock.process(self._deliver(items, self.clock.now + self._lead_time()))
+
+    def _deliver(self, items: int, time: float) -> Steps:
+        yield self.clock.at(time, Step.DELIVERIES, self._index)
+        self._log.note(Event.DELIVERED, self._index, items)
+        self._on_order -= items
+        self._shelve(items)
+
+    def _shelve(self, items: int) -> None:
+        self._stock.add(items)
+        self.put(items)
+
+    def _do_get(self, event: SpareRequest) -> bool:  # type: ignore[override]
+        """SimPy offers the queue's requests here in turn, until one is refused."""
+        if not self._open:
+            self._bell.ring()
+            return False
+        if not super()._do_get(event):
+            return False
+        self._log.note(Event.SPARE_TAKEN, event.unit, self._index)
+        self._waiting.add(-1)
+        self._stock.add(-1)
+        self._filled_at_once += self.clock.counts and event.joined == self.clock.now
+        return True
+
+    def spare_cost(self) -> float:
+        return self._bought * self._spec.price
+
+    def holding_cost(self) -> float:
+        return self._stock.integral() * self._spec.holding_cost
+
+    def totals(self) -> list[float]:
+        """In the order of `StoreTotal`."""
+        return [self._requests, self._filled_at_once, self._waiting.integral(), self._stock.integral(), self._orders]
