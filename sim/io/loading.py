@@ -1,0 +1,93 @@
+"""From a file, an example's name or plain data to a scenario."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import scenarios
+from sim.io.documents import Document, read_document
+from sim.io.tables import read_column
+from sim.io.text import mistake
+from sim.model.errors import Problem, ScenarioError, nearest, shown, unknown
+from sim.model.parameters import override
+from sim.model.parts import plain
+from sim.model.scenario import FORMAT, Scenario
+
+_PROFILE_KEYS = ("file", "column", "values", "step", "scale")
+_STAND_IN = {"values": [1]}  # for a profile that cannot be read, so that the rest is still checked
+
+
+def load(source: str | os.PathLike[str] | Mapping[str, Any], /, **parameters: float | str) -> Scenario:
+    """Read a scenario, with other values for some of its parameters.
+
+    `source` is a YAML, JSON or TOML file, the name of a shipped example, a saved `result.json`, or a mapping.
+    A `ScenarioError` lists every mistake found.
+    """
+    document = Document(plain(source)) if isinstance(source, Mapping) else read_document(_find(source))
+    if "result_format" in document.data:
+        document = document.section("scenario")
+    data, problems = override(document.data, plain(parameters))
+    if document.path and "format" not in data:
+        problems.append(Problem(("format",), f"this key is required, but missing; begin with format: {FORMAT}"))
+    if isinstance(data.get("demand"), dict):
+        try:
+            data["demand"] = _with_values(data["demand"], document.folder)
+        except ScenarioError as error:
+            problems += error.problems
+            data["demand"] = _STAND_IN
+    try:
+        scenario = Scenario(**data)
+    except ScenarioError as error:
+        raise document.error(problems + [_blamed(problem, parameters) for problem in error.problems]) from None
+    if problems or document.problems:
+        raise document.error(problems)
+    return scenario
+
+
+def _find(source: str | os.PathLike[str]) -> Path:
+    """A file comes before an example of the same name, and an example before a folder."""
+    name = os.fspath(source)
+    if name in scenarios.names() and not os.path.isfile(name):
+        return scenarios.path(name)
+    path = Path(os.path.expanduser(name))
+    if os.path.exists(path):
+        return path
+    neighbours = [str(file) for ending in ("yaml", "yml", "json", "toml") for file in _files(path.parent, ending)]
+    close = nearest(path.name, [*(os.path.basename(file) for file in neighbours), *scenarios.names()])
+    hint = f"did you mean {close!r}?" if close else f"the examples are {', '.join(scenarios.names())}"
+    raise mistake(f"no such file or example; {hint}", file=name)
+
+
+def _files(folder: Path, ending: str) -> list[Path]:
+    try:
+        return list(folder.glob(f"*.{ending}"))
+    except (OSError, ValueError):
+        return []
+
+
+def _with_values(demand: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The profile with its file's numbers written out."""
+    strays = [key for key in demand if key not in _PROFILE_KEYS]
+    if strays:
+        raise ScenarioError(Problem(("demand", key), unknown("key", key, _PROFILE_KEYS)) for key in strays)
+    if ("file" in demand) == ("values" in demand) or ("values" in demand and "column" in demand):
+        raise ScenarioError([Problem(("demand",), f"expected either file and column, or values, got {shown(demand)}")])
+    if "values" in demand:
+        return demand
+    file, column = demand["file"], demand.get("column")
+    if not isinstance(file, str) or not os.path.isfile(folder / file):
+        message = f"expected a CSV file, relative to {os.path.abspath(folder)}, but found none at {shown(file)}"
+        raise ScenarioError([Problem(("demand", "file"), message)])
+    values = read_column(folder / file, None if column is None else str(column))
+    return {"values": values} | {key: value for key, value in demand.items() if key not in ("file", "column")}
+
+
+def _blamed(problem: Problem, parameters: Mapping[str, object]) -> Problem:
+    """A bad value that was set from outside is not at the line of the file's own."""
+    if len(problem.path) == 2 and problem.path[0] == "parameters" and problem.path[1] in parameters:
+        return replace(problem, path=(), message=f"cannot set parameter {problem.path[1]!r}: {problem.message}")
+    return problem

@@ -1,0 +1,70 @@
+"""Immutable, validated descriptions of systems. The classes' fields are the keys of the scenario format."""
+
+from sim.model.accounts import Costs, Demand
+from sim.model.blocks import Block, KOfN, LoadSharing, Network, Parallel, Series, Standby
+from sim.model.components import Component, Condition, Mode, Start
+from sim.model.distributions import (
+    AdditiveWeibull,
+    Distribution,
+    Empirical,
+    Exponential,
+    Fixed,
+    Gamma,
+    Gompertz,
+    Lognormal,
+    Normal,
+    PowerLaw,
+    Triangular,
+    Uniform,
+    Weibull,
+)
+from sim.model.errors import RamsimError, ScenarioError, SimulationError
+from sim.model.jobs import Crew, Job, KeepAddedAge, KeepAge, Store, Test
+from sim.model.scenario import Scenario
+from sim.model.studies import Limits, Optimize, Stress, Vary
+from sim.model.tasks import CommonCause, Task
+
+__all__ = [
+    "AdditiveWeibull",
+    "Block",
+    "CommonCause",
+    "Component",
+    "Condition",
+    "Costs",
+    "Crew",
+    "Demand",
+    "Distribution",
+    "Empirical",
+    "Exponential",
+    "Fixed",
+    "Gamma",
+    "Gompertz",
+    "Job",
+    "KOfN",
+    "KeepAddedAge",
+    "KeepAge",
+    "Limits",
+    "LoadSharing",
+    "Lognormal",
+    "Mode",
+    "Network",
+    "Normal",
+    "Optimize",
+    "Parallel",
+    "PowerLaw",
+    "RamsimError",
+    "Scenario",
+    "ScenarioError",
+    "Series",
+    "SimulationError",
+    "Standby",
+    "Start",
+    "Store",
+    "Stress",
+    "Task",
+    "Test",
+    "Triangular",
+    "Uniform",
+    "Vary",
+    "Weibull",
+]

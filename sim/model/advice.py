@@ -1,0 +1,79 @@
+"""Warnings about things in a valid scenario that have no effect."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from sim.model.plant import Plant, PlantTask, Restoration, Structure
+
+if TYPE_CHECKING:
+    from sim.model.scenario import Scenario
+
+
+def warnings_for(scenario: Scenario) -> Iterator[str]:
+    plant = scenario.plant
+    yield from _about_units(plant)
+    yield from _about_resources(scenario)
+    for task in plant.tasks:
+        if remark := _about_task(task, plant):
+            yield f"Maintenance {task.name!r} {remark}."
+    for shock in plant.shocks:
+        if not shock.targets:
+            yield f"The shocks of {shock.name!r} strike no units."
+
+
+def _about_units(plant: Plant) -> Iterator[str]:
+    standing_by = {unit for block in plant.blocks if block.structure is Structure.STANDBY for unit in block.members}
+    can_idle = {plant.units[unit].component.name for unit in standing_by}
+    cleared = {u for task in plant.tasks if task.is_test or task.job.restores is Restoration.NEW for u in task.units}
+    watched = {unit for task in plant.tasks if task.if_state_above is not None for unit in task.units}
+    watched.update(c.depends_on for u in plant.units if (c := u.component.condition) and c.depends_on is not None)
+    heeded = {plant.units[unit].component.name for unit in watched}
+    untested = {unit.component.name: unit.name for i, unit in enumerate(plant.units) if i not in cleared}
+    for name, component in {unit.component.name: unit.component for unit in plant.units}.items():
+        if name not in can_idle:
+            if component.dormancy:
+                yield f"The dormancy of {name!r} has no effect, since it is in no standby block."
+            if component.start_success < 1 or component.start_time.upper_bound > 0:
+                yield f"The start of {name!r} has no effect, since it is in no standby block."
+        if name in untested and any(mode.hidden for mode in component.modes):
+            yield f"A hidden failure of {untested[name]!r} is never found, since no task tests or renews it."
+        if component.condition and not component.condition.weight and name not in heeded:
+            yield f"The condition of {name!r} has no effect, since its weight is 0 and nothing reads its state."
+
+
+def _about_resources(scenario: Scenario) -> Iterator[str]:
+    plant = scenario.plant
+    jobs = [mode.repair for unit in plant.units for mode in unit.component.modes if mode.repair]
+    jobs += [task.job for task in plant.tasks if task.units]
+    crews, stores = {job.crew for job in jobs}, {job.store for job in jobs}
+    for i, crew in enumerate(plant.crews):
+        if i not in crews:
+            yield f"No job uses the crew {crew.name!r}."
+    for i, store in enumerate(plant.stores):
+        if i not in stores:
+            yield f"No job takes a spare from the store {store.name!r}."
+        elif store.reorder_at is None and not store.stock:
+            yield f"The store {store.name!r} has no stock and no reorder_at, so jobs that need it wait for ever."
+        elif store.reorder_at is None and scenario.stores[store.name].model_fields_set & {"order", "lead_time"}:
+            yield f"The store {store.name!r} has no reorder_at, so its order and lead_time have no effect."
+
+
+def _about_task(task: PlantTask, plant: Plant) -> str | None:
+    components = [plant.units[unit].component for unit in task.units]
+    end = plant.horizon * (1 + 1e-12)
+    if not components:
+        return "applies to no units"
+    if task.first is not None and task.first > end:
+        return "first falls due after the horizon, so it has no effect"
+    if late := sum(time > end for time in task.at):
+        return f"has {late} of its {len(task.at)} times after the horizon, where they have no effect"
+    if not (task.every or task.at or task.at_age or task.on_system_failure):
+        return "has no times, so it has no effect"
+    if task.is_test and not any(mode.hidden for component in components for mode in component.modes):
+        return "is a test that can find nothing, since none of its units has a hidden failure mode"
+    states = max((len(c.condition.transitions[0]) for c in components if c.condition), default=0)
+    if task.if_state_above is not None and task.if_state_above >= states:
+        return f"is never done, since no state reaches {task.if_state_above}"
+    return None

@@ -1,0 +1,188 @@
+"""The scenario: a whole system, its upkeep and its costs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PrivateAttr
+
+from sim.model.accounts import Costs, Demand, LevelOrProfile
+from sim.model.advice import warnings_for
+from sim.model.assembly import assemble
+from sim.model.blocks import BLOCK, Member
+from sim.model.components import Component
+from sim.model.diagram import Diagram
+from sim.model.errors import Problem, ScenarioError, nearest, shown, unknown
+from sim.model.expressions import SECONDS
+from sim.model.jobs import Crew, Store
+from sim.model.parameters import Scope, override
+from sim.model.parts import FrozenDict, Part, optional, plain, validate
+from sim.model.plant import Plant
+from sim.model.studies import Optimize, Stress, studied_parameters
+from sim.model.tasks import CommonCause, Task
+from sim.model.values import COUNT, QUANTITY, Converted, Flag, Items, MaybeText, Named, PositiveTime, Reader, Time
+
+FORMAT = 1
+
+
+class _Version(Reader):
+    def read(self, value: Any, scope: Scope | None) -> int:
+        if isinstance(value, bool) or value != FORMAT:
+            raise ValueError(f"expected {FORMAT}, the format that this version of ramsim reads, got {shown(value)}")
+        return FORMAT
+
+    def schema(self) -> dict[str, Any]:
+        return {"const": FORMAT}
+
+
+class _ParameterValues(Reader):
+    def read(self, value: Any, scope: Scope | None) -> Mapping[str, float]:
+        if not isinstance(value, dict) or scope is None:
+            raise ValueError(f"expected a mapping of names to values, got {shown(value)}")
+        return FrozenDict({name: scope.parameters[name].value for name in value if name in scope.parameters})
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": "object", "additionalProperties": QUANTITY.schema()}
+
+
+class Scenario(Part):
+    """A system to simulate.
+
+    Any number may be given as an expression on `parameters`, and any time with its unit. Read back, each is a plain
+    number, with times in `time_unit`.
+    """
+
+    format: Annotated[int, _Version()] = optional(FORMAT, "The version of the file format.")
+    name: MaybeText = optional(None, "The title of the results.")
+    description: MaybeText = optional(None, "What the scenario is about.")
+    time_unit: Literal["s", "min", "h", "d", "wk", "mo", "y"] = optional("h", "The unit of plain times and rates.")
+    currency: MaybeText = optional(None, "A label for costs, such as EUR.")
+    horizon: PositiveTime = Field(description="The time at which each history ends.")
+    warm_up: Time = optional(0.0, "If above 0, nothing at or before this time counts.")
+    ageing_when_down: Flag = optional(True, "If false, ages stop and shocks miss while the system is down.")
+    parameters: Annotated[Converted[Mapping[str, float], Mapping[str, float | str]], _ParameterValues()] = optional(
+        FrozenDict(), "Named values. $name, or arithmetic on it, stands wherever a number can."
+    )
+    components: Named[Component] = Field(description="The equipment, by name.")
+    blocks: Named[Member] = optional(FrozenDict(), "Named blocks, for reuse; each gets its own availability.")
+    system: Member = Field(description="The block that says when the system is up.")
+    crews: Named[Crew] = optional(FrozenDict(), "Crews that jobs queue for, by name.")
+    stores: Named[Store] = optional(FrozenDict(), "Stores of spares, by name.")
+    maintenance: Items[Task] = optional((), "Preventive maintenance and tests.")
+    common_causes: Items[CommonCause] = optional((), "Shocks that can fail several units at once.")
+    demand: Annotated[Converted[float | Demand | None, float | str | Demand | None], LevelOrProfile()] = optional(
+        None, "What the system should deliver: a level, or a repeating profile."
+    )
+    costs: Costs = optional(Costs.model_construct(), "What the system's stops cost.")
+    optimize: Optimize | None = optional(None, "A search over parameters.")
+    stress: Stress | None = optional(None, "Parameters in doubt, and requirements.")
+
+    _source: dict[str, Any] = PrivateAttr(init=False)  # as written; shared between variants, so never changed
+    _plant: Plant = PrivateAttr(init=False)
+    _diagram_warnings: list[str] = PrivateAttr(init=False)
+
+    @property
+    def plant(self) -> Plant:
+        """The scenario spelled out for calculation."""
+        return self._plant
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """A sentence for each thing that is allowed but has no effect."""
+        return (*self._diagram_warnings, *warnings_for(self))
+
+    def with_parameters(self, /, **values: float | str) -> Self:
+        """The same scenario with other values for some of its parameters."""
+        source, problems = override(self._source, plain(values))
+        if problems:
+            raise ScenarioError(problems)
+        scenario = type(self).__new__(type(self))
+        scenario._build(source)
+        return scenario
+
+    def to_dict(self) -> dict[str, Any]:
+        """Self-contained JSON data, with times and expressions as written, that `load` accepts."""
+        data: dict[str, Any] = plain(self._source)
+        return data
+
+    def _given(self) -> dict[str, Any]:
+        return self.to_dict()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (self._source,)
+
+    def _fill(self, keys: dict[str, Any]) -> None:
+        self._build({"format": FORMAT, **plain(keys)})
+
+    def _build(self, source: dict[str, Any]) -> None:
+        unit = source.get("time_unit")
+        names = {"crew": _section(source, "crews"), "store": _section(source, "stores")}
+        scope = Scope(unit if isinstance(unit, str) and unit in SECONDS else "h", names)
+        problems = scope.define(_section(source, "parameters"))
+        try:
+            validate(type(self), source, scope, into=self)
+        except ScenarioError as error:
+            raise ScenarioError([*problems, *error.problems, *_problems_of_structure(source, scope)]) from None
+        problems += self._parameter_problems(scope)
+        try:
+            self._plant, self._diagram_warnings = assemble(self)
+        except ScenarioError as error:
+            problems += error.problems
+        if problems:
+            raise ScenarioError(problems)
+        self._source = source
+
+    def _parameter_problems(self, scope: Scope) -> Iterator[Problem]:
+        for name in scope.unused():
+            if name in scope.parameters:
+                yield Problem(("parameters", name), f"nothing uses ${name}, so its value would be ignored")
+        for path, names in studied_parameters(self.optimize, self.stress).items():
+            for name in names:
+                if name not in scope.definitions:
+                    yield Problem((*path, name), unknown("parameter", name, scope.definitions))
+
+
+def _rebuild(source: dict[str, Any]) -> Scenario:
+    return Scenario(**source)
+
+
+def _section(source: Mapping[str, Any], key: str) -> dict[str, Any]:
+    section = source.get(key)
+    return section if isinstance(section, dict) else {}
+
+
+def _problems_of_structure(source: Mapping[str, Any], scope: Scope) -> list[Problem]:
+    """Mistakes in names and blocks, which can be told even when other values are wrong."""
+    components = _section(source, "components")
+    if not components or _is_misspelt("blocks", source, Scenario):
+        return []  # right names would look wrong
+    try:
+        counts = {name: _count(component, scope) for name, component in components.items()}
+        blocks = {name: BLOCK.read(block, scope) for name, block in _section(source, "blocks").items()}
+        diagram = Diagram(counts, blocks)
+        diagram.connect(BLOCK.read(source.get("system"), scope))
+        for section in ("maintenance", "common_causes"):
+            entries = source.get(section)
+            for i, entry in enumerate(entries if isinstance(entries, list) else ()):
+                units = entry.get("units") if isinstance(entry, dict) else None
+                if isinstance(units, list) and all(isinstance(name, str) for name in units):
+                    diagram.units(units, (section, i, "units"))
+    except ValueError:  # a count or a block is itself wrong, and reported
+        return []
+    except ScenarioError as error:
+        return list(error.problems)
+    return diagram.problems
+
+
+def _count(component: object, scope: Scope) -> int | None:
+    keys = component if isinstance(component, dict) else {}
+    if keys.get("count") is not None:
+        return int(COUNT.read(keys["count"], scope))
+    if _is_misspelt("count", keys, Component):
+        raise ValueError("the count is not known")
+    return None
+
+
+def _is_misspelt(key: str, data: Mapping[str, Any], kind: type[Part]) -> bool:
+    return any(nearest(other, kind.model_fields) == key for other in data.keys() - kind.model_fields.keys())

@@ -1,0 +1,72 @@
+"""What happens to units from outside: maintenance tasks and common-cause shocks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from sim.model.distributions import Duration, can_be_zero
+from sim.model.errors import Problem
+from sim.model.jobs import Job, Test
+from sim.model.parts import Part, optional
+from sim.model.values import (
+    COUNT,
+    POSITIVE_TIME,
+    RATE,
+    TIME,
+    Flag,
+    Items,
+    MaybeName,
+    MaybeReal,
+    MaybeReals,
+    MaybeWhole,
+    Name,
+    Share,
+    Time,
+    list_of,
+)
+
+_TRIGGERS = ("every", "at", "at_age", "on_system_failure")
+
+
+class Task(Part):
+    """Maintenance or a test, for each of `units` separately: one trigger, any conditions, and `do` or `test`."""
+
+    name: MaybeName = optional(None, "Its name in the event log; by default task 1, task 2, ...")
+    units: Items[Name] = Field(description="Units or components.")
+    every: Annotated[MaybeReal, POSITIVE_TIME] = optional(None, "Trigger: at this interval on the calendar.")
+    first: Annotated[MaybeReal, TIME] = optional(None, "The first time of `every`; by default one interval.")
+    at: Annotated[MaybeReals, list_of(Time)] = optional(None, "Trigger: at these times.")
+    at_age: Annotated[MaybeReal, POSITIVE_TIME] = optional(None, "Trigger: when the first mode has gained this age.")
+    on_system_failure: Flag = optional(False, "Trigger: when a unit's failure brings the system down.")
+    if_age_above: Annotated[MaybeReal, TIME] = optional(None, "Only if the first mode's age is at least this.")
+    if_hazard_above: Annotated[MaybeReal, RATE] = optional(None, "Only if the failure intensity is at least this.")
+    if_state_above: Annotated[MaybeWhole, COUNT] = optional(None, "Only if the condition is at least this state.")
+    do: Job | None = optional(None, "The maintenance job.")
+    test: Test | None = optional(None, "The test for hidden failures.")
+
+    def _problems(self) -> Iterator[Problem]:
+        triggers = [key for key in _TRIGGERS if getattr(self, key) is not None and getattr(self, key) is not False]
+        if len(triggers) != 1:
+            got = " and ".join(triggers) or "none"
+            yield Problem((), f"expected exactly one trigger of {', '.join(_TRIGGERS)}, got {got}")
+        if self.first is not None and self.every is None:
+            yield Problem(("first",), "needs every, whose first time it sets")
+        if (self.do is None) == (self.test is None):
+            yield Problem((), f"expected either do or test, got {'both' if self.do else 'neither'}")
+
+
+class CommonCause(Part):
+    """Shocks that can fail several units at once."""
+
+    name: MaybeName = optional(None, "Its name in the event log; by default common cause 1, ...")
+    units: Items[Name] = Field(description="Units or components.")
+    interval: Duration = Field(description="The time between shocks.")
+    hits: Share = optional(1.0, "The probability that a shock fails each unit.")
+    mode: MaybeName = optional(None, "The mode that they fail in; by default the first.")
+
+    def _problems(self) -> Iterator[Problem]:
+        if can_be_zero(self.interval):
+            yield Problem(("interval",), "expected an interval above 0, got one that can be 0")
