@@ -1,0 +1,121 @@
+"""Intervals for the quantities of one summary: picks the method that suits each kind, and keeps it in range."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.estimates import intervals
+from sim.estimates.intervals import Intervals, Numbers
+from sim.estimates.moments import Floats, Positions
+from sim.estimates.quantities import Quantities
+from sim.estimates.summary import Summary
+
+_ROUNDING = 1e-9  # values that differ by less, relatively, are the same
+
+
+class Estimator:
+    """With `exact`, the plant has no randomness, and every interval is a point."""
+
+    def __init__(self, summary: Summary, quantities: Quantities, confidence: float, *, exact: bool = False) -> None:
+        self.summary = summary
+        self.quantities = quantities
+        self.confidence = confidence
+        self.exact = exact
+        self.moments = summary.moments(quantities)
+        self.count = summary.count
+
+    def total(self, quantity: int) -> int:
+        """How often something was seen in all histories together."""
+        return round(float(self.moments.mean[quantity]) * self.count)
+
+    def counts(self, quantities: int | Positions, *, possible: NDArray[np.bool_] | bool = True) -> Intervals:
+        """Mean numbers of events. What is not `possible` is exactly 0."""
+        return self._means(quantities, np.where(possible, 1.0, 0.0), np.inf, counted=True)
+
+    def times(self, quantities: int | Positions, most: Numbers) -> Intervals:
+        """Means of amounts that lie between 0 and `most` in every history."""
+        return self._means(quantities, most, most)
+
+    def amounts(self, quantities: int | Positions, step: Numbers) -> Intervals:
+        """Means of amounts with no upper limit, to which one more event would add at most `step`."""
+        return self._means(quantities, step, np.inf)
+
+    def chances(self, hits: Floats) -> Intervals:
+        """Shares of the histories, from numbers of histories."""
+        return intervals.proportion(hits / self.count, self.count, self.confidence).exact_where(self.exact)
+
+    def chance(self, quantity: int) -> Intervals:
+        return self.chances(np.array([float(self.total(quantity))]))
+
+    def is_defined(self, ratios: slice) -> NDArray[np.bool_]:
+        return self.moments.mean[self.quantities.pairs.y[ratios]] > 0
+
+    def per_event(self, ratios: slice, step: float) -> Intervals:
+        """Mean amounts for one event, such as the length of an outage; `step` is the most that one can have."""
+        ratio, squares, cubes, constant = self._residuals(ratios)
+        events = np.maximum(self.moments.mean[self.quantities.pairs.y[ratios]] * self.count, 1.0)
+        trials = np.minimum(events, self.count)
+        found = intervals.skewed_mean(
+            ratio, squares, cubes, self.count, self.confidence, freedom=trials - 1, counted=False
+        )
+        found = self._allow_unseen(found, constant, trials, step)
+        return found.within(0, np.maximum(ratio, step)).exact_where(self.exact)
+
+    def rates(self, ratios: slice) -> Intervals:
+        """Events per unit of time, where at least one was seen."""
+        ratio, squares, cubes, constant = self._residuals(ratios)
+        found = intervals.skewed_mean(
+            ratio, squares, cubes, self.count, self.confidence, freedom=self.count - 1, counted=True
+        )
+        one_event = ratio / self.moments.mean[self.quantities.pairs.x[ratios]]
+        return self._allow_unseen(found, constant, self.count, one_event).within(0, np.inf).exact_where(self.exact)
+
+    def shares(self, ratios: slice, events: Numbers) -> Intervals:
+        """Parts of a whole that came in `events` portions over all histories.
+
+        The exact interval of a proportion, for the number of trials that would give the delta method's variance.
+        """
+        ratio, squares, _, constant = self._residuals(ratios)
+        share = np.clip(ratio, 0, 1)
+        variance = squares / (self.count * (self.count - 1.0)) if self.count > 1 else np.full_like(share, np.inf)
+        events = np.maximum(events, 1.0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            equivalent = np.clip(share * (1 - share) / variance, 1, None)
+        # Seen in few histories, a share has a variance that is itself too uncertain to claim more than the events do.
+        plenty = (np.minimum(share, 1 - share) * np.minimum(events, self.count)) >= 30
+        trials = np.where(plenty, equivalent, np.minimum(equivalent, events))
+        found = intervals.proportion(share, np.where(constant, np.minimum(events, self.count), trials), self.confidence)
+        return replace(found, std_error=np.sqrt(variance)).exact_where(self.exact)
+
+    def _means(self, quantities: int | Positions, step: Numbers, most: Numbers, *, counted: bool = False) -> Intervals:
+        at, moments = np.atleast_1d(quantities), self.moments
+        mean, squares = moments.mean[at], moments.squares[at]
+        found = intervals.skewed_mean(
+            mean, squares, moments.cubes[at], self.count, self.confidence, freedom=self.count - 1, counted=counted
+        )
+        found = self._allow_unseen(found, squares <= self.count * (_ROUNDING * mean) ** 2, self.count, step)
+        return found.within(0, most).exact_where(np.equal(step, 0) | self.exact)
+
+    def _allow_unseen(self, found: Intervals, constant: NDArray[np.bool_], trials: Numbers, step: Numbers) -> Intervals:
+        """Where all histories agreed, allow for one of a kind not yet seen: it has nothing, or `step` more."""
+        if self.count < 2:
+            return found
+        chance = intervals.unseen_chance(trials, self.confidence)
+        low = np.where(constant, found.mean * (1 - chance), found.low)
+        return replace(found, low=low, high=np.where(constant, found.mean + step * chance, found.high))
+
+    def _residuals(self, ratios: slice) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
+        """The delta method: R = x̄/ȳ varies as the mean of (x − R·y)/ȳ does.
+
+        Returns R, the sums of the squares and cubes of those residuals, and where they are only rounding.
+        """
+        m, x, y = self.moments, self.quantities.pairs.x[ratios], self.quantities.pairs.y[ratios]
+        scale = np.where(m.mean[y] > 0, m.mean[y], 1.0)
+        ratio = m.mean[x] / scale
+        squares = m.squares[x] - 2 * ratio * m.xy[ratios] + ratio**2 * m.squares[y]
+        cubes = m.cubes[x] - 3 * ratio * m.xxy[ratios] + 3 * ratio**2 * m.xyy[ratios] - ratio**3 * m.cubes[y]
+        constant = squares <= 1e-12 * m.squares[x] + self.count * (_ROUNDING * m.mean[x]) ** 2
+        return ratio, np.where(constant, 0.0, squares) / scale**2, cubes / scale**3, constant

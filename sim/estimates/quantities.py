@@ -1,0 +1,122 @@
+"""The numbers that are averaged over histories: the engine's totals, and a few that follow from them."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+
+import numpy as np
+
+from sim.engines.histories import Columns, CrewTotal, StoreTotal, SystemTotal, UnitTotal
+from sim.estimates.moments import Floats, Pairs, Positions
+from sim.model.plant import Plant
+
+
+class Derived(IntEnum):
+    NO_FAILURE = 0
+    HAD_DOWNTIME = 1
+    HAD_OUTAGE = 2
+    UPTIME = 3
+
+
+class Quantities:
+    """Where each quantity stands: first the columns of an engine's row, then `Derived`, then each store's stock-outs.
+
+    It also lists the ratios, as slices of `pairs`.
+    """
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.span = plant.horizon - plant.warm_up
+        self.columns = Columns(plant)
+        self.stock_outs = self.derived(Derived.UPTIME) + 1 + np.arange(len(plant.stores))
+        self.width = self.columns.width + len(Derived) + len(plant.stores)
+        self.blocks = np.arange(self.columns.blocks.start, self.columns.blocks.stop)
+
+        self._numerators: list[int] = []
+        self._denominators: list[int] = []
+        self.failure_rate = self._ratio(SystemTotal.FAILURES, self.derived(Derived.UPTIME))
+        self.mean_outage = self._ratio(SystemTotal.DOWNTIME, SystemTotal.OUTAGES)
+        self.outage_share = self._ratio(self.units(UnitTotal.OUTAGES), SystemTotal.OUTAGES)
+        self.downtime_share = self._ratio(self.units(UnitTotal.OUTAGE_TIME), SystemTotal.DOWNTIME)
+        self.crew_wait = self._ratio(self.crews(CrewTotal.WAITING_TIME), self.crews(CrewTotal.JOBS))
+        self.store_wait = self._ratio(self.stores(StoreTotal.WAITING_TIME), self.stores(StoreTotal.REQUESTS))
+        self.fill_rate = self._ratio(self.stores(StoreTotal.FILLED_AT_ONCE), self.stores(StoreTotal.REQUESTS))
+        self.pairs = Pairs(np.array(self._numerators, np.intp), np.array(self._denominators, np.intp))
+
+    def derived(self, quantity: Derived) -> int:
+        return self.columns.width + quantity
+
+    def units(self, total: UnitTotal) -> Positions:
+        return _each(self.columns.units, total, len(UnitTotal))
+
+    def crews(self, total: CrewTotal) -> Positions:
+        return _each(self.columns.crews, total, len(CrewTotal))
+
+    def stores(self, total: StoreTotal) -> Positions:
+        return _each(self.columns.stores, total, len(StoreTotal))
+
+    def of(self, rows: Floats) -> Floats:
+        """The quantities of some histories, shaped (quantities, histories)."""
+        values = np.empty((self.width, len(rows)))
+        values[: self.columns.width] = rows.T
+        values[self.derived(Derived.NO_FAILURE)] = values[SystemTotal.FAILURES] == 0
+        values[self.derived(Derived.HAD_DOWNTIME)] = values[SystemTotal.DOWNTIME] > 0
+        values[self.derived(Derived.HAD_OUTAGE)] = values[SystemTotal.OUTAGES] > 0
+        values[self.derived(Derived.UPTIME)] = self.span - values[SystemTotal.DOWNTIME]
+        if self.plant.stores:
+            requests, filled = self.stores(StoreTotal.REQUESTS), self.stores(StoreTotal.FILLED_AT_ONCE)
+            values[self.stock_outs] = values[requests] - values[filled]
+        return values
+
+    def _ratio(self, numerators: int | Positions, denominators: int | Positions) -> slice:
+        x, y = np.broadcast_arrays(np.atleast_1d(numerators), denominators)
+        start = len(self._numerators)
+        self._numerators += x.tolist()
+        self._denominators += y.tolist()
+        return slice(start, len(self._numerators))
+
+
+def _each(group: slice, total: int, stride: int) -> Positions:
+    return np.arange(group.start + total, group.stop, stride)
+
+
+def history_metrics(plant: Plant, totals: Floats) -> dict[str, Floats]:
+    """Each history's value of each metric that is a mean, from its system totals, shaped (histories, SystemTotal)."""
+    span = plant.horizon - plant.warm_up
+    total = np.array(totals.T, order="C")
+    unavailability = np.minimum(total[SystemTotal.DOWNTIME] / span, 1.0)
+    metrics = {
+        "availability": 1 - unavailability,
+        "unavailability": unavailability,
+        "end_availability": total[SystemTotal.UP_AT_END],
+        "reliability": (total[SystemTotal.FAILURES] == 0).astype(np.float64),
+        "failures": total[SystemTotal.FAILURES],
+        "planned_stops": total[SystemTotal.PLANNED_STOPS],
+        "unit_failures": total[SystemTotal.UNIT_FAILURES],
+        "tasks": total[SystemTotal.TASKS],
+        "downtime": total[SystemTotal.DOWNTIME],
+        "cost": total[SystemTotal.COST],
+        "cost_rate": total[SystemTotal.COST] / span,
+    }
+    if plant.demand is not None:
+        metrics["throughput"] = 1 - total[SystemTotal.UNSERVED] / (total_demand(plant) or 1.0)
+        metrics["unserved"] = total[SystemTotal.UNSERVED]
+        metrics["shortfall_time"] = total[SystemTotal.SHORTFALL_TIME]
+    return metrics
+
+
+def total_demand(plant: Plant) -> float:
+    """What is demanded between the warm-up and the horizon."""
+    if plant.demand is None:
+        return 0.0
+    levels, step = plant.demand.levels, plant.demand.step
+    if len(levels) == 1:
+        return levels[0] * (plant.horizon - plant.warm_up)
+    edges = step * np.arange(len(levels) + 1)
+    accumulated = step * np.concatenate(([0.0], np.cumsum(levels)))
+
+    def until(time: float) -> float:
+        cycles, rest = divmod(time, edges[-1])
+        return float(cycles * accumulated[-1] + np.interp(rest, edges, accumulated))
+
+    return until(plant.horizon) - until(plant.warm_up)

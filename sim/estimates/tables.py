@@ -1,0 +1,205 @@
+"""Every estimate of a result, by name."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sim.engines.histories import CrewTotal, StoreTotal, SystemTotal, UnitTotal, curve_times
+from sim.estimates import intervals
+from sim.estimates.estimate import Estimate
+from sim.estimates.estimator import Estimator
+from sim.estimates.intervals import Intervals
+from sim.estimates.quantities import Derived, total_demand
+from sim.model.plant import Plant, PlantUnit
+from sim.result import Band, Curves
+
+FEW = 30  # histories with an outage; fewer say little about the long ones
+PERCENTILES = (5, 10, 50, 90, 95, 99)
+
+Table = dict[str, dict[str, Estimate]]
+
+
+def system_metrics(estimator: Estimator) -> dict[str, Estimate]:
+    quantities = estimator.quantities
+    plant, span = quantities.plant, quantities.span
+    downtime, cost = estimator.times(SystemTotal.DOWNTIME, span), _total_cost(estimator)
+    found = {
+        "availability": downtime.over(span).complement(),
+        "unavailability": downtime.over(span),
+        "end_availability": estimator.chance(SystemTotal.UP_AT_END),
+        "reliability": estimator.chance(quantities.derived(Derived.NO_FAILURE)),
+        "failures": estimator.counts(SystemTotal.FAILURES),
+        "planned_stops": _planned_stops(estimator),
+        "unit_failures": estimator.counts(SystemTotal.UNIT_FAILURES),
+        "tasks": estimator.counts(SystemTotal.TASKS, possible=bool(plant.tasks)),
+        "downtime": downtime,
+        "cost": cost,
+        "cost_rate": cost.over(span),
+    }
+    if plant.demand is not None:
+        unserved = estimator.times(SystemTotal.UNSERVED, total_demand(plant))
+        found["throughput"] = unserved.over(total_demand(plant) or 1.0).complement()
+        found["unserved"] = unserved
+        found["shortfall_time"] = estimator.times(SystemTotal.SHORTFALL_TIME, span)
+    metrics = {name: each.single() for name, each in found.items()}
+    if estimator.total(SystemTotal.FAILURES) and estimator.is_defined(quantities.failure_rate).all():
+        metrics["mtbf"] = _reciprocal(estimator.rates(quantities.failure_rate).single())
+    if estimator.total(SystemTotal.OUTAGES):
+        metrics["mean_outage"] = estimator.per_event(quantities.mean_outage, span).single()
+    return metrics
+
+
+def _reciprocal(rate: Estimate) -> Estimate:
+    longest = 1 / rate.low if rate.low > 0 else math.inf
+    return Estimate(1 / rate.mean, 1 / rate.high, longest, rate.std_error / rate.mean**2)
+
+
+def _planned_stops(estimator: Estimator) -> Intervals:
+    return estimator.counts(SystemTotal.PLANNED_STOPS, possible=bool(estimator.quantities.plant.tasks))
+
+
+def _purchase(plant: Plant) -> float:
+    return 0.0 if plant.warm_up > 0 else math.fsum(unit.component.price for unit in plant.units)
+
+
+def _dearest_repair(units: Iterable[PlantUnit]) -> float:
+    return max((mode.repair.cost for unit in units for mode in unit.component.modes if mode.repair), default=0.0)
+
+
+def _cost_steps(plant: Plant) -> dict[str, tuple[SystemTotal, float]]:
+    """For each cost that the engines total, the most that one more event adds to it."""
+    span, stores = plant.horizon - plant.warm_up, plant.stores
+    return {
+        "repairs": (SystemTotal.REPAIR_COST, _dearest_repair(plant.units)),
+        "maintenance": (SystemTotal.TASK_COST, max((task.job.cost for task in plant.tasks), default=0.0)),
+        "spares": (SystemTotal.SPARE_COST, max((store.price * store.order for store in stores), default=0.0)),
+        "holding": (SystemTotal.HOLDING_COST, max((s.holding_cost * s.order * span for s in stores), default=0.0)),
+    }
+
+
+def _outage_costs(estimator: Estimator) -> dict[str, Intervals]:
+    plant = estimator.quantities.plant
+    priced = {
+        "downtime": (plant.downtime_cost, estimator.times(SystemTotal.DOWNTIME, estimator.quantities.span)),
+        "failures": (plant.failure_cost, estimator.counts(SystemTotal.FAILURES)),
+        "planned_stops": (plant.planned_stop_cost, _planned_stops(estimator)),
+    }
+    return {source: amount.times(price) for source, (price, amount) in priced.items() if price}
+
+
+def _total_cost(estimator: Estimator) -> Intervals:
+    plant, span = estimator.quantities.plant, estimator.quantities.span
+    outage = plant.downtime_cost * span + plant.failure_cost + plant.planned_stop_cost
+    cost = estimator.amounts(SystemTotal.COST, outage + sum(step for _, step in _cost_steps(plant).values()))
+    if estimator.count - estimator.total(estimator.quantities.derived(Derived.NO_FAILURE)) < FEW:
+        # Everyday costs hide the spread that comes from failures hardly seen yet.
+        doubt = sum(each.high - each.mean for each in _outage_costs(estimator).values())
+        cost = replace(cost, high=np.maximum(cost.high, cost.mean + doubt))
+    return cost.within(np.minimum(_purchase(plant), cost.mean), np.inf)
+
+
+def costs(estimator: Estimator) -> dict[str, Estimate]:
+    plant = estimator.quantities.plant
+    purchase = _purchase(plant)
+    found = {"purchase": Estimate(purchase, purchase, purchase, 0.0)} if purchase else {}
+    for source, (total, step) in _cost_steps(plant).items():
+        if step:
+            found[source] = estimator.amounts(total, step).single()
+    return found | {source: each.single() for source, each in _outage_costs(estimator).items()}
+
+
+def units(estimator: Estimator) -> Table:
+    quantities = estimator.quantities
+    plant, span = quantities.plant, quantities.span
+    dearest_job = np.array([_dearest_repair([unit]) for unit in plant.units], np.float64)
+    for task in plant.tasks:
+        np.maximum.at(dearest_job, np.array(task.units, np.intp), task.job.cost)
+    downtime = estimator.times(quantities.units(UnitTotal.DOWNTIME), span)
+    found = {
+        "failures": estimator.counts(quantities.units(UnitTotal.FAILURES)),
+        "downtime": downtime,
+        "availability": downtime.over(span).complement(),
+        "cost": estimator.amounts(quantities.units(UnitTotal.COST), dearest_job),
+    }
+    outages = estimator.total(SystemTotal.OUTAGES)
+    if outages:
+        found["outage_share"] = estimator.shares(quantities.outage_share, outages)
+    if estimator.moments.mean[SystemTotal.DOWNTIME] > 0:
+        # Unequal lengths make outages count for less: exponential ones for half.
+        found["downtime_share"] = estimator.shares(quantities.downtime_share, outages / 2)
+    return _by_name([unit.name for unit in plant.units], found)
+
+
+def blocks(estimator: Estimator) -> Table:
+    quantities = estimator.quantities
+    down = estimator.times(quantities.blocks, quantities.span).over(quantities.span)
+    names = [name for name, _ in quantities.plant.named_blocks]
+    return _by_name(names, {"availability": down.complement(), "unavailability": down})
+
+
+def crews(estimator: Estimator) -> Table:
+    quantities = estimator.quantities
+    plant, span = quantities.plant, quantities.span
+    capacity = span * np.array([crew.size for crew in plant.crews], np.float64)
+    busy = estimator.times(quantities.crews(CrewTotal.BUSY_TIME), capacity)
+    found = {
+        "jobs": estimator.counts(quantities.crews(CrewTotal.JOBS)),
+        "utilisation": busy.over(np.where(capacity > 0, capacity, 1.0)),
+        "waiting_time": estimator.amounts(quantities.crews(CrewTotal.WAITING_TIME), span),
+        "mean_wait": estimator.per_event(quantities.crew_wait, span),
+    }
+    return _without_undefined(_by_name([crew.name for crew in plant.crews], found), "jobs", ["mean_wait"])
+
+
+def stores(estimator: Estimator) -> Table:
+    quantities = estimator.quantities
+    plant, span = quantities.plant, quantities.span
+    refilled = np.array([store.reorder_at is not None for store in plant.stores], np.bool_)
+    order_size = np.array([store.order for store in plant.stores], np.float64)
+    requests = estimator.counts(quantities.stores(StoreTotal.REQUESTS))
+    found = {
+        "requests": requests,
+        "fill_rate": estimator.shares(quantities.fill_rate, requests.mean * estimator.count),
+        "stock_outs": estimator.counts(quantities.stock_outs),
+        "waiting_time": estimator.amounts(quantities.stores(StoreTotal.WAITING_TIME), span),
+        "mean_wait": estimator.per_event(quantities.store_wait, span),
+        "mean_stock": estimator.amounts(quantities.stores(StoreTotal.STOCK_TIME), order_size * span).over(span),
+        "orders": estimator.counts(quantities.stores(StoreTotal.ORDERS), possible=refilled),
+    }
+    table = _by_name([store.name for store in plant.stores], found)
+    return _without_undefined(table, "requests", ["fill_rate", "mean_wait"])
+
+
+def _by_name(names: Sequence[str], metrics: Mapping[str, Intervals]) -> Table:
+    rows = zip(*(each.estimates() for each in metrics.values()), strict=True)
+    return {name: dict(zip(metrics, row, strict=True)) for name, row in zip(names, rows, strict=True)}
+
+
+def _without_undefined(table: Table, denominator: str, ratios: Sequence[str]) -> Table:
+    return {
+        name: {key: value for key, value in row.items() if row[denominator].mean > 0 or key not in ratios}
+        for name, row in table.items()
+    }
+
+
+def percentiles(estimator: Estimator) -> Table:
+    downtime, cost = np.concatenate(estimator.summary.sample).T
+    table = {}
+    for name, values, most in (("downtime", downtime, estimator.quantities.span), ("cost", cost, math.inf)):
+        found = intervals.percentiles(values, np.array(PERCENTILES) / 100, estimator.confidence)
+        estimates = found.within(0, most).exact_where(estimator.exact).estimates()
+        table[name] = {f"p{level}": estimate for level, estimate in zip(PERCENTILES, estimates, strict=True)}
+    return table
+
+
+def curves(estimator: Estimator) -> Curves:
+    def band(bad_counts: np.ndarray) -> Band:
+        found = estimator.chances((estimator.count - bad_counts).astype(np.float64))
+        return Band(tuple(found.mean.tolist()), tuple(found.low.tolist()), tuple(found.high.tolist()))
+
+    summary, times = estimator.summary, curve_times(estimator.quantities.plant)
+    return Curves(tuple(times.tolist()), band(summary.down_counts), band(np.cumsum(summary.first_failure_counts)))

@@ -1,0 +1,61 @@
+"""The event log as CSV, with names in place of positions."""
+
+from __future__ import annotations
+
+import csv
+from typing import TextIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.engines.histories import Event
+from sim.files import spreadsheet_text
+from sim.model.plant import Plant
+
+_ABOUT_MODES = {
+    Event.FAILED,
+    Event.FAILED_BY_SHOCK,
+    Event.FAILED_TO_START,
+    Event.FAILURE_FOUND,
+    Event.REPAIR_STARTED,
+    Event.REPAIR_ENDED,
+}
+_ABOUT_TASKS = {Event.TASK_DUE, Event.TASK_STARTED, Event.TASK_ENDED, Event.TASK_DROPPED}
+_ABOUT_SYSTEM = {Event.SYSTEM_FAILED, Event.SYSTEM_STOPPED, Event.SYSTEM_UP}
+
+
+class EventLog:
+    """The `unit` column holds the event's subject: a unit, a store, a common cause, or "system"."""
+
+    def __init__(self, file: TextIO, plant: Plant) -> None:
+        self._plant = plant
+        self._cells: dict[tuple[int, int, int], tuple[str, str, str]] = {}
+        self._writer = csv.writer(file)
+        self._writer.writerow(("history", "time", "unit", "event", "detail"))
+
+    def write(self, log: NDArray[np.void]) -> None:
+        self._writer.writerows((entry[0], entry[1], *self._described(entry[2:])) for entry in log.tolist())
+
+    def _described(self, what: tuple[int, int, int]) -> tuple[str, str, str]:
+        if what not in self._cells:
+            event = Event(what[0])
+            subject, detail = _names(self._plant, event, what[1], what[2])
+            self._cells[what] = spreadsheet_text(subject), event.name.lower(), spreadsheet_text(detail)
+        return self._cells[what]
+
+
+def _names(plant: Plant, event: Event, subject: int, detail: int) -> tuple[str, str]:
+    if event in _ABOUT_SYSTEM:
+        return "system", ""
+    if event is Event.SHOCK:
+        return plant.shocks[subject].name, ""
+    if event in (Event.ORDERED, Event.DELIVERED):
+        return plant.stores[subject].name, str(detail)
+    unit = plant.units[subject]
+    if event in _ABOUT_MODES:
+        return unit.name, unit.component.modes[detail].name
+    if event in _ABOUT_TASKS:
+        return unit.name, plant.tasks[detail].name
+    if event in (Event.SPARE_TAKEN, Event.SPARE_RETURNED):
+        return unit.name, plant.stores[detail].name
+    return unit.name, str(detail) if event is Event.CONDITION else ""

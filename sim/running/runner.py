@@ -1,0 +1,122 @@
+"""Running a range of a plant's histories on workers: the one way in for everything that simulates."""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Future, wait
+from contextlib import closing
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from sim.engines.histories import Engine, Histories, SystemTotal
+from sim.estimates.moments import Floats
+from sim.estimates.quantities import Quantities, history_metrics
+from sim.estimates.summary import Summary, leaf_size, power_of_two_within
+from sim.model.plant import Plant
+from sim.running.workers import Workers
+
+T = TypeVar("T")
+
+_PIECE_CELLS = 2**20  # bounds the memory of a piece's rows
+_PIECE_LOG_EVENTS = 50_000  # and of its log
+_HEARTBEAT_SECONDS = 0.1
+
+
+class Runner:
+    """Runs one plant. Many runners can use the same workers, one after another.
+
+    with closing(start_workers("compiled")) as workers:
+        gain = Runner(a, workers).values(seed, 1000)["cost"] - Runner(b, workers).values(seed, 1000)["cost"]
+    """
+
+    def __init__(self, plant: Plant, workers: Workers) -> None:
+        self.plant = plant
+        self.workers = workers
+        self.quantities = Quantities(plant)
+        self._largest_piece = max(leaf_size(self.quantities), _PIECE_CELLS // self.quantities.width)
+        self._piece_size = 0.0  # until a piece has been timed
+
+    def summary(self, seed: int, count: int, *, first: int = 0, after: Summary | None = None) -> Summary:
+        """Summarise `count` histories from number `first`. `after` is a summary of the earliest of them."""
+        summary = after or Summary()
+        digest = partial(_summarise, self.quantities)
+        with closing(self.pieces(seed, [count], digest, first=first, done=summary.count)) as pieces:
+            for piece in pieces:
+                if piece is not None:
+                    summary = summary.followed_by(piece, self.quantities)
+        return summary
+
+    def values(self, seed: int, count: int, *, first: int = 0) -> dict[str, Floats]:
+        """Each metric's value in each of `count` histories from number `first`, for paired comparisons."""
+        with closing(self.pieces(seed, [count], _system_totals, first=first)) as pieces:
+            totals = [piece for piece in pieces if piece is not None]
+        return history_metrics(self.plant, np.concatenate([np.empty((0, len(SystemTotal))), *totals]))
+
+    def pieces(
+        self,
+        seed: int,
+        stops: Iterable[int],
+        digest: Callable[[Histories, int], T],
+        *,
+        first: int = 0,
+        done: int = 0,
+        log: bool = False,
+    ) -> Generator[T | None, None, None]:
+        """Yield `digest(histories, position)`, called on a worker, for piece after piece in order.
+
+        Positions count from history `first` and begin at `done`. A piece ends at each of the ascending `stops`, and
+        its size is a power of two that divides its position. While it waits, this yields None ten times a second.
+        Closing it abandons the work in flight.
+        """
+        flying: deque[Future[tuple[T, float, float]]] = deque()
+        try:
+            for stop in stops:
+                while done < stop:
+                    count = self._next_size(done, stop)
+                    work = partial(_run_piece, digest, seed, first, done, count, log)
+                    flying.append(self.workers.submit(self.plant, work))
+                    done += count
+                    # Until its speed is known, a plant would only be cut into needlessly small pieces.
+                    while len(flying) >= (self.workers.lookahead if self._piece_size else self.workers.count):
+                        yield self._collect(flying, log)
+            while flying:
+                yield self._collect(flying, log)
+        finally:
+            if flying:
+                self.workers.abandon()
+
+    def _next_size(self, done: int, stop: int) -> int:
+        largest_aligned = done & -done or stop
+        return power_of_two_within(min(self._piece_size, self._largest_piece, stop - done, largest_aligned))
+
+    def _collect(self, flying: deque[Future[tuple[T, float, float]]], log: bool) -> T | None:
+        if not wait([flying[0]], _HEARTBEAT_SECONDS).done:
+            return None
+        digested, seconds_each, events_each = flying[0].result()
+        flying.popleft()
+        self._piece_size = self.workers.piece_seconds / max(seconds_each, 1e-9)
+        if log:
+            self._piece_size = min(self._piece_size, _PIECE_LOG_EVENTS / (events_each + 1))
+        return digested
+
+
+def _run_piece(
+    digest: Callable[[Histories, int], T], seed: int, first: int, position: int, count: int, log: bool, engine: Engine
+) -> tuple[T, float, float]:
+    """The digest of a piece, with the seconds and log entries that one history took."""
+    began = time.perf_counter()
+    histories = engine.run(seed, first + position, count, log=log)
+    seconds = time.perf_counter() - began
+    return digest(histories, position), seconds / count, 0 if histories.log is None else len(histories.log) / count
+
+
+def _summarise(quantities: Quantities, histories: Histories, position: int) -> Summary:
+    return Summary.of(histories, quantities, position)
+
+
+def _system_totals(histories: Histories, position: int) -> Floats:
+    return histories.rows[:, : len(SystemTotal)].copy()

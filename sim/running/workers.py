@@ -1,0 +1,146 @@
+"""Where pieces of work run: threads for the compiled engine, processes for SimPy."""
+
+from __future__ import annotations
+
+import os
+import signal
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any, Protocol, TypeVar
+
+from sim.engines.histories import Engine
+from sim.model.plant import Plant
+
+T = TypeVar("T")
+
+_PROCESS_START_SECONDS = 1.0
+
+
+class Workers(Protocol):
+    """Runs work on an engine. One set serves any number of plants in turn; `close` it at the end."""
+
+    engine: str
+    piece_seconds: float  # long enough to outweigh handing a piece over, short enough to stop promptly
+    start_up_seconds: float  # spent so far on starting workers
+
+    @property
+    def count(self) -> int: ...
+
+    @property
+    def lookahead(self) -> int:
+        """How many pieces to keep submitted."""
+
+    def submit(self, plant: Plant, work: Callable[[Engine], T]) -> Future[T]: ...
+
+    def abandon(self) -> None:
+        """End the work in flight. More can be submitted afterwards."""
+
+    def close(self) -> None: ...
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def start_workers(engine: str, count: int | None = None) -> Workers:
+    """Workers for "simpy" or "compiled". Without a count: one for each core."""
+    return Threads(count) if engine == "compiled" else Processes(count)
+
+
+class Threads:
+    """Even a single worker is a thread, since compiled code in the main thread would not notice Ctrl-C."""
+
+    engine = "compiled"
+    piece_seconds = 0.03
+
+    def __init__(self, count: int | None) -> None:
+        from sim.engines import compiled
+
+        compiled.prepare()
+        self.count = count or available_cores()
+        self.lookahead = 2 * self.count
+        self.start_up_seconds = 0.0
+        self._pool = ThreadPoolExecutor(self.count, thread_name_prefix="ramsim")
+        self._loaded: tuple[Plant, compiled.CompiledEngine] | None = None
+        self._unfinished: list[Future[Any]] = []
+
+    def submit(self, plant: Plant, work: Callable[[Engine], T]) -> Future[T]:
+        from sim.engines.compiled import CompiledEngine
+
+        if self._loaded is None or self._loaded[0] is not plant:
+            began = time.perf_counter()
+            self._loaded = plant, CompiledEngine(plant)
+            self.start_up_seconds += time.perf_counter() - began
+        future = self._pool.submit(work, self._loaded[1])
+        self._unfinished = [*(each for each in self._unfinished if not each.done()), future]
+        return future
+
+    def abandon(self) -> None:
+        running = [future for future in self._unfinished if not future.cancel()]
+        while running and self._loaded is not None:  # again and again, for a piece that was just about to begin
+            self._loaded[1].cancel()
+            running = list(wait(running, 0.005).not_done)
+        self._unfinished = []
+
+    def close(self) -> None:
+        self.abandon()
+        self._pool.shutdown(cancel_futures=True)
+
+
+class Processes:
+    """Without a stated count, work stays in this process until it has taken as long as starting others would."""
+
+    engine = "simpy"
+
+    def __init__(self, count: int | None) -> None:
+        from sim.engines.simpy import SimpyEngine
+
+        self._make_engine = SimpyEngine
+        self._wanted = count or available_cores()
+        self._patience = 0.0 if count else _PROCESS_START_SECONDS
+        self._pool: Any = None
+        self._loaded: tuple[Plant, Engine] | None = None
+        self.count = self.lookahead = 1
+        self.piece_seconds = 0.1
+        self.start_up_seconds = 0.0
+
+    def submit(self, plant: Plant, work: Callable[[Engine], T]) -> Future[T]:
+        if self._loaded is None or self._loaded[0] is not plant:
+            self._loaded = plant, self._make_engine(plant)
+        if self._pool is None and self._wanted > 1 and self._patience <= 0:
+            self._start_pool()
+        future: Future[T] = Future()
+        if self._pool is not None:
+            future = self._pool.submit(work, self._loaded[1])
+        else:
+            began = time.perf_counter()
+            future.set_result(work(self._loaded[1]))
+            self._patience -= time.perf_counter() - began
+        return future
+
+    def _start_pool(self) -> None:
+        # Unlike multiprocessing, loky neither forks nor imports the user's script again.
+        from loky import ProcessPoolExecutor
+
+        began = time.perf_counter()
+        self._pool = ProcessPoolExecutor(self._wanted, initializer=signal.signal, initargs=_IGNORE_INTERRUPTS)
+        try:
+            self._pool.submit(_import_engine).result()
+        finally:
+            self.start_up_seconds += time.perf_counter() - began
+        self.count, self.lookahead = self._wanted, 2 * self._wanted
+
+    def abandon(self) -> None:
+        pool, self._pool = self._pool, None
+        if pool is not None:
+            pool.shutdown(kill_workers=True)
+
+    close = abandon
+
+
+_IGNORE_INTERRUPTS = (signal.SIGINT, signal.SIG_IGN)  # a terminal sends Ctrl-C to the workers too
+
+
+def _import_engine() -> None:
+    import sim.engines.simpy  # noqa: F401

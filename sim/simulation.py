@@ -1,0 +1,166 @@
+"""`simulate`: from a scenario to a result."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from typing import Any
+
+from sim.estimates import tables
+from sim.estimates.cautions import cautions, histories
+from sim.estimates.estimator import Estimator
+from sim.files import CSV_ENCODING, atomic_file
+from sim.io import load
+from sim.model import Scenario
+from sim.model.errors import RamsimError
+from sim.result import Result, Run
+from sim.running import arguments
+from sim.running.choice import Choice, choose_engine, compiled_is_ready, is_random
+from sim.running.event_log import EventLog
+from sim.running.progress import Progress
+from sim.running.replication import Replication, TooSlow
+from sim.running.runner import Runner
+from sim.running.stopping import Goal, Precision
+from sim.running.workers import start_workers
+from sim.version import __version__
+
+_SLOW_SECONDS = 1.0  # a run on SimPy that took this long is worth a word on the compiled engine
+
+
+def simulate(
+    scenario: Scenario | str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    replications: int | None = None,
+    precision: float | None = None,
+    confidence: float = 0.95,
+    seed: int | None = None,
+    engine: str = "auto",
+    workers: int | None = None,
+    max_seconds: float | None = None,
+    events: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Simulate a scenario and estimate its metrics, each with a confidence interval.
+
+    The run ends at the first of `replications`, `precision` and `max_seconds` that it meets. With none of them, it
+    aims at ±1% for at most 3 seconds. Ctrl-C ends it too, and the result so far is returned, marked as partial.
+
+    Args:
+        scenario: a `Scenario`, or anything that `load` takes.
+        replications: the number of histories.
+        precision: the half-width of the unavailability's interval, as a share of the unavailability.
+        confidence: the coverage of every interval.
+        seed: from 0 to 2**64 - 1. Without one, a seed is drawn; `result.run.seed` tells which.
+        engine: "simpy", "compiled", or "auto" for whichever is expected to end sooner, counting compile time.
+        workers: threads for the compiled engine, processes for SimPy; by default one for each core.
+            The estimates do not depend on it.
+        max_seconds: a limit on the time spent simulating; 60 when only `precision` is given.
+        events: a CSV file for the event log. With it, and no other say in the effort, 10 histories are run.
+        progress: called with a `Progress` about ten times a second.
+
+    Raises:
+        RamsimError: for a bad argument or scenario, or a history that cannot be finished.
+    """
+    goal = Goal.of(
+        arguments.checked_replications(replications),
+        arguments.checked_precision(precision),
+        arguments.checked_seconds(max_seconds),
+        logged=events is not None,
+    )
+    confidence, seed = arguments.checked_confidence(confidence), arguments.checked_seed(seed)
+    engine, workers = arguments.checked_engine(engine), arguments.checked_workers(workers)
+    if events is not None and not isinstance(events, str | os.PathLike):
+        raise RamsimError(f"events is {events!r}; expected the path of a CSV file")
+    if progress is not None and not callable(progress):
+        raise RamsimError(f"progress is {progress!r}; expected a function that takes a Progress")
+    loaded = scenario if isinstance(scenario, Scenario) else load(scenario)
+    plant = loaded.plant
+    exact = not is_random(plant)
+    if exact:
+        goal = replace(goal, replications=1 if replications is None else goal.replications, precision=None)
+
+    def attempt(choice: Choice) -> tuple[Replication, str]:
+        with ExitStack() as stack:
+            log = None
+            if events is not None:
+                log = EventLog(stack.enter_context(atomic_file(events, encoding=CSV_ENCODING)), plant)
+            if progress is not None and choice.engine == "compiled" and not compiled_is_ready():
+                progress(Progress("compiling"))
+            pool = stack.enter_context(closing(start_workers(choice.engine, workers)))
+            replication = Replication(Runner(plant, pool), goal, seed, confidence)
+            return replication, replication.run(log, progress, choice.patience)
+
+    try:
+        replication, stopped_by = attempt(choose_engine(plant, goal, workers) if engine == "auto" else Choice(engine))
+    except TooSlow:
+        replication, stopped_by = attempt(Choice("compiled"))
+    if exact and replications is None:
+        stopped_by = "exact"
+    result = _result(loaded, replication, stopped_by, exact=exact, chosen=engine == "auto")
+    if progress is not None:
+        progress(Progress("simulating", result.run.replications, 1.0, result.run.seconds, result.run.precision))
+    return result
+
+
+def _result(scenario: Scenario, replication: Replication, stopped_by: str, *, exact: bool, chosen: bool) -> Result:
+    summary, runner, goal = replication.summary, replication.runner, replication.goal
+    estimator = Estimator(summary, runner.quantities, replication.confidence, exact=exact)
+    precision, metrics = Precision.of(estimator), tables.system_metrics(estimator)
+    run = Run(
+        engine=runner.workers.engine,
+        seed=replication.seed,
+        replications=summary.count,
+        events=summary.events,
+        seconds=replication.seconds,
+        confidence=replication.confidence,
+        partial=stopped_by == "interrupt" or (stopped_by == "time" and goal.stated),
+        stopped_by=stopped_by,
+        workers=runner.workers.count,
+        precision=precision.value,
+        precision_metric=precision.metric,
+        version=__version__,
+    )
+    return Result(
+        scenario=scenario,
+        run=run,
+        metrics=metrics,
+        units=tables.units(estimator),
+        blocks=tables.blocks(estimator),
+        crews=tables.crews(estimator),
+        stores=tables.stores(estimator),
+        costs=tables.costs(estimator),
+        percentiles=tables.percentiles(estimator),
+        curves=tables.curves(estimator),
+        warnings=(*_run_warnings(run, goal, precision, chosen), *cautions(estimator, metrics, scenario.time_unit)),
+    )
+
+
+def _run_warnings(run: Run, goal: Goal, precision: Precision, chosen: bool) -> Iterator[str]:
+    done = histories(run.replications)
+    if run.stopped_by == "interrupt":
+        yield f"The run was interrupted: these are the estimates after {done}."
+    elif goal.stated and goal.precision is not None and run.stopped_by != "precision":
+        limit = f"{goal.seconds:g} s ({done})" if run.stopped_by == "time" else done
+        needed = precision.histories_for(goal.precision, run.replications)
+        outlook = ""
+        if precision.value is not None and math.isfinite(needed):
+            outlook = (
+                f" The estimate of {precision.metric} stands at ±{_percent(precision.value)}; it would take about "
+                f"{float(f'{needed:.2g}'):,.0f} histories."
+            )
+        advice = "--max-seconds" if run.stopped_by == "time" else "--replications"
+        yield f"The precision of ±{_percent(goal.precision)} was not reached in {limit}.{outlook} Raise {advice}."
+    elif run.partial:
+        yield f"The limit of {goal.seconds:g} s ended the run after {done} of {goal.replications:,}."
+    if chosen and run.engine == "simpy" and run.seconds >= _SLOW_SECONDS and not compiled_is_ready():
+        yield (
+            "This ran on the SimPy engine, since the much faster compiled engine is not compiled yet. Run once with "
+            '--engine compiled (in Python, engine="compiled"): that takes about a minute, and later runs will use it.'
+        )
+
+
+def _percent(share: float) -> str:
+    return f"{float(f'{100 * share:.2g}'):g}%"
