@@ -1,0 +1,5 @@
+"""The compiled engine. numba is imported only when it first runs."""
+
+from sim.engines.compiled.engine import Cancelled, CompiledEngine, is_ready, prepare
+
+__all__ = ["Cancelled", "CompiledEngine", "is_ready", "prepare"]

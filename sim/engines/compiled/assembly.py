@@ -1,0 +1,287 @@
+"""Build the kernel's state at time 0 from a plant."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sim.engines.compiled.kernel import state
+from sim.engines.compiled.kernel.network import is_connected
+from sim.engines.histories import curve_times
+from sim.engines.limits import INSTANT, most_rounds
+from sim.model.plant import INLET, OUTLET, Plant, PlantBlock, PlantComponent, PlantJob, PlantTask, Structure
+from sim.sampling.laws import law_of
+from sim.sampling.streams import stream_key
+
+_FILLED_IN_LATER: Any = None
+
+
+def assemble(plant: Plant) -> state.World:
+    parts = _Assembly(plant).parts()
+    units = len(parts.units)
+    timers = units + len(parts.stores) + len(parts.shocks) + len(parts.chains) + len(parts.calendars)
+    return state.World(
+        parts=parts,
+        batch=_FILLED_IN_LATER,
+        agenda=_agenda(timers),
+        tally=state.Tally(spare_cost=_paid_at_start(plant, [store.price * store.stock for store in plant.stores])),
+        due_timers=_roster(timers),
+        touched=_roster(units),
+        due_orders=_roster(len(parts.task_orders)),
+        stirred_stores=_roster(len(parts.stores)),
+        stirred_crews=_roster(len(parts.crews)),
+        ready_units=_roster(units),
+        stirred_standbys=_roster(len(parts.standbys)),
+        stirred_loads=_roster(len(parts.shared_loads)),
+        stirred_flows=_roster(len(parts.blocks)),
+        stopped=_roster(units),
+        blamed=_roster(units),
+        delivery_since=plant.warm_up,
+    )
+
+
+def _roster(capacity: int) -> state.Roster:
+    return state.Roster([0] * capacity, [False] * capacity)
+
+
+def _agenda(timers: int) -> state.Agenda:
+    return state.Agenda(timers, [state.NEVER] * (2 * timers), [0] * timers + list(range(timers)))
+
+
+def _paid_at_start(plant: Plant, prices: list[float]) -> float:
+    return math.fsum(prices) if plant.warm_up == 0 else 0.0
+
+
+def _stream(name: str, purpose: str, detail: str = "") -> state.Stream:
+    return state.Stream(stream_key(name, purpose, detail))
+
+
+def _table(values: Sequence[float]) -> Any:
+    """An array stays outside the image, so it is not copied for each history."""
+    return np.array(values, dtype=np.float64)
+
+
+class _Assembly:
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.law = functools.cache(law_of)
+        self.slots = itertools.count(len(plant.units))
+        self.peak = max(plant.demand.levels) if plant.demand else 0.0
+        self.crews = [state.Crew(number, crew.size) for number, crew in enumerate(plant.crews)]
+        self.stores = [self.store(number) for number in range(len(plant.stores))]
+        self.units: list[state.Unit] = []
+        self.groups: list[tuple[PlantComponent, list[state.Unit]]] = []
+        for _, group in itertools.groupby(plant.units, key=lambda unit: unit.component.name):
+            members = list(group)
+            self.add_units(members[0].component, [unit.name for unit in members])
+        self.nodes = [unit.node for unit in self.units]
+        self.task_orders: list[state.Order] = []
+
+    def parts(self) -> state.Parts:
+        plant = self.plant
+        standbys = self.standbys()
+        blocks = [self.add_block(number, block) for number, block in enumerate(plant.blocks)]
+        shocks, chains = self.shocks(), self.chains()
+        tasks = [(task, self.add_task(number, task)) for number, task in enumerate(plant.tasks)]
+        return state.Parts(
+            units=self.units,
+            stores=self.stores,
+            shocks=shocks,
+            chains=chains,
+            calendars=[self.calendar(task, orders) for task, orders in tasks if task.every or task.at],
+            blocks=blocks,
+            named_blocks=[self.nodes[node] for _, node in plant.named_blocks],
+            crews=self.crews,
+            standbys=standbys,
+            shared_loads=self.shared_loads(blocks),
+            task_orders=self.task_orders,
+            opportunities=[order for task, orders in tasks if task.on_system_failure for order in orders],
+            system=self.nodes[plant.system],
+            demand=plant.demand and state.Demand(plant.demand.step, self.peak, _table(plant.demand.levels)),
+            horizon=plant.horizon,
+            warm_up=plant.warm_up,
+            ageing_when_down=plant.ageing_when_down,
+            prices=_paid_at_start(plant, [unit.component.price for unit in plant.units]),
+            downtime_cost=plant.downtime_cost,
+            failure_cost=plant.failure_cost,
+            planned_stop_cost=plant.planned_stop_cost,
+            curve_limits=_table((curve_times(plant) * (1.0 + INSTANT)).tolist()),
+            most_rounds=most_rounds(plant),
+        )
+
+    def store(self, number: int) -> state.Store:
+        store = self.plant.stores[number]
+        # On order is at most the reorder level, plus one order, plus one waiting job for each unit.
+        most_orders = 0 if store.reorder_at is None else (store.reorder_at + len(self.plant.units)) // store.order + 1
+        return state.Store(
+            number=number,
+            slot=next(self.slots),
+            on_hand=store.stock,
+            reorders=store.reorder_at is not None,
+            reorder_at=store.reorder_at or 0,
+            order_size=store.order,
+            price=store.price,
+            holding_cost=store.holding_cost,
+            lead_time=self.law(store.lead_time),
+            stream=_stream(store.name, "lead time"),
+            arrivals=[0.0] * most_orders,
+            counted_to=self.plant.warm_up,
+        )
+
+    def job(self, kind: int, number: int, job: PlantJob, **rest: Any) -> state.Job:
+        crew = None if job.crew is None else self.crews[job.crew]
+        store = None if job.store is None else self.stores[job.store]
+        return state.Job(
+            kind, number, law_of(job.time), job.cost, job.restores, job.keep, crew, store, job.priority, **rest
+        )
+
+    def add_units(self, component: PlantComponent, names: list[str]) -> None:
+        shared = self.component(component)
+        lives = [self.law(mode.life) for mode in component.modes]
+        repairs = [mode.repair and self.job(state.REPAIR, n, mode.repair) for n, mode in enumerate(component.modes)]
+        units = [self.add_unit(name, component, shared) for name in names]
+        for name, unit in zip(names, units, strict=True):
+            for number, (mode, life, repair) in enumerate(zip(component.modes, lives, repairs, strict=True)):
+                # Task orders are ranked from 0, and repairs go before them.
+                rank = unit.number - len(self.plant.units)
+                order = repair and state.Order(repair, _stream(name, "repair", mode.name), unit, rank, state.Stream(0))
+                stream = _stream(name, "life", mode.name)
+                unit.modes.append(state.Mode(component.age, life, stream, number, mode.hidden, order))
+        self.groups.append((component, units))
+
+    def component(self, component: PlantComponent) -> state.Component:
+        chain = component.condition
+        factors = [math.exp(chain.weight * level) for level in range(len(chain.transitions[0]))] if chain else [1.0]
+        capacity = min(component.capacity, self.peak)
+        return state.Component(
+            component.dormancy, component.start_success, law_of(component.start_time), capacity, factors
+        )
+
+    def add_unit(self, name: str, component: PlantComponent, shared: state.Component) -> state.Unit:
+        unit = state.Unit(
+            number=len(self.units),
+            status=state.RUNNING,
+            aged_at=0.0,
+            modes=[],
+            node=state.Node(up=True, down_since=self.plant.warm_up),
+            component=shared,
+            start_time_stream=_stream(name, "start time"),
+            start_success_stream=_stream(name, "start success"),
+            condition_stream=_stream(name, "condition"),
+            condition=component.condition.initial if component.condition else 0,
+        )
+        self.units.append(unit)
+        return unit
+
+    def standbys(self) -> list[state.Standby]:
+        standbys: list[state.Standby] = []
+        for block in self.plant.blocks:
+            if block.structure == Structure.STANDBY:
+                units = [self.units[member] for member in block.members]
+                standbys.append(state.Standby(len(standbys), 0, len(units) - block.need, units))
+                for unit in units:
+                    unit.standby = standbys[-1]
+                for unit in units[block.need :]:
+                    unit.status, unit.node.up = state.IDLE, False
+        return standbys
+
+    def shared_loads(self, blocks: list[state.Block]) -> list[state.SharedLoad]:
+        loads: list[state.SharedLoad] = []
+        for spec, block in zip(self.plant.blocks, blocks, strict=True):
+            if spec.structure == Structure.LOAD_SHARING:
+                units = [self.units[member] for member in spec.members]
+                factors = [1.0] + [(spec.load / running) ** spec.exponent for running in range(1, len(units) + 1)]
+                loads.append(state.SharedLoad(len(loads), block, units, spec.accelerated, factors))
+                for unit in units:
+                    unit.shared_load = loads[-1]
+        return loads
+
+    def add_block(self, number: int, spec: PlantBlock) -> state.Block:
+        members = [self.nodes[member] for member in spec.members]
+        members_up = sum(member.up for member in members)
+        network = _network(spec) if spec.structure == Structure.NETWORK else None
+        up = members_up >= spec.need if network is None else is_connected(network, members)
+        node = state.Node(up, down_since=self.plant.warm_up)
+        block = state.Block(members_up, spec.need, network, node, number, members, spec.structure == Structure.SERIES)
+        for member in members:
+            member.parents.append(block)
+        self.nodes.append(node)
+        return block
+
+    def add_task(self, number: int, task: PlantTask) -> range:
+        job = self.job(
+            state.TEST if task.is_test else state.MAINTENANCE,
+            number,
+            task.job,
+            finds=task.finds,
+            at_age=state.NEVER if task.at_age is None else task.at_age,
+            least_age=task.if_age_above or 0.0,
+            least_hazard=task.if_hazard_above or 0.0,
+            least_state=task.if_state_above or 0,
+        )
+        first = len(self.task_orders)
+        for rank, member in enumerate(task.units, first):
+            unit, name = self.units[member], self.plant.units[member].name
+            times, finds = _stream(name, "task time", task.name), _stream(name, "task finds", task.name)
+            self.task_orders.append(state.Order(job, times, unit, rank, finds, due_age=job.at_age))
+            if task.at_age is not None:
+                unit.age_orders.append(self.task_orders[-1])
+        return range(first, len(self.task_orders))
+
+    def calendar(self, task: PlantTask, orders: range) -> state.Calendar:
+        return state.Calendar(next(self.slots), task.first or 0.0, task.every or 0.0, _table(task.at), list(orders))
+
+    def shocks(self) -> list[state.Shock]:
+        shocks = []
+        for number, shock in enumerate(self.plant.shocks):
+            targets = [
+                state.Target(
+                    self.units[unit],
+                    self.units[unit].modes[mode],
+                    _stream(self.plant.units[unit].name, "hit", shock.name),
+                )
+                for unit, mode in shock.targets
+            ]
+            interval, stream = self.law(shock.interval), _stream(shock.name, "interval")
+            shocks.append(state.Shock(number, next(self.slots), interval, shock.hits, stream, targets))
+        return shocks
+
+    def chains(self) -> list[state.Chain]:
+        chains = []
+        for component, units in self.groups:
+            if chain := component.condition:
+                sums = _table([total for matrix in chain.transitions for row in matrix for total in _running_sums(row)])
+                other = None if chain.depends_on is None else self.units[chain.depends_on]
+                chains.append(state.Chain(next(self.slots), chain.every, len(chain.transitions[0]), sums, units, other))
+        return chains
+
+
+def _running_sums(row: Sequence[float]) -> list[float]:
+    """The last state that can be reached takes up the rounding, so a search always ends there or sooner."""
+    last = max(level for level, chance in enumerate(row) if chance > 0)
+    return list(itertools.accumulate(row[:last])) + [math.inf] * (len(row) - last)
+
+
+def _network(block: PlantBlock) -> state.Network:
+    inlet, outlet = 2 * len(block.members), 2 * len(block.members) + 1
+    edges = [(2 * member, 2 * member + 1) for member in range(len(block.members))]
+    edges += [
+        (inlet if tail == INLET else 2 * tail + 1, outlet if head == OUTLET else 2 * head) for tail, head in block.links
+    ]
+    heads: list[int] = []
+    next_edge: list[int] = []
+    first_edge = [-1] * (outlet + 1)
+    for edge in edges:
+        for tail, head in (edge, edge[::-1]):
+            next_edge.append(first_edge[tail])
+            first_edge[tail] = len(heads)
+            heads.append(head)
+    vertices = len(first_edge)
+    return state.Network(
+        inlet, outlet, heads, first_edge, next_edge, [0.0] * len(heads), [0] * vertices, [0] * vertices
+    )

@@ -1,0 +1,81 @@
+"""Random draws, the log, rosters and the agenda."""
+
+from __future__ import annotations
+
+from sim.engines.compiled.kernel.state import Agenda, Roster, Stream, World
+from sim.sampling.laws import FIXED, Law, quantile
+from sim.sampling.streams import MASK, STEP, mix, to_uniform
+
+
+def draw_uniform(world: World, stream: Stream) -> float:
+    stream.counter = (stream.counter + STEP) & MASK
+    return to_uniform(mix((stream.counter + world.history_key) & MASK))
+
+
+def draw_duration(world: World, law: Law, stream: Stream) -> float:
+    return law.a if law.kind == FIXED else quantile(law, draw_uniform(world, stream))
+
+
+def happens(world: World, chance: float, stream: Stream) -> bool:
+    return chance >= 1.0 or draw_uniform(world, stream) < chance
+
+
+def log(world: World, event: int, subject: int, detail: int) -> None:
+    if world.logging:
+        _write_entry(world, event + 0, subject, detail)
+
+
+def _write_entry(world: World, event: int, subject: int, detail: int) -> None:
+    batch = world.batch
+    word = 5 * batch.log_length
+    batch.log_length += 1
+    if word < len(batch.log_numbers):
+        batch.log_numbers[word] = batch.history
+        batch.log_times[word + 1] = world.now
+        batch.log_numbers[word + 2] = event
+        batch.log_numbers[word + 3] = subject
+        batch.log_numbers[word + 4] = detail
+
+
+def enrol(roster: Roster, number: int) -> None:
+    if not roster.listed[number]:
+        roster.listed[number] = True
+        roster.numbers[roster.size] = number
+        roster.size += 1
+
+
+def clear(roster: Roster) -> None:
+    while roster.size > 0:
+        roster.size -= 1
+        roster.listed[roster.numbers[roster.size]] = False
+
+
+def sort(roster: Roster) -> None:
+    if roster.size > 1:
+        _shell_sort(roster.numbers, roster.size)
+
+
+def _shell_sort(numbers: list[int], size: int) -> None:
+    gap = size
+    while gap > 1:
+        gap = 1 if gap < 9 else gap // 3 + 1
+        for end in range(gap, size):
+            number, place = numbers[end], end
+            while place >= gap and numbers[place - gap] > number:
+                numbers[place] = numbers[place - gap]
+                place -= gap
+            numbers[place] = number
+
+
+def set_timer(agenda: Agenda, slot: int, time: float) -> None:
+    """Replay the slot's matches up to the root. The path is known in advance, so there is no branch to mispredict."""
+    times, slots = agenda.times, agenda.slots
+    entry = agenda.leaves + slot
+    times[entry] = time
+    while entry > 1:
+        rival_time, rival_slot = times[entry ^ 1], slots[entry ^ 1]
+        slot += (rival_slot - slot) * (rival_time < time)
+        time = min(time, rival_time)
+        entry >>= 1
+        times[entry] = time
+        slots[entry] = slot

@@ -1,0 +1,70 @@
+"""Paths and maximum flow through a network block."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from sim.engines.compiled.kernel.state import Network, Node
+
+_UNREACHED = -1
+
+
+def is_connected(network: Network, members: Sequence[Node]) -> bool:
+    _open_links(network)
+    for number in range(len(members)):
+        network.room[2 * number] = 1.0 if members[number].up else 0.0
+    return _find_path(network)
+
+
+def maximum_flow(network: Network, members: Sequence[Node]) -> float:
+    """Edmonds and Karp's method: fill the shortest path with room until there is none."""
+    _open_links(network)
+    for number in range(len(members)):
+        network.room[2 * number] = members[number].flow
+    flow = 0.0
+    while _find_path(network):
+        flow += _fill_path(network)
+    return flow
+
+
+def _open_links(network: Network) -> None:
+    for edge in range(0, len(network.room), 2):
+        network.room[edge] = math.inf
+        network.room[edge + 1] = 0.0
+
+
+def _find_path(network: Network) -> bool:
+    for vertex in range(len(network.reached_by)):
+        network.reached_by[vertex] = _UNREACHED
+    network.reached_by[network.inlet] = 0
+    network.frontier[0] = network.inlet
+    searched, found = 0, 1
+    while searched < found:
+        edge = network.first_edge[network.frontier[searched]]
+        searched += 1
+        while edge >= 0:
+            head = network.heads[edge]
+            if network.room[edge] > 0.0 and network.reached_by[head] == _UNREACHED:
+                network.reached_by[head] = edge
+                if head == network.outlet:
+                    return True
+                network.frontier[found] = head
+                found += 1
+            edge = network.next_edge[edge]
+    return False
+
+
+def _fill_path(network: Network) -> float:
+    amount, vertex = math.inf, network.outlet
+    while vertex != network.inlet:
+        edge = network.reached_by[vertex]
+        amount = min(amount, network.room[edge])
+        vertex = network.heads[edge ^ 1]
+    vertex = network.outlet
+    while vertex != network.inlet:
+        edge = network.reached_by[vertex]
+        network.room[edge] -= amount
+        network.room[edge ^ 1] += amount
+        vertex = network.heads[edge ^ 1]
+    return amount

@@ -1,0 +1,73 @@
+"""Ordering, receiving and handing out spares."""
+
+from __future__ import annotations
+
+from sim.engines.compiled.kernel.basics import clear, draw_duration, log, set_timer, sort
+from sim.engines.compiled.kernel.queues import change_stock, leave, request_crew
+from sim.engines.compiled.kernel.state import NEVER, Store, World
+from sim.engines.histories import Event
+
+
+def receive_deliveries(world: World, store: Store) -> None:
+    while store.outstanding > 0 and store.arrivals[0] <= world.instant_end:
+        _remove_first_arrival(store)
+        change_stock(world, store, store.order_size)
+        log(world, Event.DELIVERED, store.number, store.order_size)
+    set_timer(world.agenda, store.slot, store.arrivals[0] if store.outstanding > 0 else NEVER)
+
+
+def serve_stores(world: World) -> None:
+    sort(world.stirred_stores)
+    for place in range(world.stirred_stores.size):
+        store = world.parts.stores[world.stirred_stores.numbers[place]]
+        while store.reorders and _stock_position(store) <= store.reorder_at:
+            _place_order(world, store)
+        _hand_out_spares(world, store)
+    clear(world.stirred_stores)
+
+
+def _stock_position(store: Store) -> int:
+    return store.on_hand + store.outstanding * store.order_size - store.queue.length
+
+
+def _place_order(world: World, store: Store) -> None:
+    log(world, Event.ORDERED, store.number, store.order_size)
+    if world.counting:
+        store.orders += 1
+        world.tally.spare_cost += store.price * store.order_size
+    _add_arrival(store, world.now + draw_duration(world, store.lead_time, store.stream))
+    set_timer(world.agenda, store.slot, store.arrivals[0])
+
+
+def _hand_out_spares(world: World, store: Store) -> None:
+    order = store.queue.first
+    while store.on_hand > 0 and order is not None:
+        store.filled_at_once += world.counting and order.joined == world.now
+        leave(world, store.queue, order)
+        change_stock(world, store, -1)
+        order.has_spare = True
+        log(world, Event.SPARE_TAKEN, order.unit.number, store.number)
+        request_crew(world, order)
+        order = store.queue.first
+
+
+def _add_arrival(store: Store, time: float) -> None:
+    heap, place = store.arrivals, store.outstanding
+    store.outstanding += 1
+    while place > 0 and heap[(place - 1) >> 1] > time:
+        heap[place] = heap[(place - 1) >> 1]
+        place = (place - 1) >> 1
+    heap[place] = time
+
+
+def _remove_first_arrival(store: Store) -> None:
+    store.outstanding -= 1
+    heap, size = store.arrivals, store.outstanding
+    time, place, child = heap[size], 0, 1
+    while child < size:
+        child += child + 1 < size and heap[child + 1] < heap[child]
+        if heap[child] >= time:
+            break
+        heap[place] = heap[child]
+        place, child = child, 2 * child + 1
+    heap[place] = time
