@@ -168,6 +168,11 @@ def test_a_skipped_at_age_task_falls_due_later_unless_a_job_resets_it(tell, rest
     assert story["TASK_STARTED"] == started
 
 
+def test_a_hidden_failure_stops_the_age_that_a_task_waits_for(tell):
+    story = tell(9, {"a": unit(3) | {"hidden": True}}, maintenance=[task("proof", at_age=4, test={})])
+    assert (story["FAILED"], story["TASK_DUE"]) == ("3 a", "")
+
+
 def test_conditions_on_age_and_hazard_are_met_at_the_limit(tell):
     rare = {"life": {"power_law": {"rate": 1e-12, "shape": 2}}}  # hazard 2e-12 · age
     tasks = [task("old", every=1, if_age_above=3, do={}), task("risky", "b", every=1, if_hazard_above=8e-12, do={})]

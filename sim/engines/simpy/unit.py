@@ -88,7 +88,9 @@ class Unit(Node):
         self.failures += self.clock.counts
         self.enter(OUT)
         self.history.judge.hear_of_failure(mode.hidden)
-        if not mode.hidden:
+        if mode.hidden:
+            self.replan()
+        else:
             self.reveal_failure()
 
     def reveal_failure(self) -> None:
