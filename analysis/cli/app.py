@@ -1,0 +1,61 @@
+"""The list of commands, and the entry point.
+
+A command's module imports the library inside its function, so that `ramsim --help` loads none of it.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from analysis.cli.check import check
+from analysis.cli.errors import reporting_errors
+from analysis.cli.examples import examples
+from analysis.cli.new import new
+from analysis.cli.output import escape_unencodable_text
+from analysis.cli.run import run
+from analysis.cli.schema import schema
+
+COMMANDS = [
+    run,
+    check,
+    examples,
+    new,
+    schema,
+]
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,  # loading rich would double the time that --help takes
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in COMMANDS:
+    app.command()(reporting_errors(command))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print("ramsim", version("ramsim"))
+        raise typer.Exit
+
+
+@app.callback()
+def _ramsim(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Simulate the reliability, availability and maintenance of a system.
+
+    Start with: ramsim run pump_station
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command line, by default that of this process. It always ends by raising `SystemExit`."""
+    escape_unencodable_text()
+    app(arguments, prog_name="ramsim")

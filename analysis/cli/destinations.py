@@ -1,0 +1,35 @@
+"""Checks that results can be written, before any time is spent on them. They leave nothing behind."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from sim import RamsimError
+
+
+def require_writable_folder(folder: Path, option: str) -> None:
+    """The folder need not exist yet."""
+    _try_writing_in(folder, f"{option} {folder}")
+
+
+def require_writable_file(path: Path, option: str, source: str) -> None:
+    """`source` is the command's input, which a slip of the hand must not overwrite."""
+    place = f"{option} {path}"
+    if path.is_dir():
+        raise RamsimError(f"{place}: this is a folder; expected the name of a file")
+    if not path.exists():
+        _try_writing_in(path.parent, place)
+    elif os.path.exists(source) and path.samefile(source):
+        raise RamsimError(f"{place}: this is the input file, which would be overwritten")
+    elif not os.access(path, os.W_OK):
+        raise RamsimError(f"{place}: this file is read-only")
+
+
+def _try_writing_in(folder: Path, place: str) -> None:
+    nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise RamsimError(f"{place}: {nearest} is not a folder")
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise RamsimError(f"{place}: cannot write in {nearest}: {error.strerror}") from None

@@ -1,0 +1,100 @@
+"""`ramsim run`"""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from analysis.cli import options
+from analysis.cli.output import note, print_json, show, warn
+
+if TYPE_CHECKING:
+    import sim
+
+DEFAULT_CONFIDENCE = 0.95
+
+
+def run(
+    source: options.Source,
+    settings: options.Settings = None,
+    replications: options.Replications = None,
+    precision: options.Precision = None,
+    max_seconds: options.MaxSeconds = None,
+    confidence: Annotated[
+        float | None, typer.Option(metavar="LEVEL", help="The confidence level of the intervals; by default 0.95.")
+    ] = None,
+    seed: options.Seed = None,
+    engine: options.Engine = options.EngineName.AUTO,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
+    out: options.Out = None,
+    events: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write every event of every history to this file.")
+    ] = None,
+    every_row: Annotated[bool, typer.Option("--all", help="List every unit, however many there are.")] = False,
+) -> None:
+    """Simulate a scenario: availability, failures and cost, with intervals.
+
+    With neither --replications nor --precision, it runs to a sensible precision within a few seconds. Ctrl-C prints
+    the estimate so far. A saved result.json is run again with its own seed and number of histories.
+    """
+    import sim
+    from analysis.cli.destinations import require_writable_file, require_writable_folder
+    from analysis.cli.progress import simulation_progress
+
+    if saved := _saved_run(source):
+        seed = saved.seed if seed is None else seed
+        confidence = saved.confidence if confidence is None else confidence
+        if replications is None and precision is None:
+            replications = saved.replications
+    scenario = options.load_scenario(source, settings)
+    if out:
+        require_writable_folder(out, "--out")
+    if events:
+        require_writable_file(events, "--events", source)
+    warn(scenario.warnings)
+
+    with simulation_progress() as progress:
+        result = sim.simulate(
+            scenario,
+            replications=replications,
+            precision=precision,
+            confidence=DEFAULT_CONFIDENCE if confidence is None else confidence,
+            seed=seed,
+            engine=engine.value,
+            workers=workers,
+            max_seconds=max_seconds,
+            events=events,
+            progress=progress,
+        )
+    # Neither a closed pipe nor a full disk may cost the user the other copy of the result.
+    try:
+        _print_result(result, as_json, every_row)
+    finally:
+        if out:
+            note(f"Saved {result.save(out)} and its tables.")
+
+
+def _print_result(result: sim.Result, as_json: bool, every_row: bool) -> None:
+    from analysis.report.result import summarise
+
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        show(summarise(result, every_row=every_row))
+    warn(result.warnings)
+
+
+def _saved_run(source: str) -> sim.Run | None:
+    """How the result in `source` was run, if it is a saved result. The loader reports what is wrong with any other."""
+    from sim import Result
+
+    path = Path(source)
+    try:
+        document = json.loads(path.read_bytes()) if path.is_file() else None
+    except (OSError, ValueError, RecursionError):
+        return None
+    return Result.load(path).run if isinstance(document, dict) and "result_format" in document else None

@@ -1,0 +1,203 @@
+"""A simulation's result for the terminal."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from rich.console import Group, RenderableType
+
+from analysis.report.layout import line, sections, table
+from analysis.report.numbers import HOURS_IN, duration, estimate_text, mean_text, percent, significant, stated_time
+from analysis.report.scenario import parameters_line
+from analysis.report.text import counted
+from sim import Estimate, Result
+
+MOST_ROWS = 12
+COST_SOURCES = {
+    "purchase": "buying units",
+    "holding": "holding spares",
+    "failures": "system failures",
+    "planned_stops": "planned stops",
+}
+
+Estimates = Mapping[str, Estimate]
+Column = tuple[str, str, Callable[[Estimate], str]]  # heading, key in the estimates, how to write it
+
+
+def summarise(result: Result, *, every_row: bool = False) -> RenderableType:
+    """The system's metrics, then the units, blocks, crews and stores that matter most."""
+    most = None if every_row else MOST_ROWS
+    return sections(
+        [
+            _heading(result),
+            table(["", "Estimate", f"{percent(result.run.confidence, 6)} interval", ""], _metric_rows(result), "<>><"),
+            _spread(result),
+            _units(result, most),
+            _blocks(result, most),
+            _crews(result, most),
+            _stores(result, most),
+            _footer(result),
+        ]
+    )
+
+
+def _heading(result: Result) -> Group:
+    scenario, plant = result.scenario, result.scenario.plant
+    title = f"{scenario.name or 'Scenario'}: {counted(len(plant.units), 'unit')}"
+    title += f" over {stated_time(plant.horizon, scenario.time_unit)}"
+    if plant.warm_up:
+        title += f", leaving out the first {stated_time(plant.warm_up, scenario.time_unit)}"
+    lines = [line(title, "bold"), *parameters_line(scenario)]
+    if result.run.partial:
+        cause = "interrupted" if result.run.stopped_by == "interrupt" else "out of time"
+        histories = counted(result.run.replications, "history", "histories")
+        lines.append(line(f"PARTIAL RESULT: {cause} after {histories}.", "bold yellow"))
+    return Group(*lines)
+
+
+def _metric_rows(result: Result) -> Iterator[Sequence[str]]:
+    metrics, unit = result.metrics, result.scenario.time_unit
+    plant = result.scenario.plant
+
+    def row(label: str, name: str, remark: str = "") -> Iterator[Sequence[str]]:
+        if name in metrics:
+            yield label, *estimate_text(metrics[name]), remark
+
+    def time_row(label: str, name: str) -> Iterator[Sequence[str]]:
+        if name in metrics:
+            spoken = duration(metrics[name].mean, unit)
+            in_other_unit = metrics[name].mean and not spoken.endswith(f" {unit}")
+            yield from row(f"{label} ({unit})", name, f"about {spoken}" if in_other_unit else "")
+
+    yield from row("Availability", "availability", _downtime_in_words(result, metrics["unavailability"]))
+    yield from row("Up at the end", "end_availability")
+    yield from row("Reliability", "reliability", "chance of no failure")
+    yield from row("System failures", "failures", _yearly(result, metrics["failures"]))
+    yield from time_row("MTBF", "mtbf")
+    if plant.tasks:
+        yield from row("Planned stops", "planned_stops", _yearly(result, metrics["planned_stops"]))
+    yield from time_row("Mean outage", "mean_outage")
+    yield from row("Unit failures", "unit_failures", _yearly(result, metrics["unit_failures"]))
+    if plant.tasks:
+        yield from row("Maintenance tasks", "tasks", _yearly(result, metrics["tasks"]))
+    yield from row("Throughput", "throughput", "share of demand met")
+    yield from row("Unserved demand", "unserved")
+    yield from time_row("Time short", "shortfall_time")
+    if result.costs:
+        currency = result.scenario.currency
+        yield from row(f"Cost ({currency})" if currency else "Cost", "cost", _yearly(result, metrics["cost"]))
+        for source, cost in sorted(result.costs.items(), key=lambda item: -item[1].mean):
+            share = percent(cost.mean / metrics["cost"].mean) if metrics["cost"].mean else ""
+            if len(result.costs) > 1:
+                yield f"  {COST_SOURCES.get(source, source)}", *estimate_text(cost), share
+
+
+def _years(result: Result) -> float:
+    plant = result.scenario.plant
+    return (plant.horizon - plant.warm_up) * HOURS_IN[result.scenario.time_unit] / HOURS_IN["y"]
+
+
+def _downtime_in_words(result: Result, unavailability: Estimate) -> str:
+    """A short mission is not stretched to a year: its units would be older by then."""
+    if not unavailability.mean:
+        return "no downtime seen"
+    years = _years(result)
+    if years < 1 - 1e-9:
+        return f"about {duration(unavailability.mean * years, 'y')} down in all"
+    return f"about {duration(unavailability.mean, 'y')} down a year"
+
+
+def _yearly(result: Result, total: Estimate) -> str:
+    years = _years(result)
+    return f"about {mean_text(total, 1 / years)} a year" if total.mean and years > 1 + 1e-9 else ""
+
+
+def _spread(result: Result) -> RenderableType | None:
+    labels = {"downtime": f"Downtime ({result.scenario.time_unit})", "cost": "Cost"}
+    points = {"p5": "5% below", "p50": "Median", "p95": "5% above", "p99": "1% above"}
+    rows = [
+        [labels[name], *(mean_text(percentiles[point]) for point in points)]
+        for name, percentiles in result.percentiles.items()
+        if name in labels and percentiles["p5"].mean != percentiles["p99"].mean
+    ]
+    return table(["From history to history", *points.values()], rows, "<>>>>") if rows else None
+
+
+def _units(result: Result, most: int | None) -> RenderableType | None:
+    columns: list[Column] = [
+        ("Failures", "failures", mean_text),
+        (f"Down ({result.scenario.time_unit})", "downtime", mean_text),
+        ("Cost", "cost", mean_text),
+        ("Share of\noutages", "outage_share", _share),
+        ("Share of\ndowntime", "downtime_share", _share),
+    ]
+    return _breakdown("Unit", result.units, columns, ("downtime_share", "outage_share", "downtime", "failures"), most)
+
+
+def _blocks(result: Result, most: int | None) -> RenderableType | None:
+    columns: list[Column] = [
+        ("Availability", "availability", lambda estimate: estimate_text(estimate)[0]),
+        ("Interval", "availability", lambda estimate: estimate_text(estimate)[1]),
+        ("", "unavailability", lambda estimate: _downtime_in_words(result, estimate)),
+    ]
+    return _breakdown("Block", result.blocks, columns, ("unavailability",), most)
+
+
+def _crews(result: Result, most: int | None) -> RenderableType | None:
+    columns: list[Column] = [
+        ("Jobs", "jobs", mean_text),
+        ("Utilisation", "utilisation", _share),
+        _mean_wait(result),
+    ]
+    return _breakdown("Crew", result.crews, columns, ("utilisation",), most)
+
+
+def _stores(result: Result, most: int | None) -> RenderableType | None:
+    columns: list[Column] = [
+        ("Requests", "requests", mean_text),
+        ("Fill rate", "fill_rate", _share),
+        ("Stock-outs", "stock_outs", mean_text),
+        ("Mean stock", "mean_stock", mean_text),
+        _mean_wait(result),
+    ]
+    return _breakdown("Store", result.stores, columns, ("stock_outs",), most)
+
+
+def _mean_wait(result: Result) -> Column:
+    return "Mean wait", "mean_wait", lambda estimate: duration(estimate.mean, result.scenario.time_unit)
+
+
+def _share(estimate: Estimate) -> str:
+    return percent(estimate.mean)
+
+
+def _breakdown(
+    kind: str, members: Mapping[str, Estimates], columns: Sequence[Column], rank_by: Sequence[str], most: int | None
+) -> RenderableType | None:
+    """A row for each member, the worst first. A column that would hold nothing but zeros is left out."""
+    if not members:
+        return None
+
+    def mean(name: str, key: str) -> float:
+        return members[name][key].mean if key in members[name] else 0.0
+
+    names = sorted(members, key=lambda name: [-mean(name, key) for key in rank_by])[:most]
+    shown = [columns[0], *(column for column in columns[1:] if any(mean(name, column[1]) for name in members))]
+    rows = [
+        [name, *(write(members[name][key]) if key in members[name] else "-" for _, key, write in shown)]
+        for name in names
+    ]
+    headings = [heading for heading, _, _ in shown]
+    listing = table([kind, *headings], rows, "<" + "".join(">" if heading else "<" for heading in headings))
+    if len(names) == len(members):
+        return listing
+    return Group(listing, line(f"The worst {len(names)} of {len(members):,}; --all lists every one.", "dim"))
+
+
+def _footer(result: Result) -> Group:
+    run = result.run
+    engine = "SimPy" if run.engine == "simpy" else run.engine
+    histories = counted(run.replications, "history", "histories")
+    lines = [f"{histories} in {significant(run.seconds, 2)} s on the {engine} engine, with seed {run.seed}."]
+    if run.precision:
+        metric = run.precision_metric.replace("_", " ")
+        lines.append(f"The estimate of {metric} is good to within {percent(run.precision)} of itself.")
+    return Group(*map(line, lines))
