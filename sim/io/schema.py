@@ -36,7 +36,8 @@ class _Generator(GenerateJsonSchema):
 def json_schema() -> dict[str, Any]:
     """It checks keys and single values. Names and the rules between keys are left to `load`."""
     choices = {DISTRIBUTION: TIME.schema(), BLOCK: Naming().schema(), RESTORATION: {"enum": ["new", "minimal"]}}
-    kinds = [Scenario, Demand, *(kind for choice in choices for kind in choice.kinds() if kind.tag)]
+    kinds: list[type[Part]] = [Scenario, Demand]
+    kinds += [kind for choice in choices for kind in choice.kinds() if kind.tag]
     _, generated = models_json_schema([(kind, "validation") for kind in kinds], schema_generator=_Generator)
     definitions = generated["$defs"]
     for choice, bare in choices.items():

@@ -166,7 +166,7 @@ def to_yaml(data: object) -> str:
     writer.representer.sort_base_mapping_type_on_output = False
     copy = plain(data)
     is_flat = isinstance(copy, dict) and not any(isinstance(value, dict | list) for value in copy.values())
-    writer.default_flow_style = False if is_flat else None  # type: ignore[assignment]
+    writer.default_flow_style = False if is_flat else None
     text = io.StringIO()
     writer.dump(copy, text)
     return text.getvalue()

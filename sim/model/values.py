@@ -117,7 +117,7 @@ class Naming(Reader):
         name = str(value) if type(value) is int and abs(value) < 10**30 else value
         if not isinstance(name, str) or not name.strip() or len(name) > MAX_NAME_LENGTH or _has_controls(name):
             raise ValueError(f"expected a name (one line of up to {MAX_NAME_LENGTH} characters), got {shown(value)}")
-        if scope and self.kind in scope.names and name not in scope.names[self.kind]:
+        if scope and self.kind and self.kind in scope.names and name not in scope.names[self.kind]:
             raise ValueError(unknown(self.kind, name, scope.names[self.kind]))
         return name
 
