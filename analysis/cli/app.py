@@ -3,7 +3,7 @@
 A command's module imports the library inside its function, so that `ramsim --help` loads none of it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
@@ -16,7 +16,7 @@ from analysis.cli.output import escape_unencodable_text
 from analysis.cli.run import run
 from analysis.cli.schema import schema
 
-COMMANDS = [
+COMMANDS: list[Callable[..., None]] = [
     run,
     check,
     examples,

@@ -10,7 +10,7 @@ from rich.progress import Progress as Bar
 
 from analysis.cli.output import note
 from analysis.report.numbers import percent
-from sim.running.progress import Progress
+from sim import Progress
 
 COMPILING = "Compiling the fast engine. This happens once, and takes up to a minute."
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +14,7 @@ from analysis.cli.output import note, print_json, show, warn
 
 if TYPE_CHECKING:
     import sim
+    from sim.result import Run
 
 DEFAULT_CONFIDENCE = 0.95
 
@@ -88,11 +90,11 @@ def _print_result(result: sim.Result, as_json: bool, every_row: bool) -> None:
     warn(result.warnings)
 
 
-def _saved_run(source: str) -> sim.Run | None:
+def _saved_run(source: str) -> Run | None:
     """How the result in `source` was run, if it is a saved result. The loader reports what is wrong with any other."""
     from sim import Result
 
-    path = Path(source)
+    path = Path(os.path.expanduser(source))
     try:
         document = json.loads(path.read_bytes()) if path.is_file() else None
     except (OSError, ValueError, RecursionError):

@@ -42,14 +42,14 @@ def estimate_text(estimate: Estimate) -> tuple[str, str]:
     return _to_place(mean, place), " to ".join(_to_place(end, place) for end in ends)
 
 
-def mean_text(estimate: Estimate, factor: float = 1.0) -> str:
-    """The mean alone, times `factor`, for a crowded table: at most three digits, and fewer where they are noise."""
+def mean_text(estimate: Estimate) -> str:
+    """The mean alone, for a crowded table: at most three digits, and fewer where they are noise."""
     mean = _finite(estimate.mean)
     if mean is None:
         return "-"
     error = _finite(estimate.std_error)
     digits = _leading_place(mean) - _last_place(2 * error) + 1 if mean and error else 3
-    return significant(mean * factor, min(max(digits, 1), 3))
+    return significant(mean, min(max(digits, 1), 3))
 
 
 def percent(share: float, digits: int = 2) -> str:

@@ -28,7 +28,7 @@ def summarise(result: Result, *, every_row: bool = False) -> RenderableType:
     return sections(
         [
             _heading(result),
-            table(["", "Estimate", f"{percent(result.run.confidence, 6)} interval", ""], _metric_rows(result), "<>><"),
+            table(["", "Estimate", f"{100 * result.run.confidence:.10g}% interval", ""], _metric_rows(result), "<>><"),
             _spread(result),
             _units(result, most),
             _blocks(result, most),
@@ -107,7 +107,7 @@ def _downtime_in_words(result: Result, unavailability: Estimate) -> str:
 
 def _yearly(result: Result, total: Estimate) -> str:
     years = _years(result)
-    return f"about {mean_text(total, 1 / years)} a year" if total.mean and years > 1 + 1e-9 else ""
+    return f"about {significant(total.mean / years, 2)} a year" if total.mean and years > 1 + 1e-9 else ""
 
 
 def _spread(result: Result) -> RenderableType | None:
@@ -199,5 +199,5 @@ def _footer(result: Result) -> Group:
     lines = [f"{histories} in {significant(run.seconds, 2)} s on the {engine} engine, with seed {run.seed}."]
     if run.precision:
         metric = run.precision_metric.replace("_", " ")
-        lines.append(f"The estimate of {metric} is good to within {percent(run.precision)} of itself.")
+        lines.append(f"Precision reached: {percent(run.precision)} of the {metric}.")
     return Group(*map(line, lines))

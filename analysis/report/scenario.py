@@ -15,7 +15,7 @@ from sim import Scenario
 from sim.model.distributions import Distribution
 from sim.model.plant import Plant, PlantBlock, PlantComponent, PlantJob, PlantTask, Restoration, Structure
 
-MOST_PARAMETERS = 8
+MOST_PARAMETERS = 6
 
 
 def list_examples(descriptions: Mapping[str, str]) -> RenderableType:
@@ -93,7 +93,8 @@ class _Wording:
         for store in self.plant.stores:
             refill = "never refilled"
             if store.reorder_at is not None:
-                refill = f"orders {store.order} when down to {store.reorder_at}, delivered in {self._length(store.lead_time)}"
+                delivery = f"delivered in {self._length(store.lead_time)}"
+                refill = f"orders {store.order} when down to {store.reorder_at}, {delivery}"
             yield store.name, f"a store of {store.stock:,}; {refill}"
 
     def remainder(self) -> Iterator[tuple[str, str]]:
@@ -106,7 +107,7 @@ class _Wording:
             targets = self._units([unit for unit, _ in shock.targets])
             yield (
                 shock.name,
-                f"shocks {self._length(shock.interval)} apart fail each of {targets} with probability {_number(shock.hits)}",
+                f"shocks {self._length(shock.interval)} apart fail {targets}, each with chance {shock.hits:g}",
             )
         if plant.demand:
             low, high = min(plant.demand.levels), max(plant.demand.levels)

@@ -1,12 +1,12 @@
 import csv
 import json
 import re
+import signal
 from pathlib import Path
 
 import pytest
 
 import sim
-from sim.running.progress import Progress
 
 QUICK = ("--replications", 200, "--seed", 1, "--workers", 1)
 # Down for the last 10 h of every 100 h, so 876 h a year.
@@ -29,7 +29,7 @@ def test_json_is_the_library_result(ramsim):
 def test_tables_speak_of_downtime_in_a_year(ramsim):
     out = ramsim("run", write(CLOCKWORK.format(name="fan")), "-n", 2).out
     assert re.search(r"Availability +0\.9\d* .* about 36 d down a year", out)
-    assert re.search(r"System failures +876 .* about 87\.6 a year", out)
+    assert re.search(r"System failures +876 .* about 88 a year", out)
 
 
 def test_a_short_mission_is_not_stretched_to_a_year(ramsim):
@@ -97,9 +97,10 @@ def test_a_bad_option_exits_with_2(ramsim, arguments, named):
 
 
 def test_names_stay_text(ramsim):
-    text = 'name: "[red]A[/red] :smile: \\e[2J"\n' + CLOCKWORK.format(name="fan")
+    text = 'name: "[red]A[/red] :smile:"\n' + CLOCKWORK.format(name="fan")
     for command in (["run", write(text), "-n", 2], ["check", "plant.yaml"]):
-        assert "[red]A[/red] :smile: \\x1b[2J" in ramsim(*command).out
+        assert "[red]A[/red] :smile:" in ramsim(*command).out
+    assert "\\x1b[2J" in ramsim("check", "\x1b[2J.yaml").err
 
 
 def test_many_units_are_cut_to_the_worst(ramsim):
@@ -115,14 +116,15 @@ def test_many_units_are_cut_to_the_worst(ramsim):
 
 
 def test_ctrl_c_prints_a_partial_result_and_compiling_is_announced(ramsim, monkeypatch):
-    simulate = sim.simulate
+    simulate, pressed = sim.simulate, []
 
     def interrupted(scenario, *, progress, **options):
         def press_ctrl_c(state):
-            if state.replications:
-                raise KeyboardInterrupt
+            if state.replications and not pressed:
+                pressed.append(state)
+                signal.raise_signal(signal.SIGINT)
 
-        progress(Progress("compiling"))
+        progress(sim.Progress("compiling"))
         return simulate(scenario, progress=press_ctrl_c, **options)
 
     monkeypatch.setattr(sim, "simulate", interrupted)
