@@ -75,6 +75,7 @@ class _Builder:
 
     def scenario(self):
         self.on_grid = self.one_in(2)
+        self.is_crowded = self.one_in(3)  # every job needs a crew, and most a spare, so queues form
         self.has_demand = self.one_in(3)
         self.name_units()
         system = self.system()
@@ -208,7 +209,7 @@ class _Builder:
 
     def work(self):
         work = {"time": self.duration(), "cost": self.pick(5, 13, 0)}
-        if self.one_in(2):
+        if self.is_crowded or self.one_in(2):
             work["crew"] = self.pick("fitters", "fitters", "riggers")
             if work["crew"] not in self.crews:
                 self.crews[work["crew"]] = {"size": self.pick(1, 1, 2)}
@@ -219,7 +220,7 @@ class _Builder:
         """A life with an upper bound would fail for ever if repairs let its age creep up to the bound."""
         restores = ["new", "new", {"keep_age": 0.5}] + may_keep_all * ["minimal", {"keep_added_age": 0.5}]
         job = self.work() | {"restores": self.pick(*restores)}
-        if self.one_in(3):
+        if self.is_crowded != self.one_in(4):
             job["spare"] = self.pick("kits", "kits", "seals")
             if job["spare"] not in self.stores:
                 self.stores[job["spare"]] = self.store()

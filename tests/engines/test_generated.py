@@ -47,7 +47,7 @@ FEATURES = {
 def test_engines_agree_and_the_log_explains_the_totals():
     events, features = Counter(), Counter()
 
-    @settings(QUICK, max_examples=600)
+    @settings(QUICK, max_examples=1200)
     @given(scenarios(), SEEDS, st.integers(0, 10**9))
     def check(scenario, seed, first):
         plant = load(scenario).plant
