@@ -27,7 +27,7 @@ def read_column(path: Path, column: str | None) -> list[float]:
     positions = [i for i, name in enumerate(headings) if column is None or _is_heading(name, column)]
     if len(positions) > 1:
         raise mistake(f"expected one column named {column!r}, got {len(positions)}", line, path)
-    body = [row for row in rows[header + 1 :] if not row[1] or not row[1][0].startswith("#")]
+    body = [row for row in rows[header + 1 :] if not row[1] or not row[1][0].startswith("# ")]  # #N/A is no comment
     if len(headings) > 1:  # in a single column, an empty row is a missing value
         body = [row for row in body if row[1]]
     while body and not body[-1][1]:

@@ -180,6 +180,7 @@ def test_demand_file(write, table):
         ("t,mww\n0,1", "csv:1: unknown column 'mw'; did you mean 'mww'"),
         ("t,mw\n0,1\n1,\n2,3", "csv:3: mw: .*got nothing"),
         ("mw\n1\n\n3", "csv:3: mw: .*got nothing"),
+        ("mw\n1\n#N/A\n3", "csv:3: mw: .*got '#N/A'"),
         ("t,mw\n0,-1", "csv:2: mw: .*0 or more"),
         ("t,mw\n0,1,5", "csv:2: .*2 cells"),
         ("t;mw\n0;1,500", "csv:2: .*thousands"),
