@@ -28,12 +28,12 @@ FORMAT = 1
 
 class _Version(Reader):
     def read(self, value: Any, scope: Scope | None) -> int:
-        if isinstance(value, bool) or value != FORMAT:
+        if isinstance(value, bool) or value not in (FORMAT, str(FORMAT)):
             raise ValueError(f"expected {FORMAT}, the format that this version of ramsim reads, got {shown(value)}")
         return FORMAT
 
     def schema(self) -> dict[str, Any]:
-        return {"const": FORMAT}
+        return {"enum": [FORMAT, str(FORMAT)]}
 
 
 class _ParameterValues(Reader):
