@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from sim.model import distributions as model
 from sim.sampling.gamma import gamma_at_hazard, gamma_cumulative_hazard, gamma_hazard
+from sim.sampling.inlining import inlined
 from sim.sampling.normal import normal_at_hazard, normal_cumulative_hazard, normal_hazard, normal_quantile
 
 FIXED, EMPIRICAL, EXPONENTIAL, WEIBULL, LOGNORMAL, ADDITIVE_WEIBULL, GAMMA, NORMAL, GOMPERTZ = range(9)
@@ -73,6 +74,7 @@ def is_discrete(law: Law) -> bool:
     return law.kind <= EMPIRICAL
 
 
+@inlined
 def quantile(law: Law, uniform: float) -> float:
     """The value below which this share of the distribution lies."""
     if law.kind == LOGNORMAL:
@@ -82,6 +84,7 @@ def quantile(law: Law, uniform: float) -> float:
     return age_at_hazard(law, -math.log(1.0 - uniform))
 
 
+@inlined
 def age_at_hazard(law: Law, level: float) -> float:
     """The least age at which H reaches `level`."""
     if law.kind == EXPONENTIAL:

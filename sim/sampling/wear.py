@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from typing import Protocol
 
+from sim.sampling.inlining import inlined
 from sim.sampling.laws import Law, age_at_hazard, cumulative_hazard
 
 NEW, MINIMAL, KEEP_AGE, KEEP_ADDED_AGE = range(4)  # the values of Restoration
@@ -25,6 +26,7 @@ class Wear(Protocol):
     failure_age: float
 
 
+@inlined
 def draw_life(wear: Wear, life: Law, factor: float, uniform: float) -> None:
     """Begin a new wait for failure from the present age."""
     _set_threshold(wear, life, -math.log(uniform) / factor)
@@ -36,8 +38,9 @@ def change_factor(wear: Wear, life: Law, old_factor: float, new_factor: float) -
     wear.failure_age = age_at_hazard(life, wear.threshold)
 
 
+@inlined
 def restore_age(wear: Wear, restores: int, keep: float) -> None:
-    """Age after a job: 0, unchanged, q·age (Kijima II), or base + q·(age − base) (Kijima I). `draw_life` must follow."""
+    """Age after a job: 0, unchanged, q·age (Kijima II), or base + q·(age − base) (Kijima I)."""
     if restores == MINIMAL:
         return
     if restores == NEW:
@@ -56,6 +59,7 @@ def restore_survivor(wear: Wear, life: Law, restores: int, keep: float) -> None:
     _set_threshold(wear, life, left)
 
 
+@inlined
 def _set_threshold(wear: Wear, life: Law, left: float) -> None:
     wear.threshold = left + cumulative_hazard(life, wear.age) if wear.age > 0.0 else left
     wear.failure_age = age_at_hazard(life, wear.threshold)

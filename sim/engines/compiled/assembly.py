@@ -88,6 +88,8 @@ class _Assembly:
         blocks = [self.add_block(number, block) for number, block in enumerate(plant.blocks)]
         shocks, chains = self.shocks(), self.chains()
         tasks = [(task, self.add_task(number, task)) for number, task in enumerate(plant.tasks)]
+        shared_loads = self.shared_loads(blocks)
+        self.mark_plain_units()
         return state.Parts(
             units=self.units,
             stores=self.stores,
@@ -98,11 +100,11 @@ class _Assembly:
             named_blocks=[self.nodes[node] for _, node in plant.named_blocks],
             crews=self.crews,
             standbys=standbys,
-            shared_loads=self.shared_loads(blocks),
+            shared_loads=shared_loads,
             task_orders=self.task_orders,
             opportunities=[order for task, orders in tasks if task.on_system_failure for order in orders],
             system=self.nodes[plant.system],
-            demand=plant.demand and state.Demand(plant.demand.step, self.peak, _table(plant.demand.levels)),
+            demand=state.Demand(plant.demand.step, self.peak, _table(plant.demand.levels)) if plant.demand else None,
             horizon=plant.horizon,
             warm_up=plant.warm_up,
             ageing_when_down=plant.ageing_when_down,
@@ -113,6 +115,15 @@ class _Assembly:
             curve_limits=_table((curve_times(plant) * (1.0 + INSTANT)).tolist()),
             most_rounds=most_rounds(plant),
         )
+
+    def mark_plain_units(self) -> None:
+        for component, units in self.groups:
+            mode, *other_modes = component.modes
+            if other_modes or mode.hidden or not mode.repair or mode.repair.store is not None or component.condition:
+                continue
+            for unit in units:
+                if self.plant.ageing_when_down and not (unit.standby or unit.shared_load or unit.age_orders):
+                    unit.plain_repair = unit.modes[0].repair
 
     def store(self, number: int) -> state.Store:
         store = self.plant.stores[number]
@@ -143,13 +154,16 @@ class _Assembly:
     def add_units(self, component: PlantComponent, names: list[str]) -> None:
         shared = self.component(component)
         lives = [self.law(mode.life) for mode in component.modes]
-        repairs = [mode.repair and self.job(state.REPAIR, n, mode.repair) for n, mode in enumerate(component.modes)]
+        repairs = [
+            self.job(state.REPAIR, n, mode.repair) if mode.repair else None for n, mode in enumerate(component.modes)
+        ]
         units = [self.add_unit(name, component, shared) for name in names]
         for name, unit in zip(names, units, strict=True):
             for number, (mode, life, repair) in enumerate(zip(component.modes, lives, repairs, strict=True)):
                 # Task orders are ranked from 0, and repairs go before them.
                 rank = unit.number - len(self.plant.units)
-                order = repair and state.Order(repair, _stream(name, "repair", mode.name), unit, rank, state.Stream(0))
+                times = _stream(name, "repair", mode.name)
+                order = state.Order(repair, times, unit, rank, state.Stream(0)) if repair else None
                 stream = _stream(name, "life", mode.name)
                 unit.modes.append(state.Mode(component.age, life, stream, number, mode.hidden, order))
         self.groups.append((component, units))

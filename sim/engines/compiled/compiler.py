@@ -10,7 +10,6 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from sim.engines.compiled import kernel
@@ -18,6 +17,7 @@ from sim.engines.compiled.cache import cache_folder
 from sim.engines.compiled.kernel.history import run_history
 from sim.engines.compiled.kernel.state import FINISHED, Batch, World
 from sim.engines.compiled.pointers import pointer_to
+from sim.engines.compiled.program import Program
 from sim.sampling import gamma, laws, normal, streams, wear
 
 Words = NDArray[np.int64]
@@ -49,8 +49,7 @@ def _kernel_functions() -> Iterator[Any]:
 
 
 def compile_kernel() -> Callable[[Words, Words, Words], int]:
-    for function in _kernel_functions():
-        register_jitable(**_OPTIONS)(function)
+    Program(run_history, _kernel_functions())
     compiled: Any = numba.njit(_run_batch, nogil=True, **_OPTIONS)
     if folder := cache_folder():
         users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)

@@ -72,6 +72,10 @@ def layout_of(cls: Any) -> Layout:
     return Layout(cls)
 
 
+def _layout(item: Any) -> Layout:
+    return layout_of(item.__class__)
+
+
 def _storage_of(hint: Any) -> tuple[Storage, Any]:
     if hint in _FORMATS:
         return Storage.NUMBER, hint
@@ -110,7 +114,7 @@ class Image:
 
     def read(self, memory: NDArray[np.int64], item: object, name: str) -> Any:
         """A number as it now stands in an instance."""
-        field = layout_of(type(item)).fields[name]
+        field = _layout(item).fields[name]
         word = self._places[id(item)] + field.word
         return struct.unpack_from(_FORMATS[field.content], memory.data, word * WORD)[0]
 
@@ -125,14 +129,14 @@ class Image:
 
     def _place_object(self, item: object, word: int) -> int:
         self._places[id(item)] = word
-        layout = layout_of(type(item))
+        layout = _layout(item)
         for field in layout.links:
             if field.storage is Storage.OWN:
                 self._place_object(getattr(item, field.name), word + field.word)
         return layout.words
 
     def _write_object(self, item: object, start: int) -> None:
-        layout = layout_of(type(item))
+        layout = _layout(item)
         layout.write_numbers(self._words.data, start * WORD, *layout.numbers_of(item))
         for name, word, storage, _ in layout.links:
             value = getattr(item, name)
@@ -178,7 +182,7 @@ def _reachable(root: object) -> tuple[list[tuple[Any, Any]], list[tuple[Any, Any
             continue
         seen.add(id(item))
         if content is None:
-            frozen = item is not root and layout_of(type(item)).frozen
+            frozen = item is not root and _layout(item).frozen
             stack.extend(_linked(item, frozen, owned))
         elif content not in _FORMATS:
             stack.extend((member, None, False) for member in reversed(item))
@@ -188,7 +192,7 @@ def _reachable(root: object) -> tuple[list[tuple[Any, Any]], list[tuple[Any, Any
 
 
 def _linked(item: object, frozen: bool, owned: set[int]) -> Iterator[tuple[Any, Any, bool]]:
-    for name, _, storage, content in reversed(layout_of(type(item)).links):
+    for name, _, storage, content in reversed(_layout(item).links):
         value = getattr(item, name)
         if storage is Storage.SPAN:
             if not isinstance(value, np.ndarray) and value:

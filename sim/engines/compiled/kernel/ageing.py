@@ -5,6 +5,7 @@ from __future__ import annotations
 from sim.engines.compiled.kernel.basics import draw_uniform
 from sim.engines.compiled.kernel.state import NEVER, OUT_OF_SERVICE, RUNNING, Job, Mode, Unit, World
 from sim.engines.limits import INSTANT
+from sim.sampling.inlining import inlined
 from sim.sampling.laws import hazard, is_discrete
 from sim.sampling.wear import MINIMAL, change_factor, draw_life, restore_age, restore_survivor
 
@@ -81,6 +82,7 @@ def _change_factor(unit: Unit, factor: float) -> None:
     unit.factor = factor
 
 
+@inlined
 def begin_life(world: World, unit: Unit, mode: Mode) -> None:
     draw_life(mode, mode.life, unit.factor, draw_uniform(world, mode.stream))
     mode.worn_out = False

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from sim.engines.compiled.kernel.state import Agenda, Roster, Stream, World
+from sim.engines.compiled.kernel.state import NEVER, Agenda, Roster, Stream, World
+from sim.sampling.inlining import inlined
 from sim.sampling.laws import FIXED, Law, quantile
 from sim.sampling.streams import MASK, STEP, mix, to_uniform
 
 
+@inlined
 def draw_uniform(world: World, stream: Stream) -> float:
     stream.counter = (stream.counter + STEP) & MASK
     return to_uniform(mix((stream.counter + world.history_key) & MASK))
 
 
+@inlined
 def draw_duration(world: World, law: Law, stream: Stream) -> float:
     return law.a if law.kind == FIXED else quantile(law, draw_uniform(world, stream))
 
@@ -20,9 +23,10 @@ def happens(world: World, chance: float, stream: Stream) -> bool:
     return chance >= 1.0 or draw_uniform(world, stream) < chance
 
 
+@inlined
 def log(world: World, event: int, subject: int, detail: int) -> None:
     if world.logging:
-        _write_entry(world, event + 0, subject, detail)
+        _write_entry(world, event, subject, detail)
 
 
 def _write_entry(world: World, event: int, subject: int, detail: int) -> None:
@@ -37,6 +41,7 @@ def _write_entry(world: World, event: int, subject: int, detail: int) -> None:
         batch.log_numbers[word + 4] = detail
 
 
+@inlined
 def enrol(roster: Roster, number: int) -> None:
     if not roster.listed[number]:
         roster.listed[number] = True
@@ -44,12 +49,14 @@ def enrol(roster: Roster, number: int) -> None:
         roster.size += 1
 
 
+@inlined
 def clear(roster: Roster) -> None:
     while roster.size > 0:
         roster.size -= 1
         roster.listed[roster.numbers[roster.size]] = False
 
 
+@inlined
 def sort(roster: Roster) -> None:
     if roster.size > 1:
         _shell_sort(roster.numbers, roster.size)
@@ -67,6 +74,7 @@ def _shell_sort(numbers: list[int], size: int) -> None:
             numbers[place] = number
 
 
+@inlined
 def set_timer(agenda: Agenda, slot: int, time: float) -> None:
     """Replay the slot's matches up to the root. The path is known in advance, so there is no branch to mispredict."""
     times, slots = agenda.times, agenda.slots
@@ -79,3 +87,13 @@ def set_timer(agenda: Agenda, slot: int, time: float) -> None:
         entry >>= 1
         times[entry] = time
         slots[entry] = slot
+
+
+@inlined
+def is_alone(agenda: Agenda, slot: int, time: float) -> bool:
+    """Whether no other timer is due by this time."""
+    entry, earliest = agenda.leaves + slot, NEVER
+    while entry > 1:
+        earliest = min(earliest, agenda.times[entry ^ 1])
+        entry >>= 1
+    return earliest > time

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from sim.engines.compiled.kernel.network import is_connected
 from sim.engines.compiled.kernel.state import Block, Node, World
+from sim.sampling.inlining import inlined
 
 
+@inlined
 def switch(world: World, node: Node, up: bool) -> None:
     """Switch a unit's node and every block that follows it. All of them move the same way, so order does not matter."""
     _switch_node(world, node, up)
@@ -23,6 +25,7 @@ def switch(world: World, node: Node, up: bool) -> None:
         changed = changed.next_changed
 
 
+@inlined
 def _holds(block: Block) -> bool:
     network = block.network
     if network is None:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from sim.engines.compiled.kernel.ageing import begin_life, hazard_factor
 from sim.engines.compiled.kernel.basics import enrol, log, set_timer
-from sim.engines.compiled.kernel.rounds import needs_another_round, set_unit_timers, work_round
+from sim.engines.compiled.kernel.rounds import has_work_left, set_unit_timers, work_round
+from sim.engines.compiled.kernel.shortcuts import try_shortcut
 from sim.engines.compiled.kernel.state import CANCELLED, ENDLESS_HISTORY, ENDLESS_INSTANT, FINISHED, IDLE, Batch, World
 from sim.engines.compiled.kernel.surroundings import await_shock
 from sim.engines.compiled.kernel.tasks import set_calendar
@@ -22,15 +23,17 @@ def run_history(world: World, batch: Batch, row: int) -> int:
     _enter_instant(world, 0.0)
     _begin(world)
     end = world.parts.horizon * (1.0 + INSTANT)
+    has_work = True
     for _ in range(MOST_INSTANTS):
         if batch.cancellations[0] != batch.cancellations_before:
             return CANCELLED
-        if not _work_instant(world):
+        if not _work_instant(world, has_work):
             return ENDLESS_INSTANT
         if world.agenda.times[1] > end:
             write_row(world, row * batch.width)
             return FINISHED
         _enter_instant(world, world.agenda.times[1])
+        has_work = False
     return ENDLESS_HISTORY
 
 
@@ -42,13 +45,17 @@ def _enter_instant(world: World, time: float) -> None:
     world.counting = warm_up == 0.0 or time > warm_up * (1.0 + INSTANT)
 
 
-def _work_instant(world: World) -> bool:
+def _work_instant(world: World, has_work: bool) -> bool:
     world.round = 0
-    while world.round == 0 or needs_another_round(world):
+    while has_work or world.agenda.times[1] <= world.instant_end:
         world.round += 1
         if world.round > world.parts.most_rounds:
             return False
-        work_round(world)
+        if not has_work and try_shortcut(world):
+            has_work = world.due_orders.size > 0
+        else:
+            work_round(world)
+            has_work = has_work_left(world)
     demand = world.parts.demand
     if demand is not None:
         update_delivery(world, demand)

@@ -18,6 +18,8 @@ def judge_system(world: World) -> None:
         _begin_outage(world)
     elif world.system_state == PLANNED_STOP and world.unit_failed and not _is_up_with_all_sound_units(world):
         _count_failure(world)
+    clear(world.stopped)
+    world.unit_failed = world.failure_seen = False
 
 
 def _begin_outage(world: World) -> None:

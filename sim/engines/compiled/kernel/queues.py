@@ -29,7 +29,7 @@ def request_resources(world: World, order: Order) -> None:
         request_crew(world, order)
     else:
         store.requests += world.counting
-        _join(world, store.queue, order)
+        join(world, store.queue, order)
         enrol(world.stirred_stores, store.number)
 
 
@@ -38,7 +38,7 @@ def request_crew(world: World, order: Order) -> None:
     if crew is None:
         _make_ready(world, order)
     else:
-        _join(world, crew.queue, order)
+        join(world, crew.queue, order)
         enrol(world.stirred_crews, crew.number)
 
 
@@ -82,7 +82,7 @@ def change_stock(world: World, store: Store, items: int) -> None:
     enrol(world.stirred_stores, store.number)
 
 
-def _join(world: World, queue: Queue, order: Order) -> None:
+def join(world: World, queue: Queue, order: Order) -> None:
     order.stage, order.queue, order.joined = QUEUED, queue, world.now
     queue.length += 1
     ahead: Order | None = queue.last

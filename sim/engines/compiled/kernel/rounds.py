@@ -25,11 +25,6 @@ def work_round(world: World) -> None:
         _fire_other_timers(world)
     for place in range(due_units):
         call_age_tasks(world, world.parts.units[world.touched.numbers[place]])
-    finish_round(world)
-
-
-def finish_round(world: World) -> None:
-    """From the tasks that have been called in step 4 to the end."""
     if world.due_orders.size > 0:
         place_due_tasks(world)
     if world.stirred_stores.size > 0:
@@ -41,14 +36,12 @@ def finish_round(world: World) -> None:
     if world.stirred_standbys.size > 0:
         start_idle_units(world)
     judge_system(world)
-    clear(world.stopped)
-    world.unit_failed = world.failure_seen = False
     set_unit_timers(world)
 
 
-def needs_another_round(world: World) -> bool:
-    left = world.due_orders.size + world.stirred_stores.size + world.stirred_crews.size + world.ready_units.size
-    return left > 0 or world.agenda.times[1] <= world.instant_end
+def has_work_left(world: World) -> bool:
+    """Whether a round must follow even if no timer is due."""
+    return world.due_orders.size + world.stirred_stores.size + world.stirred_crews.size + world.ready_units.size > 0
 
 
 def _take_due_timers(world: World) -> None:

@@ -221,6 +221,7 @@ class Unit:
     first_waiting: Order | None = None
     failed_mode: Mode | None = None
     known_failed: bool = False
+    plain_repair: Order | None = None  # set if the shortcuts apply to it
     age_orders: list[Order] = field(default_factory=list)
     standby: Standby | None = None
     shared_load: SharedLoad | None = None

@@ -21,6 +21,7 @@ from sim.engines.compiled.kernel.state import (
 )
 from sim.engines.compiled.kernel.units import report_failure, return_to_service, take_out_of_service
 from sim.engines.histories import Event
+from sim.sampling.inlining import inlined
 from sim.sampling.wear import NEW
 
 
@@ -51,6 +52,7 @@ def _start_work(world: World, unit: Unit, order: Order) -> None:
         take_out_of_service(world, unit)
 
 
+@inlined
 def count_work(world: World, unit: Unit, job: Job) -> None:
     """Work is never interrupted, so all of it can be counted when it starts."""
     crew = job.crew

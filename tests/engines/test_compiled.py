@@ -1,0 +1,71 @@
+"""What only the compiled engine has: shortcuts, a cache, and runs that can be cancelled."""
+
+import shutil
+import threading
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sim.engines.compiled import Cancelled, CompiledEngine, cache, prepare
+from sim.engines.simpy import SimpyEngine
+from sim.io import load
+from tests.engines.logs import assert_same
+from tests.engines.strategies import scenarios
+from tests.engines.test_generated import QUICK, SEEDS
+
+
+@st.composite
+def mostly_plain_scenarios(draw):
+    """Generated scenarios with most of what keeps a unit from the shortcuts taken out."""
+    scenario = draw(scenarios()) | {"ageing_when_down": True}
+    for component in scenario["components"].values():
+        if "life" in component:
+            component["hidden"] = False
+            component.get("repair", {}).pop("spare", None)
+    scenario["maintenance"] = [task for task in scenario.get("maintenance", []) if "at_age" not in task]
+    return scenario
+
+
+@settings(QUICK, max_examples=300)
+@given(mostly_plain_scenarios(), SEEDS)
+def test_shortcuts_change_nothing(scenario, seed):
+    plant = load(scenario).plant
+    assert_same(plant, SimpyEngine(plant).run(seed, 0, 2, log=True), CompiledEngine(plant).run(seed, 0, 2, log=True))
+
+
+def restless_unit(horizon):
+    unit = {"life": {"exponential": {"mean": 1}}, "repair": {"time": 1}}
+    return load({"format": 1, "horizon": horizon, "components": {"a": unit}, "system": "a"}).plant
+
+
+def test_a_log_longer_than_the_first_buffer_is_whole():
+    plant = restless_unit(25_000)
+    histories = CompiledEngine(plant).run(1, 0, 1, log=True)
+    assert len(histories.log) > 2**16
+    assert_same(plant, SimpyEngine(plant).run(1, 0, 1, log=True), histories)
+
+
+def test_cancel_ends_the_run_in_progress_and_no_later_one():
+    prepare()
+    engine = CompiledEngine(restless_unit(1e6))
+    threading.Timer(0.3, engine.cancel).start()
+    with pytest.raises(Cancelled):
+        engine.run(1, 0, 10_000)
+    assert len(engine.run(1, 0, 1).rows) == 1
+
+
+@pytest.mark.parametrize("source", ["engines/compiled/kernel/queues.py", "sampling/laws.py", "engines/histories.py"])
+def test_the_cache_is_keyed_on_every_source_of_the_kernel(source, tmp_path, monkeypatch):
+    shutil.copytree(cache._HERE.parent.parent, tmp_path / "sim", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(cache, "_HERE", tmp_path / "sim/engines/compiled")
+    before = cache._fingerprint()
+    with (tmp_path / "sim" / source).open("a") as file:
+        file.write("\n")
+    assert cache._fingerprint() != before
+
+
+def test_there_is_no_cache_where_none_can_be_written(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("RAMSIM_CACHE", str(tmp_path / "file"))
+    assert cache.cache_folder.__wrapped__() is None
