@@ -18,8 +18,9 @@ from sim.model import Scenario
 from sim.model.errors import RamsimError
 from sim.result import Result, Run
 from sim.running import arguments
-from sim.running.choice import Choice, choose_engine, compiled_is_ready, is_random
+from sim.running.choice import Choice, choose_engine, compiled_is_ready
 from sim.running.event_log import EventLog
+from sim.running.forecast import is_random
 from sim.running.progress import Progress
 from sim.running.replication import Replication, TooSlow
 from sim.running.runner import Runner

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from sim.engines.histories import SystemTotal
 from sim.estimates.estimate import Estimate
 from sim.estimates.estimator import Estimator
+from sim.estimates.intervals import FEW
 from sim.estimates.quantities import Derived
-from sim.estimates.tables import FEW
 
 
 def histories(count: int) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.estimates import intervals
-from sim.estimates.intervals import Intervals, Numbers
+from sim.estimates.intervals import FEW, Intervals, Numbers
 from sim.estimates.moments import Floats, Positions
 from sim.estimates.quantities import Quantities
 from sim.estimates.summary import Summary
@@ -62,6 +62,7 @@ class Estimator:
             ratio, squares, cubes, self.count, self.confidence, freedom=trials - 1, counted=False
         )
         found = self._allow_unseen(found, constant, trials, step)
+        found = intervals.at_least_exponential(found, events, self.confidence)
         return found.within(0, np.maximum(ratio, step)).exact_where(self.exact)
 
     def rates(self, ratios: slice) -> Intervals:
@@ -85,7 +86,7 @@ class Estimator:
         with np.errstate(divide="ignore", invalid="ignore"):
             equivalent = np.clip(share * (1 - share) / variance, 1, None)
         # Seen in few histories, a share has a variance that is itself too uncertain to claim more than the events do.
-        plenty = (np.minimum(share, 1 - share) * np.minimum(events, self.count)) >= 30
+        plenty = (np.minimum(share, 1 - share) * np.minimum(events, self.count)) >= FEW
         trials = np.where(plenty, equivalent, np.minimum(equivalent, events))
         found = intervals.proportion(share, np.where(constant, np.minimum(events, self.count), trials), self.confidence)
         return replace(found, std_error=np.sqrt(variance)).exact_where(self.exact)

@@ -13,6 +13,8 @@ from sim.estimates.moments import Floats
 
 Numbers = Floats | float
 
+FEW = 30  # observations; fewer say little about the spread, and less about the largest values
+
 _MOST_EVENTS = 1e8  # beyond this, a Poisson count is normal for every purpose
 
 
@@ -86,6 +88,15 @@ def _student_tail(freedom: Numbers, confidence: float) -> Floats:
     quantile = scipy.special.stdtrit(np.maximum(np.asarray(freedom, np.float64), 1.0), (1 - confidence) / 2)
     tail: Floats = np.maximum(scipy.special.ndtr(quantile), 1e-300)
     return tail
+
+
+def at_least_exponential(found: Intervals, events: Floats, confidence: float) -> Intervals:
+    """Widen intervals for the mean of k amounts to the exact one for exponential amounts, k·mean / Γ(k)."""
+    tail, total = (1 - confidence) / 2, found.mean * events
+    low, high = total / scipy.special.gammainccinv(events, tail), total / scipy.special.gammaincinv(events, tail)
+    few = events < FEW
+    low, high = np.where(few, np.minimum(found.low, low), found.low), np.maximum(found.high, np.where(few, high, 0))
+    return Intervals(found.mean, low, high, found.std_error)
 
 
 def proportion(share: Floats, trials: Numbers, confidence: float) -> Intervals:

@@ -12,12 +12,11 @@ from sim.engines.histories import CrewTotal, StoreTotal, SystemTotal, UnitTotal,
 from sim.estimates import intervals
 from sim.estimates.estimate import Estimate
 from sim.estimates.estimator import Estimator
-from sim.estimates.intervals import Intervals
+from sim.estimates.intervals import FEW, Intervals
 from sim.estimates.quantities import Derived, total_demand
 from sim.model.plant import Plant, PlantUnit
 from sim.result import Band, Curves
 
-FEW = 30  # histories with an outage; fewer say little about the long ones
 PERCENTILES = (5, 10, 50, 90, 95, 99)
 
 Table = dict[str, dict[str, Estimate]]

@@ -17,6 +17,7 @@ from sim.estimates.moments import Floats
 from sim.estimates.quantities import Quantities, history_metrics
 from sim.estimates.summary import Summary, leaf_size, power_of_two_within
 from sim.model.plant import Plant
+from sim.running.forecast import events_per_history
 from sim.running.workers import Workers
 
 T = TypeVar("T")
@@ -38,7 +39,7 @@ class Runner:
         self.workers = workers
         self.quantities = Quantities(plant)
         self._largest_piece = max(leaf_size(self.quantities), _PIECE_CELLS // self.quantities.width)
-        self._piece_size = 0.0  # until a piece has been timed
+        self._piece_size = workers.first_piece_events / events_per_history(plant)  # until a piece has been timed
 
     def summary(self, seed: int, count: int, *, first: int = 0, after: Summary | None = None) -> Summary:
         """Summarise `count` histories from number `first`. `after` is a summary of the earliest of them."""
@@ -80,8 +81,7 @@ class Runner:
                     work = partial(_run_piece, digest, seed, first, done, count, log)
                     flying.append(self.workers.submit(self.plant, work))
                     done += count
-                    # Until its speed is known, a plant would only be cut into needlessly small pieces.
-                    while len(flying) >= (self.workers.lookahead if self._piece_size else self.workers.count):
+                    while len(flying) >= self.workers.lookahead:
                         yield self._collect(flying, log)
             while flying:
                 yield self._collect(flying, log)

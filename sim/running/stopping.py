@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from sim.engines.histories import SystemTotal
 from sim.estimates.estimator import Estimator
+from sim.estimates.intervals import FEW
 from sim.estimates.quantities import Derived
 from sim.estimates.summary import power_of_two_within
-from sim.estimates.tables import FEW
 
 DEFAULT_PRECISION = 0.01
 DEFAULT_SECONDS = 3.0

@@ -22,6 +22,7 @@ class Workers(Protocol):
 
     engine: str
     piece_seconds: float  # long enough to outweigh handing a piece over, short enough to stop promptly
+    first_piece_events: int  # well short of that time, since the work of a history is at first only a guess
     start_up_seconds: float  # spent so far on starting workers
 
     @property
@@ -53,6 +54,7 @@ class Threads:
 
     engine = "compiled"
     piece_seconds = 0.03
+    first_piece_events = 30_000
 
     def __init__(self, count: int | None) -> None:
         from sim.engines import compiled
@@ -92,6 +94,8 @@ class Processes:
     """Without a stated count, work stays in this process until it has taken as long as starting others would."""
 
     engine = "simpy"
+    piece_seconds = 0.1
+    first_piece_events = 1_000
 
     def __init__(self, count: int | None) -> None:
         from sim.engines.simpy import SimpyEngine
@@ -102,7 +106,6 @@ class Processes:
         self._pool: Any = None
         self._loaded: tuple[Plant, Engine] | None = None
         self.count = self.lookahead = 1
-        self.piece_seconds = 0.1
         self.start_up_seconds = 0.0
 
     def submit(self, plant: Plant, work: Callable[[Engine], T]) -> Future[T]:
