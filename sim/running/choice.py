@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 from dataclasses import dataclass
 
 from sim.model.plant import Plant
@@ -12,8 +11,7 @@ from sim.running.stopping import Goal
 from sim.running.workers import available_cores
 
 # Rough costs. An error in them matters little, since a run on SimPy that proves slow starts again compiled.
-_COMPILE_SECONDS = 40.0
-_LOAD_SECONDS = 1.0
+_COMPILE_SECONDS = 20.0
 _SIMPY_SECONDS_PER_EVENT = 3e-5
 
 
@@ -30,15 +28,13 @@ def compiled_is_ready() -> bool:
 
 
 def choose_engine(plant: Plant, goal: Goal, workers: int | None = None) -> Choice:
-    ready = compiled_is_ready()
-    if ready and (goal.replications is None or "numba" in sys.modules):
+    if compiled_is_ready():
         return Choice("compiled")
-    start_up = _LOAD_SECONDS if ready else _COMPILE_SECONDS
     one_history = events_per_history(plant) * _SIMPY_SECONDS_PER_EVENT
     histories = min(goal.replications or math.inf, goal.first_look if goal.precision else math.inf)
     cores = min(workers or math.inf, available_cores())
     on_simpy = min(one_history * histories / cores, goal.seconds)
     # A time limit is no gain if it leaves too few histories for an interval.
-    if max(on_simpy, one_history * min(histories, 30) / cores, one_history) > start_up:
+    if max(on_simpy, one_history * min(histories, 30) / cores, one_history) > _COMPILE_SECONDS:
         return Choice("compiled")
-    return Choice("simpy", patience=start_up)
+    return Choice("simpy", patience=_COMPILE_SECONDS)

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sim.engines.compiled import Cancelled, CompiledEngine, cache, prepare
+from sim.engines.compiled.machine_code import MachineCode
 from sim.engines.simpy import SimpyEngine
 from sim.io import load
 from tests.engines.logs import assert_same
@@ -56,16 +57,27 @@ def test_cancel_ends_the_run_in_progress_and_no_later_one():
 
 
 @pytest.mark.parametrize("source", ["engines/compiled/kernel/queues.py", "sampling/laws.py", "engines/histories.py"])
-def test_the_cache_is_keyed_on_every_source_of_the_kernel(source, tmp_path, monkeypatch):
+def test_the_cache_is_keyed_on_every_source_of_the_kernel(source, tmp_path):
     shutil.copytree(cache._HERE.parent.parent, tmp_path / "sim", ignore=shutil.ignore_patterns("__pycache__"))
-    monkeypatch.setattr(cache, "_HERE", tmp_path / "sim/engines/compiled")
-    before = cache._fingerprint()
+    fingerprint, package = cache._fingerprint.__wrapped__, tmp_path / "sim/engines/compiled"
+    assert fingerprint(package) == fingerprint(cache._HERE)
     with (tmp_path / "sim" / source).open("a") as file:
         file.write("\n")
-    assert cache._fingerprint() != before
+    assert fingerprint(package) != fingerprint(cache._HERE)
 
 
-def test_there_is_no_cache_where_none_can_be_written(tmp_path, monkeypatch):
+def test_a_damaged_cache_is_not_run(tmp_path, monkeypatch):
+    monkeypatch.setenv("RAMSIM_CACHE", str(tmp_path))
+    code = MachineCode("entry", b"some\ncode")
+    assert cache.write_cache(code)
+    assert cache.read_cache() == code
+    (saved,) = tmp_path.iterdir()
+    saved.write_bytes(saved.read_bytes()[:-1])
+    assert cache.read_cache() is None
+
+
+def test_a_cache_that_cannot_be_written_is_no_error(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("RAMSIM_CACHE", str(tmp_path / "file"))
-    assert cache.cache_folder.__wrapped__() is None
+    assert not cache.write_cache(MachineCode("entry", b"code"))
+    assert cache.read_cache() is None

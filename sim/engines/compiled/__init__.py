@@ -1,4 +1,4 @@
-"""The compiled engine. numba is imported only when it first runs."""
+"""The compiled engine. numba is imported only when the kernel has to be compiled."""
 
 from sim.engines.compiled.engine import Cancelled, CompiledEngine, is_ready, prepare
 

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import threading
+import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sim.engines.compiled.assembly import assemble
-from sim.engines.compiled.cache import is_cached
+from sim.engines.compiled.cache import read_cache, write_cache
 from sim.engines.compiled.image import Image
 from sim.engines.compiled.kernel import state
+from sim.engines.compiled.machine_code import LoadedKernel, MachineCode
 from sim.engines.histories import CURVE_POINTS, LOG_ENTRY, Columns, Histories
 from sim.engines.limits import endless_history, endless_instant, most_rounds
 from sim.model.plant import Plant
@@ -19,7 +21,7 @@ from sim.model.plant import Plant
 _FIRST_LOG_ENTRIES = 1 << 16
 
 _lock = threading.Lock()
-_run_batch: Any = None
+_kernel: LoadedKernel | None = None
 
 
 class Cancelled(Exception):
@@ -28,17 +30,26 @@ class Cancelled(Exception):
 
 def is_ready() -> bool:
     """Whether the engine can start without compiling."""
-    return _run_batch is not None or is_cached()
+    return _kernel is not None or read_cache() is not None
 
 
-def prepare() -> None:
-    """Load the compiled kernel, compiling it first if it is not in the cache."""
-    global _run_batch
+def prepare() -> LoadedKernel:
+    """Load the kernel, compiling it first if it is not in the cache."""
+    global _kernel
     with _lock:
-        if _run_batch is None:
-            from sim.engines.compiled.compiler import compile_kernel
+        if _kernel is None:
+            _kernel = LoadedKernel(read_cache() or _compile())
+        return _kernel
 
-            _run_batch = compile_kernel()
+
+def _compile() -> MachineCode:
+    from sim.engines.compiled.compiler import compile_kernel
+
+    code = compile_kernel()
+    if not write_cache(code):
+        advice = "every run will compile it again. Set RAMSIM_CACHE to a folder that you can write"
+        warnings.warn(f"The compiled engine could not be saved, so {advice}.", stacklevel=1)
+    return code
 
 
 class CompiledEngine:
@@ -57,7 +68,6 @@ class CompiledEngine:
         self._cancellations += 1
 
     def run(self, seed: int, first: int, count: int, *, log: bool = False) -> Histories:
-        prepare()
         histories, entries = self._run(seed, first, count, _FIRST_LOG_ENTRIES if log else 0)
         if entries > _FIRST_LOG_ENTRIES:
             histories, _ = self._run(seed, first, count, entries)
@@ -68,10 +78,13 @@ class CompiledEngine:
         down_changes: Any = np.zeros(CURVE_POINTS + 1, dtype=np.int64)
         log: Any = np.empty(log_room, dtype=LOG_ENTRY)
         cancellations: Any = self._cancellations
+        memory, fresh = self._memory()
         batch = state.Batch(
             seed=seed,
             history=first,
             count=count,
+            world_words=memory,
+            fresh_words=fresh,
             width=self._width,
             rows=rows,
             down_changes=down_changes,
@@ -83,14 +96,13 @@ class CompiledEngine:
         )
         batch_image = Image(batch)
         batch_memory = batch_image.instantiate()
-        memory, fresh = self._memory()
-        ending = _run_batch(memory, fresh, batch_memory)
+        ending = prepare()(memory.ctypes.data, batch_memory.ctypes.data)
         if ending != state.FINISHED:
             raise self._error(ending, batch_image.read(batch_memory, batch, "history"), memory)
         entries = batch_image.read(batch_memory, batch, "log_length")
         return Histories(rows, down_changes[:-1].cumsum(), log[:entries].copy() if log_room else None), entries
 
-    def _memory(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    def _memory(self) -> tuple[Any, Any]:
         """This thread's world, and the changing part of it as it stands before time 0."""
         own = self._of_thread
         if not hasattr(own, "memory"):

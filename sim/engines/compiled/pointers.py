@@ -17,7 +17,6 @@ from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_global, signature
 from numba.extending import (
     infer_getattr,
-    intrinsic,
     lower_builtin,
     lower_cast,
     lower_getattr_generic,
@@ -191,12 +190,3 @@ _define_on_spans(operator.getitem, lambda span: (span.item, span, types.int64), 
 _define_on_spans(
     operator.setitem, lambda span: (types.none, span, types.int64, span.item), _set_item, types.int64, types.Any
 )
-
-
-def pointer_to(cls: type) -> Any:
-    """A compiled function that turns an address into an object of this class."""
-
-    def cast(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-        return builder.inttoptr(arguments[0], _WORD.as_pointer())
-
-    return intrinsic(lambda typing_context, address: (Pointer(cls)(types.int64), cast))

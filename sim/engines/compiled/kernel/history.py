@@ -1,4 +1,4 @@
-"""One history, from time 0 to the horizon."""
+"""Histories, each from time 0 to the horizon."""
 
 from __future__ import annotations
 
@@ -16,8 +16,20 @@ from sim.engines.limits import INSTANT, MOST_INSTANTS
 from sim.sampling.streams import history_key
 
 
-def run_history(world: World, batch: Batch, row: int) -> int:
-    """Simulate the batch's present history on a fresh world, and say how it ended."""
+def run_batch(world: World, batch: Batch) -> int:
+    """Simulate the batch's histories, and say how the last one ended."""
+    for row in range(batch.count):
+        words, fresh_words = batch.world_words, batch.fresh_words
+        for word in range(len(fresh_words)):
+            words[word] = fresh_words[word]
+        ending = _run_history(world, batch, row)
+        if ending != FINISHED:
+            return ending
+        batch.history += 1
+    return FINISHED
+
+
+def _run_history(world: World, batch: Batch, row: int) -> int:
     world.batch, world.logging = batch, batch.logging
     world.history_key = history_key(batch.seed, batch.history)
     _enter_instant(world, 0.0)

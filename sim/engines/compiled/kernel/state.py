@@ -333,6 +333,8 @@ class Batch:
     seed: Bits
     history: Bits  # the first, then the present one
     count: int
+    world_words: list[int]  # the part of the world's memory that changes
+    fresh_words: list[int]  # what stands there before time 0
     width: int
     rows: list[float]
     down_changes: list[int]  # differences of the curve's counts

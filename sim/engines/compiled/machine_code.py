@@ -1,0 +1,54 @@
+"""The compiled kernel as bytes, and how to call it. It needs only llvmlite, which loads much sooner than numba."""
+
+from __future__ import annotations
+
+import ctypes
+import hashlib
+from dataclasses import dataclass
+
+from llvmlite import binding as llvm
+
+_CHECKSUM_BYTES = 32
+# numba's convention: a status is returned, and the first two arguments receive the result and any exception.
+_ENTRY = ctypes.CFUNCTYPE(ctypes.c_int32, *[ctypes.c_void_p] * 4)
+
+
+@dataclass(frozen=True)
+class MachineCode:
+    entry: str
+    object_code: bytes
+
+    def to_bytes(self) -> bytes:
+        content = self.entry.encode() + b"\n" + self.object_code
+        return hashlib.sha256(content).digest() + content
+
+    @classmethod
+    def from_bytes(cls, saved: bytes) -> MachineCode | None:
+        """None if the bytes are damaged."""
+        checksum, content = saved[:_CHECKSUM_BYTES], saved[_CHECKSUM_BYTES:]
+        entry, _, object_code = content.partition(b"\n")
+        return cls(entry.decode(), object_code) if hashlib.sha256(content).digest() == checksum else None
+
+
+class LoadedKernel:
+    """A function of two addresses. ctypes releases the GIL while it runs."""
+
+    def __init__(self, code: MachineCode) -> None:
+        llvm.initialize_native_target()
+        llvm.initialize_native_asmprinter()
+        machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
+        self._owner = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+        self._owner.add_object_file(llvm.ObjectFileRef.from_data(code.object_code))
+        self._owner.finalize_object()
+        self._entry = _ENTRY(self._owner.get_function_address(code.entry))
+
+    def __call__(self, world: int, batch: int) -> int:
+        result, exception = ctypes.c_int64(), ctypes.c_void_p()
+        if self._entry(ctypes.byref(result), ctypes.byref(exception), world, batch):
+            raise RuntimeError("the compiled kernel raised an exception")
+        return result.value
+
+
+def processor() -> str:
+    """What the code is compiled for. Machines that share a home folder may differ in it."""
+    return f"{llvm.get_process_triple()} {llvm.get_host_cpu_name()} {llvm.get_host_cpu_features().flatten()}"
