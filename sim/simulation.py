@@ -159,7 +159,7 @@ def _run_warnings(run: Run, goal: Goal, precision: Precision, chosen: bool) -> I
     if chosen and run.engine == "simpy" and run.seconds >= _SLOW_SECONDS and not compiled_is_ready():
         yield (
             "This ran on the SimPy engine, since the much faster compiled engine is not compiled yet. Run once with "
-            '--engine compiled (in Python, engine="compiled"): that takes about a minute, and later runs will use it.'
+            '--engine compiled (in Python, engine="compiled"): that takes under a minute, and later runs will use it.'
         )
 
 
