@@ -71,3 +71,31 @@ def test_allocation_availability_and_cost():
 def test_pump_station_is_worse_without_its_standby():
     with_standby, without = (metrics_of("pump_station", 500, pumps=pumps)["availability"] for pumps in (3, 2))
     assert without.high < with_standby.low
+
+
+def test_panel_policy_agrees_with_the_recursion_over_ages_and_conditions():
+    metrics = metrics_of("panel_policy")
+    for name, value in {"unit_failures": 9.41764935, "tasks": 8.58823704, "cost": 156.302926}.items():
+        assert_agrees(metrics[name], value)
+
+
+def test_panel_policy_never_reaches_the_printed_limit():
+    assert metrics_of("panel_policy", 1000, limit=0.2144)["tasks"].mean == 0
+
+
+def test_safety_valves_tested_together_leave_the_line_unprotected():
+    together, staggered = (metrics_of("safety_valves", 2000, stagger=share)["planned_stops"] for share in (0, 0.5))
+    assert together.mean == pytest.approx(20, abs=1)
+    assert staggered.high < 2
+
+
+def test_wind_farm_delivers_more_with_a_spare_gearbox():
+    with_spare, without = (metrics_of("wind_farm", 500, gearboxes=stock)["throughput"] for stock in (1, 0))
+    assert without.high < with_spare.low
+
+
+@pytest.mark.parametrize(("name", "is_said"), [("safety_valves", True), ("gas_plant", False), ("panel", False)])
+def test_unavailability_is_called_pfd_only_where_it_may_be_one(name, is_said, ramsim):
+    outcome = ramsim("run", name, "--replications", 20, "--seed", 1, "--workers", 1)
+    assert outcome.status == 0
+    assert ("probability of failure on demand" in " ".join(outcome.out.split())) == is_said

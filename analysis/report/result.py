@@ -29,6 +29,7 @@ def summarise(result: Result, *, every_row: bool = False) -> RenderableType:
         [
             _heading(result),
             table(["", "Estimate", f"{100 * result.run.confidence:.10g}% interval", ""], _metric_rows(result), "<>><"),
+            _hidden_failures(result),
             _spread(result),
             _units(result, most),
             _blocks(result, most),
@@ -68,19 +69,21 @@ def _metric_rows(result: Result) -> Iterator[Sequence[str]]:
             yield from row(f"{label} ({unit})", name, f"about {spoken}" if in_other_unit else "")
 
     yield from row("Availability", "availability", _downtime_in_words(result, metrics["unavailability"]))
+    if _may_be_safety_function(result):
+        yield from row("Unavailability", "unavailability", "PFDavg, see below")
     yield from row("Up at the end", "end_availability")
     yield from row("Reliability", "reliability", "chance of no failure")
     yield from row("System failures", "failures", _yearly(result, metrics["failures"]))
     yield from time_row("MTBF", "mtbf")
-    if plant.tasks:
+    if plant.tasks or result.run.policy:
         yield from row("Planned stops", "planned_stops", _yearly(result, metrics["planned_stops"]))
     yield from time_row("Mean outage", "mean_outage")
     yield from row("Unit failures", "unit_failures", _yearly(result, metrics["unit_failures"]))
-    if plant.tasks:
+    if plant.tasks or result.run.policy:
         yield from row("Maintenance tasks", "tasks", _yearly(result, metrics["tasks"]))
     yield from row("Throughput", "throughput", "share of demand met")
-    yield from row("Unserved demand", "unserved")
-    yield from time_row("Time short", "shortfall_time")
+    yield from row("Unserved demand", "unserved", f"in units of demand × {unit}")
+    yield from time_row("Time below demand", "shortfall_time")
     if result.costs:
         currency = result.scenario.currency
         yield from row(f"Cost ({currency})" if currency else "Cost", "cost", _yearly(result, metrics["cost"]))
@@ -88,6 +91,22 @@ def _metric_rows(result: Result) -> Iterator[Sequence[str]]:
             share = percent(cost.mean / metrics["cost"].mean) if metrics["cost"].mean else ""
             if len(result.costs) > 1:
                 yield f"  {COST_SOURCES.get(source, source)}", *estimate_text(cost), share
+
+
+def _may_be_safety_function(result: Result) -> bool:
+    """A plant with a demand to meet produces something, whatever hidden failures it has."""
+    plant = result.scenario.plant
+    return not plant.demand and any(mode.hidden for unit in plant.units for mode in unit.component.modes)
+
+
+def _hidden_failures(result: Result) -> RenderableType | None:
+    if not _may_be_safety_function(result):
+        return None
+    return line(
+        "Downtime includes hidden failures, so for a safety function the unavailability is the average probability "
+        "of failure on demand (PFDavg).",
+        "dim",
+    )
 
 
 def _years(result: Result) -> float:
@@ -158,7 +177,10 @@ def _stores(result: Result, most: int | None) -> RenderableType | None:
         ("Mean stock", "mean_stock", mean_text),
         _mean_wait(result),
     ]
-    return _breakdown("Store", result.stores, columns, ("stock_outs",), most)
+    listing = _breakdown("Store", result.stores, columns, ("stock_outs",), most)
+    if listing is None:
+        return None
+    return Group(listing, line("A stock-out is a request not filled at once. The wait is over all requests.", "dim"))
 
 
 def _mean_wait(result: Result) -> Column:
