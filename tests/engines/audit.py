@@ -14,6 +14,15 @@ from sim.model.plant import INLET, OUTLET, Restoration, Structure
 
 SAME_TIME = 1 + 1e-12
 FAILURES = (Event.FAILED, Event.FAILED_BY_SHOCK, Event.FAILED_TO_START)
+BEFORE_WORK = (  # steps 1 to 4 of a round
+    Event.REPAIR_ENDED,
+    Event.TASK_ENDED,
+    Event.DELIVERED,
+    Event.FAILED,
+    Event.SHOCK,
+    Event.CONDITION,
+    Event.TASK_DUE,
+)
 BLAME = [UnitTotal.OUTAGES, UnitTotal.OUTAGE_TIME]
 
 
@@ -64,6 +73,9 @@ class Replay:
         self.on_hand = [store.stock for store in plant.stores]
         self.on_order = [0] * len(plant.stores)
         self.down = False
+        self.only_planned = False
+        self.taken = set()  # running units that tasks stopped in this round
+        self.starts_tried = False  # in this round
         self.stopped_at = {}
         self.suspects = []
         self.most_blame = np.zeros((len(plant.units), 2))
@@ -82,7 +94,9 @@ class Replay:
                 self.pass_time(time)
             self.now, self.counts = time, plant.warm_up == 0 or time > plant.warm_up * SAME_TIME
             instant = [(Event(event), subject, detail) for _, _, event, subject, detail in instant]
+            self.begin_round()
             for position, entry in enumerate(instant):
+                self.follow_rounds(*entry[:2])
                 self.apply(*entry)
                 following = [event for event, _, _ in instant[position + 1 : position + 2]]
                 if entry[0] is Event.TASK_ENDED and following != [Event.FAILURE_FOUND]:
@@ -99,7 +113,7 @@ class Replay:
         )
 
     def compare(self, row):
-        """The log does not show rounds, so where several units stopped in one instant it only bounds their blame."""
+        """Where several units stopped in one instant, this only bounds their blame."""
         row = row.copy()
         units = row[self.columns.units].reshape(-1, len(UnitTotal))
         assert (units[:, BLAME] >= self.units[:, BLAME] - 1e-9).all()
@@ -109,6 +123,19 @@ class Replay:
         np.testing.assert_allclose(row, self.row, rtol=1e-9, atol=1e-9)
 
     # Events
+
+    def begin_round(self):
+        self.taken, self.starts_tried = set(), False
+
+    def follow_rounds(self, event, unit):
+        """The log does not number rounds. But once work has stopped a unit, a step out of order shows a new one."""
+        starts_work = event in (Event.REPAIR_STARTED, Event.TASK_STARTED)
+        if event in BEFORE_WORK or (starts_work and self.starts_tried):
+            self.begin_round()
+        elif event is Event.FAILED_TO_START:
+            self.starts_tried = True
+        elif event is Event.STOPPED and self.state[unit] == "running":
+            self.taken.add(unit)
 
     def apply(self, event, subject, detail):
         if event in FAILURES:
@@ -213,8 +240,8 @@ class Replay:
 
     def judge(self, event):
         up = self.nodes_up()
-        assert up[self.plant.system] == (event is Event.SYSTEM_UP)
-        assert self.down == (event is Event.SYSTEM_UP) or event is Event.SYSTEM_FAILED
+        assert event is self.verdict(up)
+        self.only_planned = event is Event.SYSTEM_STOPPED
         if event is Event.SYSTEM_FAILED and self.counts:
             self.system[SystemTotal.FAILURES] += 1
             if self.system[SystemTotal.FIRST_FAILURE] < 0:
@@ -226,6 +253,15 @@ class Replay:
             self.suspects = [unit for unit in behind if self.stopped_at.get(unit) == self.now]
             self.blame([self.counts, 0])
         self.down = event is not Event.SYSTEM_UP
+
+    def verdict(self, up):
+        """What the rules say should be logged now, if anything."""
+        if up[self.plant.system]:
+            return Event.SYSTEM_UP if self.down else None
+        if not self.down:
+            return Event.SYSTEM_STOPPED if self.nodes_up(self.taken)[self.plant.system] else Event.SYSTEM_FAILED
+        sound = set(range(len(self.state))) - set(self.failed)
+        return Event.SYSTEM_FAILED if self.only_planned and not self.nodes_up(sound)[self.plant.system] else None
 
     def blame(self, amounts):
         if self.suspects:
@@ -242,8 +278,8 @@ class Replay:
     def stock_position(self, store):
         return self.on_hand[store] + self.on_order[store] - self.waiting_for_spare(store)
 
-    def nodes_up(self):
-        up = [state == "running" for state in self.state]
+    def nodes_up(self, also_running=()):
+        up = [state == "running" or unit in also_running for unit, state in enumerate(self.state)]
         for block in self.plant.blocks:
             members = {position for position, member in enumerate(block.members) if up[member]}
             is_network = block.structure is Structure.NETWORK
@@ -273,7 +309,7 @@ class Replay:
         plant, up = self.plant, self.nodes_up()
         start = max(self.now, plant.warm_up)
         length = max(end - start, 0)
-        assert self.down != up[plant.system]
+        assert self.verdict(up) is None
         self.check_standby()
         if self.down:
             self.system[SystemTotal.DOWNTIME] += length

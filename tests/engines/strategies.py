@@ -36,6 +36,7 @@ RANDOM_DURATIONS = [
     {"uniform": {"low": 0, "high": 3}},
     {"triangular": {"low": 0.5, "mode": 1, "high": 4}},
 ]
+ABSENT = "absent"  # a component with a count of 0
 PERIODS = [4, 2, 3, 6, 5, 1.1, 3.3]
 MATRICES = {
     2: [[[0.6, 0.4], [0, 1]], [[0, 1], [1, 0]], [[0.9, 0.1], [0.3, 0.7]]],
@@ -73,6 +74,18 @@ class _Builder:
         """Each key half of the time, with one of its choices."""
         return {key: self.pick(*options) for key, options in choices.items() if self.one_in(2)}
 
+    def listed(self, members):
+        """The same members, at times with a component's name for all its units, or with one that has no units."""
+        members = list(members)
+        for name in self.components:
+            units = [unit for unit, owner in self.component_of.items() if owner == name]
+            if not units:
+                if self.one_in(2):
+                    members.insert(self.pick(0, len(members)), name)
+            elif name not in units and all(unit in members for unit in units) and not self.one_in(3):
+                members = [name if member == units[0] else member for member in members if member not in units[1:]]
+        return members
+
     def scenario(self):
         self.on_grid = self.one_in(2)
         self.is_crowded = self.one_in(3)  # every job needs a crew, and most a spare, so queues form
@@ -107,6 +120,8 @@ class _Builder:
             self.components[name] = {"count": count} if count else {}
             for unit in [f"{name}.{number + 1}" for number in range(count)] if count else [name]:
                 self.component_of[unit] = name
+        if self.one_in(4):
+            self.components[ABSENT] = {"count": 0}
 
     def system(self):
         units = self.draw(st.permutations(list(self.component_of)))
@@ -127,14 +142,14 @@ class _Builder:
         parts = []
         if kind in ("standby", "both"):
             self.on_standby |= owners
-            parts.append({"standby": {"of": units, "need": self.pick(*range(1, max(len(units), 2)))}})
+            parts.append({"standby": {"of": self.listed(units), "need": self.pick(*range(1, max(len(units), 2)))}})
         if kind in ("sharing", "both"):
             model = self.pick("tampered", "accelerated")
             if model == "tampered":
                 self.with_factor |= owners
             k = self.pick(*range(1, len(units) + 1))
             load = {"load": self.pick(2, 1), "exponent": self.pick(1, 0.5, 1.5), "model": model}
-            parts.append({"load_sharing": {"of": units, "k": k, **load}})
+            parts.append({"load_sharing": {"of": self.listed(units), "k": k, **load}})
         return parts or units
 
     def combine(self, members):
@@ -145,9 +160,9 @@ class _Builder:
         if kind == "network":
             block = {"network": {"links": self.links([self.named(member) for member in members])}}
         elif kind == "k_of_n":
-            block = {"k_of_n": {"k": self.pick(*range(1, len(members) + 1)), "of": members}}
+            block = {"k_of_n": {"k": self.pick(*range(1, len(members) + 1)), "of": self.listed(members)}}
         else:
-            block = {kind: members}
+            block = {kind: self.listed(members)}
         return self.named(block) if self.one_in(3) else block
 
     def named(self, block):
@@ -234,7 +249,7 @@ class _Builder:
 
     def task(self):
         units = self.some(self.component_of, 4)
-        task = {"units": units, **self.trigger()}
+        task = {"units": self.listed(units), **self.trigger()}
         components = [self.components[self.component_of[unit]] for unit in units]
         modes = [mode for component in components for mode in component.get("modes", {"": component}).values()]
         if self.one_in(4):
@@ -258,7 +273,7 @@ class _Builder:
     def shock(self):
         units = self.some(self.component_of, 3)
         intervals = [6, 4, 3.3, {"exponential": {"mean": 9}}, {"weibull": {"shape": 2, "scale": 8}}]
-        shock = {"units": units, "interval": self.pick(*intervals), **self.maybe(hits=[0.5])}
+        shock = {"units": self.listed(units), "interval": self.pick(*intervals), **self.maybe(hits=[0.5])}
         if all("modes" in self.components[self.component_of[unit]] for unit in units):
             shock |= self.maybe(mode=["leak"])
         return shock

@@ -44,8 +44,16 @@ FEATURES = {
 }
 
 
+def listed_names(value):
+    if isinstance(value, dict):
+        return {name for item in value.values() for name in listed_names(item)}
+    if isinstance(value, list):
+        return {name for item in value for name in ([item] if isinstance(item, str) else listed_names(item))}
+    return set()
+
+
 def test_engines_agree_and_the_log_explains_the_totals():
-    events, features = Counter(), Counter()
+    events, features, listed_counts = Counter(), Counter(), Counter()
 
     @settings(QUICK, max_examples=1200)
     @given(scenarios(), SEEDS, st.integers(0, 10**9))
@@ -56,10 +64,13 @@ def test_engines_agree_and_the_log_explains_the_totals():
         assert_same(plant, histories, CompiledEngine(plant).run(seed, first, 2, log=True))
         events.update(set(histories.log["event"].tolist()))
         features.update(name for name, is_used in FEATURES.items() if is_used(plant))
+        names = listed_names(scenario) & set(scenario["components"])
+        listed_counts.update({scenario["components"][name].get("count") for name in names})
 
     check()
     assert [event.name for event in Event if events[event] < 5] == []
     assert [name for name in FEATURES if features[name] < 5] == []
+    assert [count for count in range(4) if listed_counts[count] < 5] == []  # components named in lists
 
 
 @pytest.mark.parametrize("engine_type", [SimpyEngine, CompiledEngine])
