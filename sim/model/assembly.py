@@ -34,6 +34,8 @@ from sim.model.tasks import CommonCause, Task
 if TYPE_CHECKING:
     from sim.model.scenario import Scenario
 
+MAX_PERIODS = 100_000_000  # no history may have more instants than this
+
 _NO_HAZARD = "has a fixed or empirical life, which has no hazard"
 
 
@@ -122,6 +124,7 @@ class _Assembly:
 
     def _condition(self, component: str, condition: Condition) -> PlantCondition:
         path = ("components", component, "condition")
+        self._check_period(condition.every, (*path, "every"))
         name = condition.depends_on
         is_needed = self._scenario.components[component].count != 0
         unit = self._diagram.unit(name, (*path, "depends_on")) if name and is_needed else None
@@ -138,6 +141,8 @@ class _Assembly:
     def _task(self, index: int, task: Task) -> PlantTask:
         path = ("maintenance", index)
         units = self._diagram.units(task.units, (*path, "units"))
+        if task.every is not None:
+            self._check_period(task.every, (*path, "every"), task.first or 0.0)
         if task.if_hazard_above is not None and (name := self._without_hazard(units)):
             self._refuse((*path, "if_hazard_above"), f"{name!r} {_NO_HAZARD}; use if_age_above")
         if task.if_state_above is not None:
@@ -164,6 +169,7 @@ class _Assembly:
     def _shock(self, index: int, cause: CommonCause) -> PlantShock:
         path = ("common_causes", index)
         units = self._diagram.units(cause.units, (*path, "units"))
+        self._check_period(cause.interval.upper_bound, (*path, "interval"))
         owners = self._diagram.owners
         positions = dict.fromkeys((owners[unit] for unit in units), 0)
         if cause.mode is not None:
@@ -175,6 +181,11 @@ class _Assembly:
                     self._refuse((*path, "mode"), f"for {owner!r}, {unknown('mode', cause.mode, modes)}")
         targets = tuple((unit, positions[owners[unit]]) for unit in units)
         return PlantShock(cause.name or f"common cause {index + 1}", targets, cause.interval, cause.hits)
+
+    def _check_period(self, period: float, path: KeyPath, first: float = 0.0) -> None:
+        if self._scenario.horizon - first > MAX_PERIODS * period:
+            limit = f"more than {MAX_PERIODS:,} times in a history"
+            self._refuse(path, f"{shown(period)} would come round {limit}; lengthen it, or shorten the horizon")
 
     def _require_unique(self, section: str, names: Sequence[str]) -> None:
         first: dict[str, int] = {}
@@ -206,6 +217,8 @@ class _Assembly:
         if self._is_connected:
             self._require_counted_once()
         if isinstance(demand, Demand):
+            if demand.step < self._scenario.horizon * 1e-12:
+                self._refuse(("demand", "step"), f"expected at least 1e-12 of the horizon, got {shown(demand.step)}")
             return PlantDemand(tuple(value * demand.scale for value in demand.values), demand.step)
         return PlantDemand((demand,), self._scenario.horizon)
 

@@ -21,7 +21,7 @@ from sim.model.parts import FrozenDict, Part, optional, plain, validate
 from sim.model.plant import Plant
 from sim.model.studies import Optimize, Stress, studied_parameters
 from sim.model.tasks import CommonCause, Task
-from sim.model.values import COUNT, QUANTITY, Converted, Flag, Items, MaybeText, Named, PositiveTime, Reader, Time
+from sim.model.values import COUNT, HORIZON, QUANTITY, Converted, Flag, Items, MaybeText, Named, Reader, Real, Time
 
 FORMAT = 1
 
@@ -58,7 +58,7 @@ class Scenario(Part):
     description: MaybeText = optional(None, "What the scenario is about.")
     time_unit: Literal["s", "min", "h", "d", "wk", "mo", "y"] = optional("h", "The unit of plain times and rates.")
     currency: MaybeText = optional(None, "A label for costs, such as EUR.")
-    horizon: PositiveTime = Field(description="The time at which each history ends.")
+    horizon: Annotated[Real, HORIZON] = Field(description="The time at which each history ends.")
     warm_up: Time = optional(0.0, "If above 0, nothing at or before this time counts.")
     ageing_when_down: Flag = optional(True, "If false, ages stop and shocks miss while the system is down.")
     parameters: Annotated[Converted[Mapping[str, float], Mapping[str, float | str]], _ParameterValues()] = optional(

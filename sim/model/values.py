@@ -23,6 +23,7 @@ Read = TypeVar("Read")
 Written = TypeVar("Written")
 
 MAX_WHOLE_NUMBER = 10**9
+MAX_SUMMED = 1e50  # for what is added up: the cubes in an interval's formula must stay finite
 MAX_NAME_LENGTH = 200
 
 
@@ -91,6 +92,8 @@ class Numeric(Reader):
                 return round(number)
         if self.whole and number > MAX_WHOLE_NUMBER:
             raise self._refusal(written, f", which is above the limit of {MAX_WHOLE_NUMBER:,}")
+        if self.high == MAX_SUMMED < number < math.inf:
+            raise self._refusal(written, f", which is above the limit of {MAX_SUMMED:g}")
         raise self._refusal(written, f" = {shown(number)}" if isinstance(written, str) and "$" in written else "")
 
     def _refusal(self, value: object, remark: str = "") -> ValueError:
@@ -219,11 +222,12 @@ MaybeReals = Converted[tuple[float, ...] | None, Sequence[float | str] | None]
 
 NUMBER = Numeric("a finite number")
 QUANTITY = Numeric("a finite number or a time", dimensions=(0, 1, -1))
-AMOUNT = Numeric("a number of 0 or more", low=0)
+AMOUNT = Numeric("a number of 0 or more", low=0, high=MAX_SUMMED)
 POSITIVE = Numeric("a number above 0", positive=True)
 SHARE = Numeric("a number from 0 to 1", low=0, high=1)
 TIME = Numeric("a time of 0 or more", low=0, dimensions=(0, 1))
 POSITIVE_TIME = Numeric("a time above 0", positive=True, dimensions=(0, 1))
+HORIZON = Numeric("a time above 0", positive=True, high=MAX_SUMMED, dimensions=(0, 1))
 RATE = Numeric("a rate of 0 or more", low=0, dimensions=(0, -1))
 POSITIVE_RATE = Numeric("a rate above 0", positive=True, dimensions=(0, -1))
 INTEGER = Numeric("a whole number", low=-MAX_WHOLE_NUMBER, high=MAX_WHOLE_NUMBER, whole=True)
