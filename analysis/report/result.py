@@ -74,10 +74,12 @@ def _metric_rows(result: Result) -> Iterator[Sequence[str]]:
     yield from row("Up at the end", "end_availability")
     yield from row("Reliability", "reliability", "chance of no failure")
     yield from row("System failures", "failures", _yearly(result, metrics["failures"]))
-    yield from time_row("MTBF", "mtbf")
+    if _can_be_restored(result):
+        yield from time_row("MTBF", "mtbf")
     if plant.tasks or result.run.policy:
         yield from row("Planned stops", "planned_stops", _yearly(result, metrics["planned_stops"]))
-    yield from time_row("Mean outage", "mean_outage")
+    if _can_be_restored(result):
+        yield from time_row("Mean outage", "mean_outage")
     yield from row("Unit failures", "unit_failures", _yearly(result, metrics["unit_failures"]))
     if plant.tasks or result.run.policy:
         yield from row("Maintenance tasks", "tasks", _yearly(result, metrics["tasks"]))
@@ -91,6 +93,13 @@ def _metric_rows(result: Result) -> Iterator[Sequence[str]]:
             share = percent(cost.mean / metrics["cost"].mean) if metrics["cost"].mean else ""
             if len(result.costs) > 1:
                 yield f"  {COST_SOURCES.get(source, source)}", *estimate_text(cost), share
+
+
+def _can_be_restored(result: Result) -> bool:
+    """If nothing is ever restored, the MTBF and the mean outage tell of the horizon more than of the system."""
+    plant = result.scenario.plant
+    is_repaired = any(mode.repair for unit in plant.units for mode in unit.component.modes)
+    return bool(is_repaired or plant.tasks or result.run.policy)
 
 
 def _may_be_safety_function(result: Result) -> bool:

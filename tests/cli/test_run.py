@@ -37,6 +37,12 @@ def test_a_short_mission_is_not_stretched_to_a_year(ramsim):
     assert "down in all" in out and "a year" not in out
 
 
+def test_a_system_that_is_never_restored_shows_no_mtbf(ramsim):
+    out = ramsim("run", "panel", "--set", "interval=500", *QUICK).out
+    assert "System failures" in out and "MTBF" not in out and "Mean outage" not in out
+    assert "MTBF" in ramsim("run", write(CLOCKWORK.format(name="fan")), "-n", 2).out
+
+
 def test_a_drawn_seed_is_printed_and_repeats_the_run(ramsim):
     first = ramsim("run", "spares", "-n", 100).out
     again = ramsim("run", "spares", "-n", 100, "--seed", re.search(r"seed (\d+)", first)[1]).out
