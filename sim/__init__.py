@@ -4,6 +4,7 @@ result = sim.simulate(sim.load("pump_station"), replications=10_000, seed=1)
 result.metrics["availability"].low
 """
 
+from sim.engines.simpy import Operator
 from sim.estimates.estimate import Estimate
 from sim.io import load
 from sim.model import (
@@ -81,6 +82,7 @@ __all__ = [
     "Mode",
     "Network",
     "Normal",
+    "Operator",
     "Optimize",
     "Parallel",
     "PowerLaw",

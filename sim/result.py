@@ -43,6 +43,7 @@ class Run:
     precision: float | None  # relative half-width reached for `precision_metric`; None where its estimate is 0
     precision_metric: str  # "unavailability"; "failures" or "planned_stops" where outages took no time
     version: str  # of ramsim
+    policy: str | None = None  # the name of the Python policy that was attached
 
 
 @dataclass(frozen=True)
@@ -149,7 +150,7 @@ class Result:
             curves = data["curves"]
             return cls(
                 scenario=sim.io.load(dict(data["scenario"])),
-                run=Run(**{field.name: data["run"][field.name] for field in fields(Run)}),
+                run=_run({"policy": None, **data["run"]}),
                 metrics=_estimates(data["metrics"]),
                 **{group: {name: _estimates(each) for name, each in data[group].items()} for group in _GROUPS},
                 costs=_estimates(data["costs"]),
@@ -177,6 +178,10 @@ class Result:
             return keys, _ESTIMATE_COLUMNS, rows
         rows = [(name, *_cells(value)) for name, value in content.items()]
         return ("source" if table == "costs" else "metric",), _ESTIMATE_COLUMNS, rows
+
+
+def _run(data: Mapping[str, Any]) -> Run:
+    return Run(**{field.name: data[field.name] for field in fields(Run)})
 
 
 def _cells(estimate: Estimate) -> tuple[float, ...]:

@@ -9,11 +9,12 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import Any
 
+from sim.engines.simpy import Policy, PolicyFunction
 from sim.estimates import tables
 from sim.estimates.cautions import cautions, histories
 from sim.estimates.estimator import Estimator
 from sim.files import CSV_ENCODING, atomic_file
-from sim.io import load
+from sim.io.loading import read_scenario
 from sim.model import Scenario
 from sim.model.errors import RamsimError
 from sim.result import Result, Run
@@ -21,6 +22,7 @@ from sim.running import arguments
 from sim.running.choice import Choice, choose_engine, compiled_is_ready
 from sim.running.event_log import EventLog
 from sim.running.forecast import is_random
+from sim.running.policies import require_simpy, workers_for
 from sim.running.progress import Progress
 from sim.running.replication import Replication, TooSlow
 from sim.running.runner import Runner
@@ -43,6 +45,7 @@ def simulate(
     max_seconds: float | None = None,
     events: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], object] | None = None,
+    policy: PolicyFunction | None = None,
 ) -> Result:
     """Simulate a scenario and estimate its metrics, each with a confidence interval.
 
@@ -61,6 +64,8 @@ def simulate(
         max_seconds: a limit on the time spent simulating; 60 when only `precision` is given.
         events: a CSV file for the event log. With it, and no other say in the effort, 10 histories are run.
         progress: called with a `Progress` about ten times a second.
+        policy: a generator function that takes an `Operator`, watches the plant and orders jobs. It needs SimPy,
+            which "auto" then takes.
 
     Raises:
         RamsimError: for a bad argument or scenario, or a history that cannot be finished.
@@ -77,9 +82,13 @@ def simulate(
         raise RamsimError(f"events is {events!r}; expected the path of a CSV file")
     if progress is not None and not callable(progress):
         raise RamsimError(f"progress is {progress!r}; expected a function that takes a Progress")
-    loaded = scenario if isinstance(scenario, Scenario) else load(scenario)
+    loaded = scenario if isinstance(scenario, Scenario) else read_scenario(scenario, {}, has_policy=policy is not None)
     plant = loaded.plant
-    exact = not is_random(plant)
+    attached = None if policy is None else Policy.of(policy, loaded)
+    if attached:
+        require_simpy(engine)
+        engine, workers = "simpy", workers_for(attached, workers)
+    exact = not attached and not is_random(plant)
     if exact:
         goal = replace(goal, replications=1 if replications is None else goal.replications, precision=None)
 
@@ -91,7 +100,7 @@ def simulate(
             if progress is not None and choice.engine == "compiled" and not compiled_is_ready():
                 progress(Progress("compiling"))
             pool = stack.enter_context(closing(start_workers(choice.engine, workers)))
-            replication = Replication(Runner(plant, pool), goal, seed, confidence)
+            replication = Replication(Runner(plant, pool, attached), goal, seed, confidence)
             return replication, replication.run(log, progress, choice.patience)
 
     try:
@@ -123,6 +132,7 @@ def _result(scenario: Scenario, replication: Replication, stopped_by: str, *, ex
         precision=precision.value,
         precision_metric=precision.metric,
         version=__version__,
+        policy=runner.policy.name if runner.policy else None,
     )
     return Result(
         scenario=scenario,

@@ -23,6 +23,11 @@ def cautions(estimator: Estimator, metrics: Mapping[str, Estimate], time_unit: s
     with_failure = count - estimator.total(derived(Derived.NO_FAILURE))
     if count < FEW:
         yield f"With only {histories(count)}, the intervals are rough. Run at least {FEW}, and better 1,000."
+    if estimator.summary.dearest_orders is not None and not any(estimator.summary.dearest_orders):
+        yield (
+            f"The policy ordered nothing with a cost in {histories(count)}. If it ever does, the intervals of the "
+            "costs do not allow for that."
+        )
     if with_outage == 0:
         yield (
             f"No outage was seen in {histories(count)}, so the results are only bounds: the unavailability is below "

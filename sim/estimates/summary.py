@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from sim.engines.histories import CURVE_POINTS, Histories, SystemTotal
 from sim.engines.limits import INSTANT
+from sim.engines.simpy import PolicyHistories
 from sim.estimates.moments import Floats, Moments
 from sim.estimates.quantities import Quantities
 from sim.model.plant import Plant
@@ -50,6 +51,7 @@ class Summary:
     sample: tuple[Floats, ...] = ()  # each shaped (histories, SAMPLED)
     down_counts: Counts = field(default_factory=_no_counts)
     first_failure_counts: Counts = field(default_factory=_no_counts)  # since the curve's previous time
+    dearest_orders: tuple[float, ...] | None = None  # by unit, the highest cost that a policy ordered; None without one
 
     @classmethod
     def of(cls, histories: Histories, quantities: Quantities, position: int) -> Summary:
@@ -67,6 +69,7 @@ class Summary:
             sample=(rows[: SAMPLE_SIZE - position, SAMPLED],) if position < SAMPLE_SIZE else (),
             down_counts=histories.down_counts,
             first_failure_counts=_first_failure_counts(rows[:, SystemTotal.FIRST_FAILURE], quantities.plant),
+            dearest_orders=histories.dearest_orders if isinstance(histories, PolicyHistories) else None,
         )
 
     def followed_by(self, piece: Summary, quantities: Quantities) -> Summary:
@@ -87,6 +90,7 @@ class Summary:
             self.sample + piece.sample,
             self.down_counts + piece.down_counts,
             self.first_failure_counts + piece.first_failure_counts,
+            _dearer(self.dearest_orders, piece.dearest_orders),
         )
 
     def moments(self, quantities: Quantities) -> Moments:
@@ -94,6 +98,10 @@ class Summary:
         if self.loose_rows:
             parts.append(_moments(np.concatenate(self.loose_rows), quantities))
         return reduce(lambda a, b: a.merged(b, quantities.pairs), parts)
+
+
+def _dearer(a: tuple[float, ...] | None, b: tuple[float, ...] | None) -> tuple[float, ...] | None:
+    return b if a is None else a if b is None else tuple(map(max, a, b))
 
 
 def _moments(rows: Floats, quantities: Quantities) -> Moments:

@@ -34,7 +34,7 @@ def system_metrics(estimator: Estimator) -> dict[str, Estimate]:
         "failures": estimator.counts(SystemTotal.FAILURES),
         "planned_stops": _planned_stops(estimator),
         "unit_failures": estimator.counts(SystemTotal.UNIT_FAILURES),
-        "tasks": estimator.counts(SystemTotal.TASKS, possible=bool(plant.tasks)),
+        "tasks": estimator.counts(SystemTotal.TASKS, possible=_has_tasks(estimator)),
         "downtime": downtime,
         "cost": cost,
         "cost_rate": cost.over(span),
@@ -58,7 +58,11 @@ def _reciprocal(rate: Estimate) -> Estimate:
 
 
 def _planned_stops(estimator: Estimator) -> Intervals:
-    return estimator.counts(SystemTotal.PLANNED_STOPS, possible=bool(estimator.quantities.plant.tasks))
+    return estimator.counts(SystemTotal.PLANNED_STOPS, possible=_has_tasks(estimator))
+
+
+def _has_tasks(estimator: Estimator) -> bool:
+    return bool(estimator.quantities.plant.tasks) or estimator.summary.dearest_orders is not None
 
 
 def _purchase(plant: Plant) -> float:
@@ -69,12 +73,14 @@ def _dearest_repair(units: Iterable[PlantUnit]) -> float:
     return max((mode.repair.cost for unit in units for mode in unit.component.modes if mode.repair), default=0.0)
 
 
-def _cost_steps(plant: Plant) -> dict[str, tuple[SystemTotal, float]]:
+def _cost_steps(estimator: Estimator) -> dict[str, tuple[SystemTotal, float]]:
     """For each cost that the engines total, the most that one more event adds to it."""
+    plant = estimator.quantities.plant
+    task_costs = [*(task.job.cost for task in plant.tasks), *(estimator.summary.dearest_orders or ())]
     span, stores = plant.horizon - plant.warm_up, plant.stores
     return {
         "repairs": (SystemTotal.REPAIR_COST, _dearest_repair(plant.units)),
-        "maintenance": (SystemTotal.TASK_COST, max((task.job.cost for task in plant.tasks), default=0.0)),
+        "maintenance": (SystemTotal.TASK_COST, max(task_costs, default=0.0)),
         "spares": (SystemTotal.SPARE_COST, max((store.price * store.order for store in stores), default=0.0)),
         "holding": (SystemTotal.HOLDING_COST, max((s.holding_cost * s.order * span for s in stores), default=0.0)),
     }
@@ -93,7 +99,7 @@ def _outage_costs(estimator: Estimator) -> dict[str, Intervals]:
 def _total_cost(estimator: Estimator) -> Intervals:
     plant, span = estimator.quantities.plant, estimator.quantities.span
     outage = plant.downtime_cost * span + plant.failure_cost + plant.planned_stop_cost
-    cost = estimator.amounts(SystemTotal.COST, outage + sum(step for _, step in _cost_steps(plant).values()))
+    cost = estimator.amounts(SystemTotal.COST, outage + sum(step for _, step in _cost_steps(estimator).values()))
     if estimator.count - estimator.total(estimator.quantities.derived(Derived.NO_FAILURE)) < FEW:
         # Everyday costs hide the spread that comes from failures hardly seen yet.
         doubt = sum(each.high - each.mean for each in _outage_costs(estimator).values())
@@ -105,7 +111,7 @@ def costs(estimator: Estimator) -> dict[str, Estimate]:
     plant = estimator.quantities.plant
     purchase = _purchase(plant)
     found = {"purchase": Estimate(purchase, purchase, purchase, 0.0)} if purchase else {}
-    for source, (total, step) in _cost_steps(plant).items():
+    for source, (total, step) in _cost_steps(estimator).items():
         if step:
             found[source] = estimator.amounts(total, step).single()
     return found | {source: each.single() for source, each in _outage_costs(estimator).items()}
@@ -117,6 +123,8 @@ def units(estimator: Estimator) -> Table:
     dearest_job = np.array([_dearest_repair([unit]) for unit in plant.units], np.float64)
     for task in plant.tasks:
         np.maximum.at(dearest_job, np.array(task.units, np.intp), task.job.cost)
+    if estimator.summary.dearest_orders:
+        dearest_job = np.maximum(dearest_job, estimator.summary.dearest_orders)
     downtime = estimator.times(quantities.units(UnitTotal.DOWNTIME), span)
     found = {
         "failures": estimator.counts(quantities.units(UnitTotal.FAILURES)),

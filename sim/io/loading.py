@@ -27,8 +27,23 @@ def load(source: str | os.PathLike[str] | Mapping[str, Any], /, **parameters: fl
     `source` is a YAML, JSON or TOML file, the name of a shipped example, a saved `result.json`, or a mapping.
     A `ScenarioError` lists every mistake found.
     """
+    return read_scenario(source, parameters, has_policy=False)
+
+
+def read_scenario(
+    source: str | os.PathLike[str] | Mapping[str, Any], parameters: Mapping[str, float | str], *, has_policy: bool
+) -> Scenario:
+    """As `load`. A result that was obtained under a policy is refused, unless the caller has a policy to attach."""
     document = Document(plain(source)) if isinstance(source, Mapping) else read_document(_find(source))
     if "result_format" in document.data:
+        run = document.data.get("run")
+        if isinstance(run, dict) and run.get("policy") is not None and not has_policy:
+            message = (
+                f"this result was obtained with the Python policy {shown(run['policy'])}, which the file does not "
+                "hold. Repeat it with sim.simulate(path, policy=...), or take sim.Result.load(path).scenario to run "
+                "the plant without it"
+            )
+            raise document.error([Problem(("run", "policy"), message)])
         document = document.section("scenario")
     data, problems = override(document.data, plain(parameters))
     if document.path and "format" not in data:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from sim.model.accounts import Demand
@@ -47,6 +47,20 @@ def assemble(scenario: Scenario) -> tuple[Plant, list[str]]:
     if diagram.problems:
         raise ScenarioError(diagram.problems)
     return plant, diagram.warnings
+
+
+def plant_job(work: Work, crews: Mapping[str, int], stores: Mapping[str, int]) -> PlantJob:
+    """The work with its crew and store given by position."""
+    crew = None if work.crew is None else crews[work.crew]
+    if not isinstance(work, Job):
+        return PlantJob(work.time, work.cost, Restoration.MINIMAL, 1.0, crew, None, work.priority)
+    if isinstance(work.restores, str):
+        restores, keep = (Restoration.NEW, 0.0) if work.restores == "new" else (Restoration.MINIMAL, 1.0)
+    else:
+        restores = Restoration.KEEP_AGE if isinstance(work.restores, KeepAge) else Restoration.KEEP_ADDED_AGE
+        keep = work.restores.share
+    store = None if work.spare is None else stores[work.spare]
+    return PlantJob(work.time, work.cost, restores, keep, crew, store, work.priority)
 
 
 class _Assembly:
@@ -94,16 +108,7 @@ class _Assembly:
         )
 
     def _job(self, work: Work) -> PlantJob:
-        crew = None if work.crew is None else self._crews[work.crew]
-        if not isinstance(work, Job):
-            return PlantJob(work.time, work.cost, Restoration.MINIMAL, 1.0, crew, None, work.priority)
-        if isinstance(work.restores, str):
-            restores, keep = (Restoration.NEW, 0.0) if work.restores == "new" else (Restoration.MINIMAL, 1.0)
-        else:
-            restores = Restoration.KEEP_AGE if isinstance(work.restores, KeepAge) else Restoration.KEEP_ADDED_AGE
-            keep = work.restores.share
-        store = None if work.spare is None else self._stores[work.spare]
-        return PlantJob(work.time, work.cost, restores, keep, crew, store, work.priority)
+        return plant_job(work, self._crews, self._stores)
 
     def _component(self, name: str, component: Component) -> PlantComponent:
         modes = []

@@ -5,10 +5,8 @@ from __future__ import annotations
 import csv
 from typing import TextIO
 
-import numpy as np
-from numpy.typing import NDArray
-
-from sim.engines.histories import Event
+from sim.engines.histories import Event, Histories
+from sim.engines.simpy import PolicyHistories
 from sim.files import spreadsheet_text
 from sim.model.plant import Plant
 
@@ -29,22 +27,28 @@ class EventLog:
 
     def __init__(self, file: TextIO, plant: Plant) -> None:
         self._plant = plant
+        self._order_names: tuple[str, ...] = ()
         self._cells: dict[tuple[int, int, int], tuple[str, str, str]] = {}
         self._writer = csv.writer(file)
         self._writer.writerow(("history", "time", "unit", "event", "detail"))
 
-    def write(self, log: NDArray[np.void]) -> None:
+    def write(self, histories: Histories) -> None:
+        log = histories.log
+        assert log is not None
+        if isinstance(histories, PolicyHistories) and histories.order_names != self._order_names:
+            self._order_names = histories.order_names  # each piece numbers them afresh
+            self._cells.clear()
         self._writer.writerows((entry[0], entry[1], *self._described(entry[2:])) for entry in log.tolist())
 
     def _described(self, what: tuple[int, int, int]) -> tuple[str, str, str]:
         if what not in self._cells:
             event = Event(what[0])
-            subject, detail = _names(self._plant, event, what[1], what[2])
+            subject, detail = _names(self._plant, self._order_names, event, what[1], what[2])
             self._cells[what] = spreadsheet_text(subject), event.name.lower(), spreadsheet_text(detail)
         return self._cells[what]
 
 
-def _names(plant: Plant, event: Event, subject: int, detail: int) -> tuple[str, str]:
+def _names(plant: Plant, orders: tuple[str, ...], event: Event, subject: int, detail: int) -> tuple[str, str]:
     if event in _ABOUT_SYSTEM:
         return "system", ""
     if event is Event.SHOCK:
@@ -55,7 +59,7 @@ def _names(plant: Plant, event: Event, subject: int, detail: int) -> tuple[str, 
     if event in _ABOUT_MODES:
         return unit.name, unit.component.modes[detail].name
     if event in _ABOUT_TASKS:
-        return unit.name, plant.tasks[detail].name
+        return unit.name, plant.tasks[detail].name if detail < len(plant.tasks) else orders[detail - len(plant.tasks)]
     if event in (Event.SPARE_TAKEN, Event.SPARE_RETURNED):
         return unit.name, plant.stores[detail].name
     return unit.name, str(detail) if event is Event.CONDITION else ""

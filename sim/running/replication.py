@@ -10,9 +10,6 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
 
-import numpy as np
-from numpy.typing import NDArray
-
 from sim.engines.histories import Histories
 from sim.estimates.estimator import Estimator
 from sim.estimates.quantities import Quantities
@@ -64,7 +61,7 @@ class Replication:
     def precision(self) -> Precision:
         return Precision.of(Estimator(self.summary, self.runner.quantities, self.confidence))
 
-    def _add(self, piece: Summary, entries: NDArray[np.void] | None, log: EventLog | None) -> None:
+    def _add(self, piece: Summary, entries: Histories | None, log: EventLog | None) -> None:
         summary = self.summary.followed_by(piece, self.runner.quantities)
         if log is None or entries is None:
             self.summary = summary
@@ -95,10 +92,8 @@ class Replication:
             progress(Progress("simulating", count, fraction, self.seconds, precision.value if precision else None))
 
 
-def _summary_and_log(
-    quantities: Quantities, histories: Histories, position: int
-) -> tuple[Summary, NDArray[np.void] | None]:
-    return Summary.of(histories, quantities, position), histories.log
+def _summary_and_log(quantities: Quantities, histories: Histories, position: int) -> tuple[Summary, Histories | None]:
+    return Summary.of(histories, quantities, position), None if histories.log is None else histories
 
 
 @contextmanager

@@ -13,11 +13,13 @@ from typing import TypeVar
 import numpy as np
 
 from sim.engines.histories import Engine, Histories, SystemTotal
+from sim.engines.simpy import Policy, PolicyFailure, SimpyEngine
 from sim.estimates.moments import Floats
 from sim.estimates.quantities import Quantities, history_metrics
 from sim.estimates.summary import Summary, leaf_size, power_of_two_within
 from sim.model.plant import Plant
 from sim.running.forecast import events_per_history
+from sim.running.policies import require_simpy
 from sim.running.workers import Workers
 
 T = TypeVar("T")
@@ -32,9 +34,14 @@ class Runner:
 
     with closing(start_workers("compiled")) as workers:
         gain = Runner(a, workers).values(seed, 1000)["cost"] - Runner(b, workers).values(seed, 1000)["cost"]
+
+    A `policy` is made with `Policy.of(function, scenario)`, and needs SimPy workers.
     """
 
-    def __init__(self, plant: Plant, workers: Workers) -> None:
+    def __init__(self, plant: Plant, workers: Workers, policy: Policy | None = None) -> None:
+        if policy:
+            require_simpy(workers.engine)
+        self.policy = policy
         self.plant = plant
         self.workers = workers
         self.quantities = Quantities(plant)
@@ -79,15 +86,23 @@ class Runner:
                 while done < stop:
                     count = self._next_size(done, stop)
                     work = partial(_run_piece, digest, seed, first, done, count, log)
+                    if self.policy:
+                        work = partial(_under_policy, work, self.policy)
                     flying.append(self.workers.submit(self.plant, work))
                     done += count
                     while len(flying) >= self.workers.lookahead:
                         yield self._collect(flying, log)
             while flying:
                 yield self._collect(flying, log)
+            return
+        except PolicyFailure as error:
+            failure = error
         finally:
             if flying:
                 self.workers.abandon()
+        if self.workers.count > 1:  # a traceback from another process lacks the user's source, so fail again here
+            SimpyEngine(self.plant, self.policy).run(seed, failure.history, 1)
+        raise failure
 
     def _next_size(self, done: int, stop: int) -> int:
         largest_aligned = done & -done or stop
@@ -112,6 +127,11 @@ def _run_piece(
     histories = engine.run(seed, first + position, count, log=log)
     seconds = time.perf_counter() - began
     return digest(histories, position), seconds / count, 0 if histories.log is None else len(histories.log) / count
+
+
+def _under_policy(work: Callable[[Engine], T], policy: Policy, engine: Engine) -> T:
+    assert isinstance(engine, SimpyEngine)
+    return work(SimpyEngine(engine.plant, policy))
 
 
 def _summarise(quantities: Quantities, histories: Histories, position: int) -> Summary:

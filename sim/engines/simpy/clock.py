@@ -28,12 +28,14 @@ class Step:
     SHOCKS: Final = 21
     CONDITIONS: Final = 30
     TASKS: Final = 40
+    POLICY: Final = 41
     STORES: Final = 50
     CREWS: Final = 51
     WORK: Final = 52
     STANDBY: Final = 53
     JUDGEMENT: Final = 60
     AFTERMATH: Final = 61
+    REPORT: Final = 62  # to a policy
 
 
 class EndlessInstant(Exception):

@@ -11,6 +11,9 @@ from sim.engines.limits import INSTANT
 from sim.engines.simpy.draws import Draws, Laws
 from sim.engines.simpy.history import History
 from sim.engines.simpy.ledger import LogEntry
+from sim.engines.simpy.orders import OrderBook
+from sim.engines.simpy.policy import Policy, PolicyHistories
+from sim.engines.simpy.supervisor import Supervisor
 from sim.engines.simpy.throughput import DemandProfile
 from sim.model.plant import Plant
 
@@ -18,6 +21,7 @@ from sim.model.plant import Plant
 @dataclass(frozen=True)
 class SimpyEngine:
     plant: Plant
+    policy: Policy | None = None
 
     def run(self, seed: int, first: int, count: int, *, log: bool = False) -> Histories:
         """Simulate histories `first` to `first + count - 1`."""
@@ -27,9 +31,15 @@ class SimpyEngine:
         rows = np.empty((count, Columns(plant).width))
         curve = curve_times(plant) * (1 + INSTANT)
         down_counts = np.zeros(CURVE_POINTS, np.int64)
+        book = OrderBook(plant, self.policy.scope) if self.policy else None
         for row, number in enumerate(range(first, first + count)):
             history = History(plant, number, Draws(laws, seed, number), demand, entries)
+            if self.policy and book:
+                history.log.listener = Supervisor(history, self.policy, book).hear
             rows[row] = history.run()
             if changes := history.judge.changes:
                 down_counts += np.searchsorted(changes, curve, side="right") % 2
-        return Histories(rows, down_counts, None if entries is None else np.array(entries, LOG_ENTRY))
+        events = None if entries is None else np.array(entries, LOG_ENTRY)
+        if book:
+            return PolicyHistories(rows, down_counts, events, tuple(book.positions), tuple(book.dearest))
+        return Histories(rows, down_counts, events)

@@ -17,6 +17,7 @@ from sim.sampling.wear import NEW
 if TYPE_CHECKING:
     from simpy.resources.resource import PriorityRequest
 
+    from sim.engines.simpy.draws import Draws
     from sim.engines.simpy.maintenance import AgeTrigger
     from sim.engines.simpy.resources import SpareRequest
     from sim.engines.simpy.unit import Unit
@@ -91,14 +92,13 @@ class Repair(Job):
 class Task(Job):
     """One entry of `maintenance`, as it applies to one unit."""
 
-    def __init__(self, unit: Unit, task: PlantTask, index: int, rank: int) -> None:
-        draws = unit.history.draws
+    def __init__(self, unit: Unit, task: PlantTask, index: int, rank: int, draws: Draws) -> None:
         super().__init__(unit, task.job, rank, draws.durations(task.job.time, unit.name, "task time", task.name))
         self.task, self.index = task, index
         self.pending = False  # waiting or under way
         self.age_trigger: AgeTrigger | None = None
         self._finds = draws.chances(task.finds, unit.name, "task finds", task.name)
-        self._stops_unit = False
+        self.stops_unit = False
 
     def is_skipped(self) -> bool:
         return self.pending or self.unit.known_failed
@@ -133,8 +133,8 @@ class Task(Job):
         unit.history.task_cost += cost
         unit.history.tasks_started += self.clock.counts
         unit.backlog.start_first()
-        self._stops_unit = takes_time or not self.task.is_test
-        if self._stops_unit:
+        self.stops_unit = takes_time or not self.task.is_test
+        if self.stops_unit:
             unit.stop_for_task()
         if self.age_trigger:
             self.age_trigger.count_afresh()
@@ -148,7 +148,7 @@ class Task(Job):
         elif unit.failure and not unit.known_failed and self._finds():
             self.log.note(Event.FAILURE_FOUND, unit.index, unit.failure.index)
             unit.reveal_failure()
-        if self._stops_unit and not unit.failure:
+        if self.stops_unit and not unit.failure:
             unit.return_to_service()
         if self.age_trigger:
             self.age_trigger.disturb()
@@ -161,7 +161,7 @@ class Backlog:
         self.waiting: list[Task] = []
         self._clock = clock
         self._process: simpy.Process | None = None
-        self._under_way = False
+        self.under_way: Task | None = None
 
     def add(self, task: Task) -> None:
         self.waiting.append(task)
@@ -169,14 +169,13 @@ class Backlog:
             self._process = self._clock.process(self._work_through())
 
     def start_first(self) -> None:
-        del self.waiting[0]
-        self._under_way = True
+        self.under_way = self.waiting.pop(0)
 
     def drop(self) -> None:
         for task in self.waiting:
             task.drop()
         self.waiting.clear()
-        if self._process and not self._under_way:
+        if self._process and not self.under_way:
             self._process.interrupt()
             self._process = None
 
@@ -184,7 +183,7 @@ class Backlog:
         try:
             while self.waiting:
                 yield from self.waiting[0].carry_out()
-                self._under_way = False
+                self.under_way = None
         except simpy.Interrupt:
             return  # the unit has failed, and the task that was queueing is dropped
         self._process = None

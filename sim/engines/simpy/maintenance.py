@@ -21,7 +21,7 @@ def plan_maintenance(history: History) -> None:
     clock = history.clock
     ranks = count(len(history.units))  # a repair has its unit's rank, so repairs come first
     for index, spec in enumerate(history.plant.tasks):
-        tasks = [Task(history.units[unit], spec, index, next(ranks)) for unit in spec.units]
+        tasks = [Task(history.units[unit], spec, index, next(ranks), history.draws) for unit in spec.units]
         if not tasks:
             continue
         if spec.at_age is not None:

@@ -54,7 +54,7 @@ class Starter:
         if not self._succeeds():
             unit.fail(unit.ageing.modes[0], Event.FAILED_TO_START)
             return False
-        end = clock.now + self._duration()
+        end = unit.ready_at = clock.now + self._duration()
         if end <= clock.instant_end:
             unit.run()
         else:
@@ -84,7 +84,11 @@ class LoadSharing:
             unit.watchers.append(lambda: history.review_pace(units))
 
     def pace(self) -> tuple[float, float]:
-        """The ageing speed and hazard factor of a running unit: one of them is (load / units running)^exponent."""
-        spec = self._block.spec
-        strain = (spec.load / self._block.members_up) ** spec.exponent
-        return (strain, 1.0) if spec.accelerated else (1.0, strain)
+        return shared_pace(self._block)
+
+
+def shared_pace(block: Block) -> tuple[float, float]:
+    """The ageing speed and hazard factor of a running unit: one of them is (load / units running)^exponent."""
+    spec = block.spec
+    strain = (spec.load / block.members_up) ** spec.exponent
+    return (strain, 1.0) if spec.accelerated else (1.0, strain)

@@ -89,7 +89,7 @@ class Store(simpy.Container):
         self.clock, self._log = history.clock, history.log
         self._index, self._spec = index, spec
         self._lead_time = history.draws.durations(spec.lead_time, spec.name, "lead time")
-        self._on_order = 0
+        self.on_order = 0
         self._bought = spec.stock if self.clock.counts else 0
         self._requests = self._filled_at_once = self._orders = 0
         self._stock, self._waiting = Level(self.clock, spec.stock), Level(self.clock)
@@ -114,7 +114,7 @@ class Store(simpy.Container):
         reorder_at = self._spec.reorder_at
         while True:
             yield self._bell.wait()
-            while reorder_at is not None and self.level + self._on_order - len(self.get_queue) <= reorder_at:
+            while reorder_at is not None and self.level + self.on_order - len(self.get_queue) <= reorder_at:
                 self._order(self._spec.order)
             self._open = True
             self._trigger_get(None)
@@ -122,7 +122,7 @@ class Store(simpy.Container):
 
     def _order(self, items: int) -> None:
         self._log.note(Event.ORDERED, self._index, items)
-        self._on_order += items
+        self.on_order += items
         if self.clock.counts:
             self._orders += 1
             self._bought += items
@@ -131,7 +131,7 @@ class Store(simpy.Container):
     def _deliver(self, items: int, time: float) -> Steps:
         yield self.clock.at(time, Step.DELIVERIES, self._index)
         self._log.note(Event.DELIVERED, self._index, items)
-        self._on_order -= items
+        self.on_order -= items
         self._shelve(items)
 
     def _shelve(self, items: int) -> None:

@@ -35,6 +35,7 @@ class Unit(Node):
         self.state = IDLE if idle else RUNNING
         self.failure: Mode | None = None
         self.known_failed = False
+        self.ready_at = 0.0  # when its latest start ends
         self.ageing = Ageing(self.clock, self._modes())
         self.backlog = Backlog(self.clock)
         self._repairs = [
