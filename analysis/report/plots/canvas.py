@@ -1,0 +1,90 @@
+"""What all charts share: how a result's charts are found, drawn and saved, and their colours."""
+
+from __future__ import annotations
+
+import functools
+import importlib
+import io
+import os
+import pkgutil
+from collections.abc import Callable
+from pathlib import Path
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analysis.report import plots
+from sim import RamsimError
+from sim.files import atomic_file
+
+Chart = Callable[[Axes], None]
+
+# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+    "#777777",
+)
+COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY)
+
+_SIZE = (7.0, 4.0)  # inches
+
+
+def literal(text: str) -> str:
+    """A user's text, kept from being read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+@functools.singledispatch
+def charts(result: object) -> dict[str, Chart]:
+    """The charts of a result by name, the main one first."""
+    raise RamsimError(f"there is no chart for a {type(result).__name__}; expected one of ramsim's results")
+
+
+def charts_of(result: object) -> dict[str, Chart]:
+    for module in pkgutil.iter_modules(plots.__path__):
+        importlib.import_module(f"{plots.__name__}.{module.name}")
+    return charts(result)
+
+
+def plot(result: object, chart: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """Draw a chart of any result, by default its main one, on `ax` or on a new pyplot figure."""
+    found = charts_of(result)
+    if not found:
+        raise RamsimError("this result has nothing to plot")
+    if chart is not None and chart not in found:
+        raise RamsimError(f"this result has no chart {chart!r}; choose from {', '.join(found)}")
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=_SIZE, layout="constrained")[1]
+    _draw(found[chart or next(iter(found))], ax)
+    return ax
+
+
+def render(chart: Chart, file_format: str) -> bytes:
+    figure = Figure(figsize=_SIZE, layout="constrained")
+    _draw(chart, figure.add_subplot())
+    content = io.BytesIO()
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        figure.savefig(content, format=file_format, dpi=130)
+    return content.getvalue()
+
+
+def save_charts(result: object, directory: str | os.PathLike[str]) -> None:
+    """Write NAME.png for each chart."""
+    for name, chart in charts_of(result).items():
+        with atomic_file(Path(directory, f"{name}.png")) as file:
+            file.buffer.write(render(chart, "png"))
+
+
+def _draw(chart: Chart, ax: Axes) -> None:
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="#e5e5e5", linewidth=0.6)
+    ax.set_axisbelow(True)
+    chart(ax)
