@@ -1,14 +1,15 @@
 """Arithmetic on numbers, times and `$parameters`. It is parsed here and never given to Python.
 
 sum = product {(+|-) product}      product = signed {(*|/) signed | / UNIT}      signed = {+|-} power
-power = atom [** signed]           atom = (NUMBER | $NAME | "(" sum ")") [UNIT]
+power = atom [** signed]           atom = (NUMBER | $NAME | "(" sum ")" | call) [UNIT]
+call = FUNCTION "(" sum {"," sum} ")", only where the caller supplies functions
 """
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -31,8 +32,22 @@ class Quantity(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
+class Function:
+    name: str
+    arguments: int
+    compute: Callable[..., float]
+
+    def of(self, values: list[float]) -> float:
+        try:
+            return float(self.compute(*values))
+        except (ArithmeticError, ValueError):
+            listed = ", ".join(f"{value:g}" for value in values)
+            raise ExpressionError(f"{self.name}({listed}) is no finite real number") from None
+
+
+@dataclass(frozen=True, slots=True)
 class Expression:
-    steps: tuple[float | str, ...]  # in postfix order
+    steps: tuple[float | str | Function, ...]  # in postfix order
     names: tuple[str, ...]
     has_units: bool
 
@@ -42,6 +57,8 @@ class Expression:
         for step in self.steps:
             if isinstance(step, float):
                 stack.append(Quantity(step, 0))
+            elif isinstance(step, Function):
+                stack[-step.arguments :] = [Quantity(step.of([each.value for each in stack[-step.arguments :]]), 0)]
             elif step[0] == "$":
                 stack.append(parameters[step[1:]])
             elif step in SECONDS:
@@ -83,21 +100,22 @@ def _apply(operator: str, left: Quantity, right: Quantity) -> Quantity:
 
 
 @lru_cache(maxsize=4096)
-def parse(text: str) -> Expression:
+def parse(text: str, functions: tuple[Function, ...] = ()) -> Expression:
     if len(text) > MAX_LENGTH:
         raise ExpressionError(f"it is longer than {MAX_LENGTH} characters")
-    steps = _Parser(text).steps()
+    steps = _Parser(text, functions).steps()
     names = dict.fromkeys(step[1:] for step in steps if isinstance(step, str) and step[0] == "$")
     return Expression(steps, tuple(names), any(step in SECONDS for step in steps))
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, functions: tuple[Function, ...]) -> None:
+        self._functions = {function.name: function for function in functions}
         self._tokens: list[str] = ["", *reversed(_TOKEN.findall(text))]
-        self._steps: list[float | str] = []
+        self._steps: list[float | str | Function] = []
         self._depth = 0
 
-    def steps(self) -> tuple[float | str, ...]:
+    def steps(self) -> tuple[float | str | Function, ...]:
         self._sum()
         if token := self._tokens[-1]:
             if token.isalpha():
@@ -118,7 +136,7 @@ class _Parser:
     def _product(self) -> None:
         self._signed()
         while operator := self._take("*", "/"):
-            if operator == "/" and (unit := self._take(*SECONDS)):
+            if operator == "/" and not self._call_follows() and (unit := self._take(*SECONDS)):
                 self._steps += [1.0, unit]
             else:
                 self._signed()
@@ -140,8 +158,10 @@ class _Parser:
         self._depth -= 1
 
     def _atom(self) -> None:
-        token = self._tokens.pop()
-        if token == "(":
+        is_call, token = self._call_follows(), self._tokens.pop()
+        if is_call:
+            self._call(token)
+        elif token == "(":
             self._sum()
             if not self._take(")"):
                 raise ExpressionError("a ')' is missing")
@@ -155,3 +175,19 @@ class _Parser:
             raise ExpressionError(f"{token!r} is neither a number nor a $parameter")
         if unit := self._take(*SECONDS):
             self._steps.append(unit)
+
+    def _call_follows(self) -> bool:
+        return bool(self._functions) and self._tokens[-1].isidentifier() and self._tokens[-2] == "("
+
+    def _call(self, name: str) -> None:
+        if name not in self._functions:
+            raise ExpressionError(f"{name!r} is not a function ({', '.join(self._functions)})")
+        function, given = self._functions[name], 0
+        while self._take("," if given else "("):
+            self._sum()
+            given += 1
+        if not self._take(")"):
+            raise ExpressionError("a ')' is missing")
+        if given != function.arguments:
+            raise ExpressionError(f"the number of values for {name} is {given}; expected {function.arguments}")
+        self._steps.append(function)

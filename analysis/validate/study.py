@@ -1,0 +1,146 @@
+"""`validate`: from a scenario and what is claimed of it to verdicts."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import sim
+from analysis.validate.claims import DEFAULT_SECONDS, Claim, decide, require_metric
+from analysis.validate.evidence import CHANCES, metric_names
+from analysis.validate.findings import Validation
+from analysis.validate.formulas import Formula, Stated
+from analysis.validate.grid import point_text, points, read_grid
+from analysis.validate.tolerance import Tolerance
+from sim import Progress, RamsimError, Scenario
+from sim.model.errors import shown
+
+DEFAULT_TOLERANCE = "5%"
+
+_OUT_OF_REACH = 1e9  # histories
+_BRIEF_TRIAL = 2**17  # histories that still expose a gross error in what cannot be confirmed
+
+Variant = tuple[dict[str, float], Scenario]
+
+
+def validate(
+    scenario: Scenario | str | os.PathLike[str] | Mapping[str, Any],
+    claims: Mapping[str, Stated] | None = None,
+    *,
+    grid: Mapping[str, str | Iterable[float | str]] | None = None,
+    tolerance: float | str = DEFAULT_TOLERANCE,
+    confidence: float = 0.95,
+    seed: int | None = None,
+    engine: str = "auto",
+    workers: int | None = None,
+    max_seconds: float | None = DEFAULT_SECONDS,
+    progress: Callable[[Progress], object] | None = None,
+) -> Validation:
+    """Simulate until each claim is shown to be within its tolerance of the truth, or outside it, or the time is up.
+
+    Args:
+        scenario: a `Scenario`, or anything that `sim.load` takes.
+        claims: for each metric a number, a formula in `$parameters`, a function whose arguments are named after
+            parameters, or "file.py:function". Without any, the claims are the answers of `analysis.exact.solve`.
+        grid: for each parameter a list of values, "LOW:HIGH:N" or "LOW:HIGH:N:log". Every combination is tested.
+        tolerance: a distance, or a percentage of the claimed value. For a share such as the availability, it is a
+            percentage of the value or of its complement, whichever is smaller.
+        confidence: the least chance that no verdict of the run is wrong.
+        max_seconds: a limit on the time spent simulating. What is undecided then is inconclusive.
+
+    The other arguments are those of `sim.simulate`.
+
+    Raises:
+        RamsimError: for a bad argument, scenario or claim, or no claim where there is no exact method.
+    """
+    loaded = scenario if isinstance(scenario, Scenario) else sim.load(scenario)
+    allowed, values = str(Tolerance.of(tolerance)), read_grid(grid, loaded)
+    formulas = {} if claims is None else _formulas(claims, loaded)
+    variants = [(point, _variant(loaded, point)) for point in points(values)]
+    tested, method = (_stated(formulas, variants, allowed), None) if formulas else _exact(variants, allowed)
+    found = decide(
+        tested,
+        confidence=confidence,
+        seed=seed,
+        engine=engine,
+        workers=workers,
+        max_seconds=max_seconds,
+        progress=progress,
+    )
+    stated = {metric: formula.text for metric, formula in formulas.items()}
+    return replace(found, scenario=loaded, stated=stated, grid=values, tolerance=allowed, method=method)
+
+
+@contextmanager
+def _blaming(what: str, point: Mapping[str, float] | None = None) -> Iterator[None]:
+    try:
+        yield
+    except RamsimError as error:
+        raise RamsimError(f"{what}{f' at {point_text(point)}' if point else ''}: {error}") from error
+
+
+def _variant(scenario: Scenario, point: Mapping[str, float]) -> Scenario:
+    with _blaming("the grid", point):
+        return scenario.with_parameters(**point) if point else scenario
+
+
+def _formulas(claims: object, scenario: Scenario) -> dict[str, Formula]:
+    if not isinstance(claims, Mapping) or not claims:
+        raise RamsimError(f"claims is {shown(claims)}; expected a mapping such as {{'availability': 0.98}}, or None")
+    formulas = {}
+    for metric, stated in claims.items():
+        require_metric(metric, scenario)
+        with _blaming(f"the claim on {metric}"):
+            formulas[metric] = Formula.of(stated)
+    return formulas
+
+
+def _stated(formulas: Mapping[str, Formula], variants: list[Variant], tolerance: str) -> list[Claim]:
+    claims = []
+    for metric, formula in formulas.items():
+        text = f"{metric} = {formula.text}"
+        for point, scenario in variants:
+            with _blaming(f"the claim {text}", point):
+                value = formula.value_for(scenario)
+            printed, computed = (value, None) if formula.is_number else (None, value)
+            claims.append(Claim(_id(metric, point), text, scenario, metric, value, tolerance, printed, computed, point))
+    return claims
+
+
+def _exact(variants: list[Variant], tolerance: str) -> tuple[list[Claim], str]:
+    """The exact answers as claims, and the methods that gave them."""
+    from analysis.exact import solve
+
+    claims, methods = [], []
+    for point, scenario in variants:
+        with _blaming("no claim is given, and there is no exact answer to test", point):
+            answer = solve(scenario)
+        methods.append(answer.method)
+        for metric in metric_names(scenario.plant):
+            if (value := answer.metrics.get(metric)) is not None:
+                text = f"{metric} = its exact value"
+                claim = Claim(
+                    _id(metric, point), text, scenario, metric, value.mean, tolerance, None, value.mean, point
+                )
+                claims.append(_within_reach(replace(claim, error_bound=value.error_bound)))
+    order = metric_names(variants[0][1].plant)
+    return sorted(claims, key=lambda claim: order.index(claim.metric)), "; ".join(dict.fromkeys(methods))
+
+
+def _within_reach(claim: Claim) -> Claim:
+    """Nobody asked for this claim by name, so it gets little time if no run could confirm it.
+
+    To confirm a chance p within d takes about 10·p(1 − p)/d² histories, and at least 5/d.
+    """
+    margin, chance = claim.distance - claim.error_bound, claim.claimed
+    hopeless = margin <= 0 or (
+        claim.metric in CHANCES and max(10 * chance * (1 - chance), 5 * margin) >= _OUT_OF_REACH * margin**2
+    )
+    return replace(claim, most_histories=_BRIEF_TRIAL) if hopeless else claim
+
+
+def _id(metric: str, point: Mapping[str, float]) -> str:
+    return f"{metric}[{point_text(point)}]" if point else metric
