@@ -1,7 +1,7 @@
 """Units in parallel that share a load, under proportional hazards, after Asadzadeh and others (2023).
 
-A running unit's hazard is its Weibull hazard × (load / units running)^exponent × e^(γ·Z). The reliabilities are those of
-one subsystem with no repair; subsystems in series multiply.
+A running unit's hazard is its Weibull hazard × (load / units running)^exponent × e^(γ·Z). The reliabilities are
+those of one subsystem with no repair; subsystems in series multiply.
 """
 
 import itertools

@@ -1,0 +1,23 @@
+"""How a paper's statement is put to the test, or why it cannot be."""
+
+from dataclasses import dataclass
+
+from sim import Scenario
+
+
+@dataclass(frozen=True)
+class Check:
+    """The metric of a scenario that a statement is about, and what the paper's formula gives for it."""
+
+    scenario: Scenario
+    metric: str
+    formula: float
+
+
+@dataclass(frozen=True)
+class Unverifiable:
+    metric: str
+    reason: str
+
+
+Checks = dict[str, Check | Unverifiable]

@@ -1,0 +1,68 @@
+"""Joins what the papers state (data/claims.csv) to each paper's checks, and decides them all in one run."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from analysis.papers import allocation, compressor, panel, placement, spares, tables
+from analysis.papers.checks import Check, Unverifiable
+from analysis.validate.claims import Claim, Finding, Validation, decide
+from sim import Progress
+
+_PAPERS = (placement, allocation, panel, compressor, spares)
+_SECONDS = 120.0  # several times what the run needs, so that a busy machine still decides every claim
+
+
+def validate_papers(
+    *,
+    seed: int | None = None,
+    confidence: float = 0.95,
+    engine: str = "auto",
+    workers: int | None = None,
+    max_seconds: float | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Validation:
+    """A finding for each claim of the five papers. The run ends when all are decided, by default within 120 s."""
+    entries = paper_claims()
+    validation = decide(
+        [entry for entry in entries if isinstance(entry, Claim)],
+        confidence=confidence,
+        seed=seed,
+        engine=engine,
+        workers=workers,
+        max_seconds=_SECONDS if max_seconds is None else max_seconds,
+        progress=progress,
+    )
+    decided = iter(validation.findings)
+    return replace(validation, findings=tuple(next(decided) if isinstance(each, Claim) else each for each in entries))
+
+
+def paper_claims() -> list[Claim | Finding]:
+    """The claims in order. One that cannot be tested is already a finding."""
+    checks = {name: check for paper in _PAPERS for name, check in paper.checks().items()}
+    return [_entry(row, checks[row["id"]]) for row in tables.printed("claims")]
+
+
+def _entry(row: tables.Row, check: Check | Unverifiable) -> Claim | Finding:
+    printed = float(row["printed"]) if row["printed"] else None
+    if isinstance(check, Unverifiable):
+        return Finding(
+            id=row["id"],
+            text=row["text"],
+            printed=printed,
+            formula=None,
+            simulated=None,
+            tolerance=None,
+            verdict="unverifiable",
+            reason=check.reason,
+            metric=check.metric,
+        )
+    return Claim(
+        id=row["id"],
+        text=row["text"],
+        scenario=check.scenario,
+        metric=check.metric,
+        claimed=check.formula if printed is None else printed,
+        tolerance=row["tolerance"] if row["tolerance"].endswith("%") else float(row["tolerance"]),
+        printed=printed,
+        formula=check.formula,
+    )
