@@ -15,9 +15,11 @@ from analysis.cli.new import new
 from analysis.cli.output import escape_unencodable_text
 from analysis.cli.run import run
 from analysis.cli.schema import schema
+from analysis.cli.validate import validate
 
 COMMANDS: list[Callable[..., None]] = [
     run,
+    validate,
     check,
     examples,
     new,
