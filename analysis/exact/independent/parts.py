@@ -1,0 +1,112 @@
+"""Splits a plant into independent parts and picks a model for each, or says what ties its units together."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import fields
+
+from analysis.exact.answer import NoExactMethod
+from analysis.exact.independent.course import Part, require
+from analysis.exact.independent.groups import ColdStandby, SharingPair
+from analysis.exact.independent.known_ages import KnownAges
+from analysis.exact.independent.proof_tests import ProofTested
+from analysis.exact.independent.renewal import Renewal, TwoStates
+from analysis.exact.laws import Law
+from sim.model.plant import Plant, PlantBlock, PlantComponent, PlantJob, PlantMode, PlantTask, Restoration, Structure
+
+# Every field that the models either cover or check. A feature added to the plant is refused until it is listed.
+KNOWN_FIELDS = {
+    Plant: "horizon warm_up ageing_when_down units blocks system named_blocks crews stores tasks shocks demand "
+    "downtime_cost failure_cost planned_stop_cost",
+    PlantBlock: "structure members need links load exponent accelerated",
+    PlantComponent: "name modes age price dormancy start_time start_success condition capacity",
+    PlantMode: "name life hidden repair",
+    PlantJob: "time cost restores keep crew store priority",
+    PlantTask: "name units job is_test finds every first at at_age on_system_failure if_age_above if_hazard_above "
+    "if_state_above",
+}
+UNKNOWN_FIELDS = [
+    field.name for kind, known in KNOWN_FIELDS.items() for field in fields(kind) if field.name not in known.split()
+]
+
+
+def split(plant: Plant) -> dict[int, Part]:
+    """A model for each node that is a part. Units that are alike share theirs."""
+    _require_independence(plant)
+    tasks: list[list[PlantTask]] = [[] for _ in plant.units]
+    for task in plant.tasks:
+        for unit in task.units:
+            tasks[unit].append(task)
+    uses = Counter([plant.system, *(member for block in plant.blocks for member in block.members)])
+    parts: dict[int, Part] = {}
+    grouped: set[int] = set()
+    for node, block in enumerate(plant.blocks, len(plant.units)):
+        standby = block.structure is Structure.STANDBY
+        if standby or (block.structure is Structure.LOAD_SHARING and block.exponent != 0):
+            names = ", ".join(plant.units[unit].name for unit in block.members[:3])
+            with _about(f"the {'standby' if standby else 'load-sharing'} block of {names}"):
+                require(uses[node], "the system does not use it")
+                require(all(uses[unit] == 1 for unit in block.members), "a member stands in another block too")
+                require(not any(tasks[unit] for unit in block.members), "its members are maintained or tested")
+                members = [plant.units[unit].component for unit in block.members]
+                parts[node] = (ColdStandby if standby else SharingPair)(block, members)
+            grouped.update(block.members)
+    alike: dict[tuple[int, ...], Part] = {}
+    for node, spec in enumerate(plant.units):
+        if node not in grouped:
+            key = (id(spec.component), *map(id, tasks[node]))
+            if key not in alike:
+                with _about(spec.name):
+                    alike[key] = _unit_model(spec.component, tasks[node], plant.horizon)
+            parts[node] = alike[key]
+    return parts
+
+
+@contextmanager
+def _about(name: str) -> Iterator[None]:
+    try:
+        yield
+    except NoExactMethod as refusal:
+        raise NoExactMethod(f"{name}: {refusal}") from None
+
+
+def _require_independence(plant: Plant) -> None:
+    require(not UNKNOWN_FIELDS, f"it does not model {', '.join(UNKNOWN_FIELDS)}")
+    require(plant.units, "the system has no units")
+    require(not plant.shocks, "common causes tie the units together")
+    require(not plant.stores, "jobs may wait for spares")
+    require(plant.ageing_when_down or len(plant.units) == 1, "ageing_when_down: false ties the units together")
+    users: list[set[int]] = [set() for _ in plant.crews]
+    for index, unit in enumerate(plant.units):
+        require(unit.component.condition is None, f"{unit.name} has a condition")
+        for mode in unit.component.modes:
+            if mode.repair and mode.repair.crew is not None:
+                users[mode.repair.crew].add(index)
+    for task in plant.tasks:
+        require(not task.on_system_failure, f"{task.name} is set off by the system's failures")
+        require(task.if_hazard_above is None and task.if_state_above is None, f"{task.name} reads a hazard or state")
+        if task.job.crew is not None:
+            users[task.job.crew].update(task.units)
+    for crew, units in zip(plant.crews, users, strict=True):
+        require(len(units) <= crew.size, f"jobs may wait for the crew {crew.name}")
+
+
+def _unit_model(component: PlantComponent, tasks: Sequence[PlantTask], horizon: float) -> Part:
+    if any(mode.hidden for mode in component.modes):
+        return ProofTested(component, tasks, horizon)
+    first = component.modes[0]
+    instant = all(mode.repair is None or mode.repair.time.upper_bound == 0 for mode in component.modes)
+    renewed = first.repair is not None and first.repair.restores is Restoration.NEW
+    if instant and not (renewed and (any(task.at_age for task in tasks) or _starts_aged(component, tasks))):
+        return KnownAges(component, tasks, horizon)
+    if first.repair and len(component.modes) == 1 and not tasks:
+        failure_rate, repair_rate = Law(first.life).rate, Law(first.repair.time).rate
+        if failure_rate and repair_rate:
+            return TwoStates(failure_rate, repair_rate, first.repair.cost)
+    return Renewal(component, tasks, horizon)
+
+
+def _starts_aged(component: PlantComponent, tasks: Sequence[PlantTask]) -> bool:
+    return component.age > 0 and len(component.modes) == 1 and not tasks

@@ -1,0 +1,70 @@
+"""Tries the exact methods, cheapest first, and merges what they give."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from analysis.exact.answer import ExactValue, NoExactMethod
+from analysis.exact.independent.refinement import solve_independent
+from analysis.exact.independent.system import DELIVERY
+from analysis.exact.result import ExactResult
+from sim import RamsimError, Scenario
+from sim.model.plant import Plant
+
+MEANS = (
+    *("availability", "unavailability", "end_availability", "reliability", "failures", "planned_stops"),
+    *("unit_failures", "tasks", "downtime", "cost", "cost_rate"),
+)
+
+
+def solve(scenario: Scenario) -> ExactResult:
+    """The scenario's metrics without simulation, each with a bound on its error.
+
+    Raises `NoExactMethod`, with each method's reason, where none applies.
+    """
+    return solve_for(scenario, metric_names(scenario.plant))
+
+
+def metric_names(plant: Plant) -> tuple[str, ...]:
+    return MEANS if plant.demand is None else (*MEANS, *DELIVERY)
+
+
+def solve_for(scenario: Scenario, metrics: Collection[str]) -> ExactResult:
+    """As `solve`, but spends no time on other metrics than these. Some of them may still be left out."""
+    if not isinstance(scenario, Scenario):
+        raise RamsimError(f"expected a scenario, such as sim.load gives, got {type(scenario).__name__}")
+    known = metric_names(scenario.plant)
+    values: dict[str, ExactValue] = {}
+    reasons = {name: [] if name in known else ["no exact method gives this metric"] for name in metrics}
+    used = []
+    for label, method in (("independent parts", solve_independent), ("Markov chain", _solve_markov)):
+        missing = [name for name in metrics if name in known and name not in values]
+        if not missing:
+            break
+        try:
+            description, found, left_out = method(scenario.plant, missing)
+        except NoExactMethod as refusal:
+            description, found, left_out = label, {}, dict.fromkeys(missing, str(refusal))
+        for name, reason in left_out.items():
+            reasons[name].append(f"{label}: {reason}")
+        if found:
+            used.append(f"{description} for {', '.join(found)}" if values else description)
+            values |= found
+    if not values:
+        lines = dict.fromkeys(reason for each in reasons.values() for reason in each)
+        raise NoExactMethod("\n  ".join(["no exact method applies to this scenario; simulate it instead", *lines]))
+    return ExactResult(
+        scenario,
+        method="; ".join(used),
+        metrics={name: values[name] for name in metrics if name in values},
+        left_out={name: "; ".join(reasons[name]) for name in metrics if name not in values},
+        warnings=scenario.warnings,
+    )
+
+
+def _solve_markov(plant: Plant, wanted: Collection[str]) -> tuple[str, dict[str, ExactValue], dict[str, str]]:
+    from analysis.exact.markov import solve_chain  # its sparse algebra is slow to import
+
+    values = solve_chain(plant)
+    found = {name: values[name] for name in wanted if name in values}
+    return "Markov chain", found, {name: "it does not give this metric" for name in wanted if name not in values}
