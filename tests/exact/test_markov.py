@@ -129,3 +129,30 @@ def test_chain_that_is_too_large_is_refused(monkeypatch):
     components = {f"u{i}": unit(10 + i, 1) for i in range(40)}
     with pytest.raises(NoExactMethod, match="too large, with more than 1,000 states"):
         solve_chain(plant(10, {"parallel": list(components)}, components))
+
+
+@pytest.mark.parametrize(("first", "priority", "outage"), [("a", 0, 4), ("b", 0, 1), ("a", 1, 1)])
+def test_repairs_that_join_at_one_instant_go_by_priority_then_file_order(first, priority, outage):
+    components = {
+        "a": {"life": exponential(1e15), "repair": {"time": exponential(3), "crew": "shop"}},
+        "b": {"life": exponential(1e15), "repair": {"time": exponential(1), "crew": "shop", "priority": priority}},
+    }
+    shocked = plant(
+        1e6,
+        {"series": ["b", {"parallel": ["a", "b"]}]},
+        {first: components[first]} | components,
+        crews={"shop": {"size": 1}},
+        common_causes=[{"units": ["b", "a"], "interval": exponential(1e6)}],
+    )
+    assert solve_chain(shocked)["mean_outage"].mean == pytest.approx(outage, rel=1e-4)
+
+
+def test_queue_is_served_in_the_order_of_joining():
+    """Whoever comes first in the file, each of three like units is then down for the same share of the time."""
+    components = {name: {"life": exponential(2), "repair": {"time": exponential(1), "crew": "shop"}} for name in "abc"}
+    weights = [1, 3 / 2, 6 / 4, 6 / 8]  # of 0 to 3 units down, in the machine-repair queue
+    share = sum(down * weight for down, weight in enumerate(weights)) / sum(weights) / 3
+    for name in components:
+        system = {"series": [name, {"parallel": list(components)}]}
+        metrics = solve_chain(plant(300, system, components, warm_up=200, crews={"shop": {"size": 1}}))
+        assert_holds(metrics["unavailability"], share)

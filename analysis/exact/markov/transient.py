@@ -91,7 +91,7 @@ class Evolution:
 
     def _if_settled(self, now: Floats, time: float) -> Passage | None:
         """If a·p ≤ pQ ≤ b·p in every state, then e^(at)·p ≤ p(t) ≤ e^(bt)·p for ever, since e^(Qt) is not negative."""
-        after = self._step @ now
+        after = np.asarray(self._step @ now)
         matters = np.maximum(now, after) > _TINY
         if not matters.any():
             return Passage(np.zeros_like(now), np.zeros_like(now), 0.0)
@@ -124,7 +124,7 @@ class Evolution:
             if weight > _TINY:
                 end += weight * term
             spent += stay * term
-            term = self._step @ term
+            term = np.asarray(self._step @ term)
             if step % 16 == 0:
                 term[term < _TINY**2] = 0
         return end, spent
@@ -142,4 +142,4 @@ def _poisson(mean: float) -> Floats:
     below = np.cumprod(np.arange(mode, 0, -1) / mean)[::-1]
     above = np.cumprod(mean / np.arange(mode + 1, last + 1))
     weights = np.concatenate([below, [1.0], above[: max(1, np.count_nonzero(above > _TINY))]])
-    return weights / math.fsum(weights)
+    return np.asarray(weights / math.fsum(weights))
