@@ -65,7 +65,7 @@ def _span(found: Range, *, named: bool) -> str:
 def _table(result: Validation) -> RenderableType:
     findings = result.findings
     simulated = [_simulated(finding) for finding in findings]
-    columns = [
+    columns: list[tuple[str, str, list[str]]] = [
         ("Claim", "<", [(finding.metric or "") if result.grid else finding.id for finding in findings]),
         *((name, ">", [significant(finding.parameters[name], 6) for finding in findings]) for name in result.grid),
         ("Stated" if result.scenario else "Printed", ">", [_value(each.printed, 10) for each in findings]),

@@ -8,6 +8,7 @@ import re
 import runpy
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
@@ -123,6 +124,7 @@ def _from_function(function: Callable[..., object], text: str) -> Formula:
 def _finite(value: object, lead: str) -> float:
     if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):  # such as the result of numpy.where
         value = value.item()
-    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) <= sys.float_info.max:
-        return float(value)
+    with suppress(OverflowError):
+        if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+            return float(value)
     raise RamsimError(f"{lead} {shown(value)}; expected a finite number")

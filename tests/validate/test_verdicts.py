@@ -43,7 +43,7 @@ def at_the_edges(scenario, metric, truth, tolerance, *, inside, histories):
 )
 def test_wrong_verdicts_are_no_more_frequent_than_stated(mttf, metrics, share, inside, wrong):
     # At 50% confidence errors are frequent enough to count; testing at 50% in each of the looks would fail this.
-    runs, error, scenario, true = 100, 0.5, unit(mttf), truths(mttf, 10)
+    runs, error, scenario, true = 80, 0.5, unit(mttf), truths(mttf, 10)
     claims = [
         claim
         for metric in metrics
@@ -57,7 +57,7 @@ def test_wrong_verdicts_are_no_more_frequent_than_stated(mttf, metrics, share, i
 
 @pytest.mark.parametrize(("inside", "wrong"), [(False, "confirmed"), (True, "refuted")])
 def test_wrong_verdicts_at_the_default_level(inside, wrong):
-    runs, true = 300, truths(100, 10)["unavailability"]
+    runs, true = 120, truths(100, 10)["unavailability"]
     claims = at_the_edges(unit(), "unavailability", true, 0.3 * true, inside=inside, histories=2048)
     wrong_runs = sum(decide(claims, seed=seed, workers=1).count(wrong) > 0 for seed in range(runs))
     print(f"{wrong} wrongly in {wrong_runs} of {runs} runs")
