@@ -95,7 +95,8 @@ def _digits(finding: Finding) -> int:
     """Enough to show a tenth of the tolerance."""
     if not finding.formula or not finding.tolerance:
         return 6
-    return min(max(6, math.ceil(math.log10(abs(finding.formula)) - math.log10(finding.tolerance)) + 2), 15)
+    least = 4 if abs(finding.formula) < 0.01 else 6  # leading zeros take room too
+    return min(max(least, math.ceil(math.log10(abs(finding.formula)) - math.log10(finding.tolerance)) + 2), 15)
 
 
 def _reasons(result: Validation) -> Iterator[str]:
