@@ -10,6 +10,7 @@ import typer
 
 from analysis.cli.check import check
 from analysis.cli.errors import reporting_errors
+from analysis.cli.exact import exact
 from analysis.cli.examples import examples
 from analysis.cli.new import new
 from analysis.cli.output import escape_unencodable_text
@@ -19,6 +20,7 @@ from analysis.cli.validate import validate
 
 COMMANDS: list[Callable[..., None]] = [
     run,
+    exact,
     validate,
     check,
     examples,

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+import sys
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -17,15 +18,18 @@ _NUMBERS_AT_ONCE = 4_000_000
 
 class DecisionDiagram:
     """`parts` lists the plant's nodes that it asks about: the units, and any blocks given as `whole`.
+    `causes` gives, for a unit, further nodes of `whole` that must be up for it to be up.
 
     Chances come as two arrays, `up` and `down`, shaped (parts, cases). Neither is found as 1 minus the other, so a
     chance of 1e-12 keeps its digits.
     """
 
-    def __init__(self, plant: Plant, whole: Collection[int] = ()) -> None:
+    def __init__(
+        self, plant: Plant, whole: Collection[int] = (), causes: Mapping[int, Sequence[int]] | None = None
+    ) -> None:
         self.parts: list[int] = []
-        self._plant, self._whole = plant, whole
-        self._nodes = [(len(plant.units) + len(plant.blocks), end, end) for end in (DOWN, UP)]  # (part, if up, if down)
+        self._plant, self._whole, self._causes = plant, whole, causes or {}
+        self._nodes = [(sys.maxsize, end, end) for end in (DOWN, UP)]  # (part, if up, if down)
         self._unique: dict[tuple[int, int, int], int] = {}
         self._choices: dict[tuple[int, int, int], int] = {}
         self._built: dict[int, int] = {}
@@ -87,8 +91,11 @@ class DecisionDiagram:
     def _build(self, node: int) -> int:
         if node not in self._built:
             if node < len(self._plant.units) or node in self._whole:
+                causes = [self._build(cause) for cause in self._causes.get(node, ())]
                 self.parts.append(node)
-                self._built[node] = self._node(len(self.parts) - 1, UP, DOWN)
+                self._built[node] = self._at_least(
+                    len(causes) + 1, [*causes, self._node(len(self.parts) - 1, UP, DOWN)]
+                )
             else:
                 block = self._plant.blocks[node - len(self._plant.units)]
                 members = [self._build(member) for member in block.members]

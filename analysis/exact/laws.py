@@ -104,7 +104,7 @@ class Law:
             middle = (low + high) / 2
             reached = self.hazard(np.exp(middle)) >= hazards
             low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-        return np.exp(high)
+        return np.asarray(np.exp(high))
 
 
 def _cumulative_hazard(law: kinds.Distribution, t: Floats) -> Floats:
@@ -139,5 +139,5 @@ def _cumulative_hazard(law: kinds.Distribution, t: Floats) -> Floats:
     return np.asarray(hazard)
 
 
-def _from_tails(below: Floats, above: Floats) -> Floats:
-    return np.where(below < 0.5, -np.log1p(-below), -np.log(above))
+def _from_tails(below: ArrayLike, above: ArrayLike) -> Floats:
+    return np.where(np.less(below, 0.5), -np.log1p(np.negative(below)), -np.log(above))

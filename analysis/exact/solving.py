@@ -7,6 +7,7 @@ from collections.abc import Collection
 from analysis.exact.answer import ExactValue, NoExactMethod
 from analysis.exact.independent.refinement import solve_independent
 from analysis.exact.independent.system import DELIVERY
+from analysis.exact.ratios import RATIOS, ratio
 from analysis.exact.result import ExactResult
 from sim import RamsimError, Scenario
 from sim.model.plant import Plant
@@ -22,23 +23,24 @@ def solve(scenario: Scenario) -> ExactResult:
 
     Raises `NoExactMethod`, with each method's reason, where none applies.
     """
+    if not isinstance(scenario, Scenario):
+        raise RamsimError(f"expected a scenario, such as sim.load gives, got {type(scenario).__name__}")
     return solve_for(scenario, metric_names(scenario.plant))
 
 
 def metric_names(plant: Plant) -> tuple[str, ...]:
-    return MEANS if plant.demand is None else (*MEANS, *DELIVERY)
+    return (*MEANS, *RATIOS, *(() if plant.demand is None else DELIVERY))
 
 
 def solve_for(scenario: Scenario, metrics: Collection[str]) -> ExactResult:
     """As `solve`, but spends no time on other metrics than these. Some of them may still be left out."""
-    if not isinstance(scenario, Scenario):
-        raise RamsimError(f"expected a scenario, such as sim.load gives, got {type(scenario).__name__}")
     known = metric_names(scenario.plant)
     values: dict[str, ExactValue] = {}
-    reasons = {name: [] if name in known else ["no exact method gives this metric"] for name in metrics}
+    means = dict.fromkeys(part for name in metrics if name in known for part in RATIOS.get(name, (name,)))
+    reasons = {name: [] if name in known else [f"no exact method gives {name}"] for name in (*metrics, *means)}
     used = []
     for label, method in (("independent parts", solve_independent), ("Markov chain", _solve_markov)):
-        missing = [name for name in metrics if name in known and name not in values]
+        missing = [name for name in means if name not in values]
         if not missing:
             break
         try:
@@ -50,7 +52,13 @@ def solve_for(scenario: Scenario, metrics: Collection[str]) -> ExactResult:
         if found:
             used.append(f"{description} for {', '.join(found)}" if values else description)
             values |= found
-    if not values:
+    for name in metrics:
+        if name in RATIOS and values:
+            try:
+                values[name] = ratio(name, scenario.plant, values)
+            except NoExactMethod as refusal:
+                reasons[name].append(str(refusal))
+    if not any(name in values for name in metrics):
         lines = dict.fromkeys(reason for each in reasons.values() for reason in each)
         raise NoExactMethod("\n  ".join(["no exact method applies to this scenario; simulate it instead", *lines]))
     return ExactResult(

@@ -35,7 +35,7 @@ def read_scenario(
 ) -> Scenario:
     """As `load`. A result that was obtained under a policy is refused, unless the caller has a policy to attach."""
     document = Document(plain(source)) if isinstance(source, Mapping) else read_document(_find(source))
-    if "result_format" in document.data:
+    if "result_format" in document.data or "exact_format" in document.data:
         run = document.data.get("run")
         if isinstance(run, dict) and run.get("policy") is not None and not has_policy:
             message = (

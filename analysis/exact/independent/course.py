@@ -89,7 +89,8 @@ class Grid:
 
     def from_lattice(self, in_cells: Floats) -> Floats:
         """Expected events in the lattice's cells, shared out among the grid's."""
-        return np.diff(np.interp(self.times, self.lattice, np.append(0.0, np.cumsum(in_cells))))
+        so_far: Floats = np.interp(self.times, self.lattice, np.append(0.0, np.cumsum(in_cells)))
+        return np.diff(so_far)
 
     def level_from_lattice(self, at_cell_ends: Floats) -> Floats:
         """A chance that is 0 at time 0, at the grid's times."""

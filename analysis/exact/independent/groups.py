@@ -22,7 +22,7 @@ def _lives(members: Sequence[PlantComponent]) -> list[Law]:
 
 
 class ColdStandby(Part):
-    """The times at which each unit is called follow from those of the one before: c′ = (1 − p)·c + p·c ∗ start ∗ life."""
+    """When a unit is called follows from when the one before it was: c′ = (1 − p)·c + p·c ∗ start ∗ life."""
 
     method = "convolutions for cold standby"
 
@@ -83,7 +83,7 @@ class SharingPair(Part):
         return course
 
     def _hazard_together(self, life: Law, times: Floats) -> Floats:
-        return life.hazard(self._shared * times) if self._accelerated else self._shared * life.hazard(times)
+        return np.asarray(life.hazard(self._shared * times) if self._accelerated else self._shared * life.hazard(times))
 
     def _hazard_alone(self, life: Law, since: Floats, elapsed: Floats) -> Floats:
         if self._accelerated:

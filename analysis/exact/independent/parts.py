@@ -8,13 +8,24 @@ from contextlib import contextmanager
 from dataclasses import fields
 
 from analysis.exact.answer import NoExactMethod
+from analysis.exact.independent.common_causes import struck_parts
 from analysis.exact.independent.course import Part, require
 from analysis.exact.independent.groups import ColdStandby, SharingPair
 from analysis.exact.independent.known_ages import KnownAges
 from analysis.exact.independent.proof_tests import ProofTested
 from analysis.exact.independent.renewal import Renewal, TwoStates
 from analysis.exact.laws import Law
-from sim.model.plant import Plant, PlantBlock, PlantComponent, PlantJob, PlantMode, PlantTask, Restoration, Structure
+from sim.model.plant import (
+    Plant,
+    PlantBlock,
+    PlantComponent,
+    PlantJob,
+    PlantMode,
+    PlantShock,
+    PlantTask,
+    Restoration,
+    Structure,
+)
 
 # Every field that the models either cover or check. A feature added to the plant is refused until it is listed.
 KNOWN_FIELDS = {
@@ -22,6 +33,7 @@ KNOWN_FIELDS = {
     "downtime_cost failure_cost planned_stop_cost",
     PlantBlock: "structure members need links load exponent accelerated",
     PlantComponent: "name modes age price dormancy start_time start_success condition capacity",
+    PlantShock: "name targets interval hits",
     PlantMode: "name life hidden repair",
     PlantJob: "time cost restores keep crew store priority",
     PlantTask: "name units job is_test finds every first at at_age on_system_failure if_age_above if_hazard_above "
@@ -40,13 +52,14 @@ def split(plant: Plant) -> dict[int, Part]:
         for unit in task.units:
             tasks[unit].append(task)
     uses = Counter([plant.system, *(member for block in plant.blocks for member in block.members)])
-    parts: dict[int, Part] = {}
+    parts = struck_parts(plant, tasks)
     grouped: set[int] = set()
     for node, block in enumerate(plant.blocks, len(plant.units)):
         standby = block.structure is Structure.STANDBY
         if standby or (block.structure is Structure.LOAD_SHARING and block.exponent != 0):
             names = ", ".join(plant.units[unit].name for unit in block.members[:3])
             with _about(f"the {'standby' if standby else 'load-sharing'} block of {names}"):
+                require(not any(unit in parts for unit in block.members), "common causes strike its members")
                 require(uses[node], "the system does not use it")
                 require(all(uses[unit] == 1 for unit in block.members), "a member stands in another block too")
                 require(not any(tasks[unit] for unit in block.members), "its members are maintained or tested")
@@ -55,7 +68,7 @@ def split(plant: Plant) -> dict[int, Part]:
             grouped.update(block.members)
     alike: dict[tuple[int, ...], Part] = {}
     for node, spec in enumerate(plant.units):
-        if node not in grouped:
+        if node not in grouped and node not in parts:
             key = (id(spec.component), *map(id, tasks[node]))
             if key not in alike:
                 with _about(spec.name):
@@ -75,9 +88,11 @@ def _about(name: str) -> Iterator[None]:
 def _require_independence(plant: Plant) -> None:
     require(not UNKNOWN_FIELDS, f"it does not model {', '.join(UNKNOWN_FIELDS)}")
     require(plant.units, "the system has no units")
-    require(not plant.shocks, "common causes tie the units together")
     require(not plant.stores, "jobs may wait for spares")
-    require(plant.ageing_when_down or len(plant.units) == 1, "ageing_when_down: false ties the units together")
+    require(
+        plant.ageing_when_down or (len(plant.units) == 1 and not plant.shocks),
+        "ageing_when_down: false ties the units together",
+    )
     users: list[set[int]] = [set() for _ in plant.crews]
     for index, unit in enumerate(plant.units):
         require(unit.component.condition is None, f"{unit.name} has a condition")

@@ -10,6 +10,7 @@ import numpy as np
 from analysis.exact.answer import NoExactMethod
 from analysis.exact.diagram import DecisionDiagram
 from analysis.exact.independent import throughput
+from analysis.exact.independent.common_causes import causes_of
 from analysis.exact.independent.course import AFTER, BEFORE, Course, Grid, cell_means, require
 from analysis.exact.independent.parts import split
 from analysis.exact.laws import Floats
@@ -27,7 +28,7 @@ class System:
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
         self._parts = split(plant)
-        self._diagram = DecisionDiagram(plant, self._parts)
+        self._diagram = DecisionDiagram(plant, self._parts, causes_of(plant))
         require(len(self._diagram.parts) == len(self._parts), "the system does not use every unit")
         self._models = list(dict.fromkeys(self._parts.values()))
         self._breaks = [time for model in self._models for time in model.breaks]
@@ -48,7 +49,7 @@ class System:
     def can_afford(self, level: int) -> bool:
         if self._plant.horizon * 2**level > self._most_cells * self._step:
             return False
-        return len(Grid(self._plant, self._breaks, self._step, 0).widths) * 2**level <= self._most_cells
+        return len(Grid(self._plant, self._breaks, self._step, 0).widths) << level <= self._most_cells
 
     def metrics(self, level: int, wanted: Collection[str]) -> dict[str, float]:
         plant, grid = self._plant, Grid(self._plant, self._breaks, self._step, level)

@@ -23,6 +23,7 @@ Outputs = dict[tuple[int, float], Floats]  # (members up, or whether up; capacit
 def require_tree(plant: Plant, parts: Mapping[int, object], demand: PlantDemand) -> None:
     uses = Counter(member for block in plant.blocks for member in block.members)
     require(max(uses.values(), default=1) == 1, "a unit or block delivers in several places")
+    require(not plant.shocks, "common causes strike units that deliver")
     require(all(node < len(plant.units) for node in parts), "a standby or load-sharing block delivers")
     require(all(block.structure is not Structure.NETWORK for block in plant.blocks), "a network delivers")
     require(len(demand.levels) == 1 or plant.horizon / demand.step < MOST_ROWS, "the demand changes too often")

@@ -1,0 +1,42 @@
+"""`ramsim exact`"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from analysis.cli import options
+from analysis.cli.output import note, print_json, show, warn
+
+
+def exact(
+    source: options.Source,
+    settings: options.Settings = None,
+    as_json: options.Json = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save exact.json and exact.csv in this folder.")
+    ] = None,
+) -> None:
+    """Calculate a scenario without simulating, with a bound on each error.
+
+    Where no exact method applies, it gives each method's reason and exits with 2.
+    """
+    from analysis.cli.destinations import require_writable_folder
+    from analysis.exact import solve
+    from analysis.report.exact import summarise
+
+    scenario = options.load_scenario(source, settings)
+    if out:
+        require_writable_folder(out, "--out")
+    warn(scenario.warnings)
+    result = solve(scenario)
+    try:
+        if as_json:
+            print_json(result.to_dict())
+        else:
+            show(summarise(result))
+    finally:
+        if out:
+            note(f"Saved {result.save(out)} and its table.")
