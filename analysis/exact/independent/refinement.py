@@ -14,8 +14,8 @@ from sim.model.plant import Plant
 
 AIM = 1e-6  # relative error bounds
 ACCEPTED = 1e-4
-FEWEST_LEVELS = 4
-PATIENCE = 8  # levels, after which an accepted bound is enough
+FEWEST_LEVELS = 5
+PATIENCE = 9  # levels, after which an accepted bound is enough
 SAFETY = 3  # covers an error that shrinks as slowly as the square root of the step
 ROUNDING = 1e-9
 CHANCES = ("availability", "unavailability", "end_availability", "reliability", "throughput")
@@ -47,10 +47,12 @@ def solve_independent(plant: Plant, wanted: Collection[str]) -> tuple[str, dict[
 
 
 def _extrapolate(name: str, values: Sequence[float]) -> ExactValue:
-    """Richardson's rule, r = v(h) + (v(h) − v(2h))/3. The change before the last guards against a lucky agreement."""
+    """Richardson's rule, r = v(h) + (v(h) − v(2h))/3. Earlier changes guard against a lucky agreement."""
     last = np.array(values[-FEWEST_LEVELS:])
-    oldest, older, newest = (last[1:] + np.diff(last) / 3).tolist()
-    bound = SAFETY * max(abs(newest - older), abs(older - oldest) / 4) + ROUNDING * abs(newest)
+    improved = last[1:] + np.diff(last) / 3
+    changes = np.abs(np.diff(improved))[::-1] / 4.0 ** np.arange(FEWEST_LEVELS - 2)
+    newest = float(improved[-1])
+    bound = SAFETY * float(changes.max()) + ROUNDING * abs(newest)
     if name in _BY_SUBTRACTION:
         bound += _SUBTRACTION_ERROR
     return ExactValue(min(max(newest, 0.0), 1.0 if name in CHANCES else math.inf), bound)

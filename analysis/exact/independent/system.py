@@ -17,7 +17,7 @@ from analysis.exact.laws import Floats
 from sim.model.plant import Plant
 
 DELIVERY = ("throughput", "unserved", "shortfall_time")
-FEWEST_CELLS = 16
+FEWEST_CELLS = 8
 MOST_WORK = 60_000_000  # nodes of the diagram × times
 MOST_NUMBERS = 4_000_000  # parts × times
 
@@ -32,7 +32,7 @@ class System:
         require(len(self._diagram.parts) == len(self._parts), "the system does not use every unit")
         self._models = list(dict.fromkeys(self._parts.values()))
         self._breaks = [time for model in self._models for time in model.breaks]
-        self._step = min(plant.horizon / FEWEST_CELLS, *(model.scale / 2 for model in self._models))
+        self._step = min(plant.horizon / FEWEST_CELLS, *(model.scale for model in self._models))
         self._most_cells = min(
             MOST_WORK // (len(self._diagram) + 1),
             MOST_NUMBERS // len(self._parts),
