@@ -63,7 +63,9 @@ class Estimator:
         )
         found = self._allow_unseen(found, constant, trials, step)
         found = intervals.at_least_exponential(found, events, self.confidence)
-        return found.within(0, np.maximum(ratio, step)).exact_where(self.exact)
+        # What began in the warm-up adds its time but not its count, so the ratio can then exceed `step`.
+        most = np.maximum(ratio, np.inf if self.quantities.plant.warm_up else step)
+        return found.within(0, most).exact_where(self.exact)
 
     def rates(self, ratios: slice) -> Intervals:
         """Events per unit of time, where at least one was seen."""
