@@ -88,4 +88,4 @@ class SharingPair(Part):
     def _hazard_alone(self, life: Law, since: Floats, elapsed: Floats) -> Floats:
         if self._accelerated:
             return life.gained(self._shared * since, self._alone * elapsed)
-        return self._alone * life.gained(since, elapsed)
+        return np.asarray(self._alone * life.gained(since, elapsed))
