@@ -3,7 +3,7 @@
 from importlib import resources
 from pathlib import Path
 
-__all__ = ["names", "path"]
+__all__ = ["names", "path", "problems"]
 
 
 def names() -> list[str]:
@@ -16,6 +16,11 @@ def path(name: str) -> Path:
     if name not in names():
         raise KeyError(name)
     return _folder() / f"{name}.yaml"
+
+
+def problems() -> dict[str, Path]:
+    """The files of the problems for `ramsim plan`, by name, in alphabetical order."""
+    return {file.stem: file for file in sorted((_folder() / "problems").glob("*.yaml"))}
 
 
 def _folder() -> Path:

@@ -35,7 +35,7 @@ def read_scenario(
 ) -> Scenario:
     """As `load`. A result that was obtained under a policy is refused, unless the caller has a policy to attach."""
     document = Document(plain(source)) if isinstance(source, Mapping) else read_document(_find(source))
-    if "result_format" in document.data or "exact_format" in document.data:
+    if any(key in document.data for key in ("result_format", "exact_format", "validation_format")):
         run = document.data.get("run")
         if isinstance(run, dict) and run.get("policy") is not None and not has_policy:
             message = (
@@ -57,7 +57,7 @@ def read_scenario(
     try:
         scenario = Scenario(**data)
     except ScenarioError as error:
-        raise document.error(problems + [_blamed(problem, parameters) for problem in error.problems]) from None
+        raise document.error(problems + [blamed(problem, parameters) for problem in error.problems]) from None
     if problems or document.problems:
         raise document.error(problems)
     return scenario
@@ -101,7 +101,7 @@ def _with_values(demand: dict[str, Any], folder: Path) -> dict[str, Any]:
     return {"values": values} | {key: value for key, value in demand.items() if key not in ("file", "column")}
 
 
-def _blamed(problem: Problem, parameters: Mapping[str, object]) -> Problem:
+def blamed(problem: Problem, parameters: Mapping[str, object]) -> Problem:
     """A bad value that was set from outside is not at the line of the file's own."""
     if len(problem.path) == 2 and problem.path[0] == "parameters" and problem.path[1] in parameters:
         return replace(problem, path=(), message=f"cannot set parameter {problem.path[1]!r}: {problem.message}")

@@ -1,4 +1,4 @@
-"""A column of numbers from a CSV file, such as a profile of demand."""
+"""The one reader of tables. How a file is decoded, and how it spells its numbers, is known nowhere else."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ import csv
 import io
 import math
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from sim.io.text import mistake, read_text
@@ -19,28 +21,85 @@ _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _HEADER_WITHIN = 20  # rows, which leaves room for a title and notes
 
 
-def read_column(path: Path, column: str | None) -> list[float]:
-    """The numbers, each 0 or more, under a heading. A table of one column needs no `column`."""
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """`number` is the finite number that the text spells, if any. `row` counts as an editor does."""
+
+    text: str
+    number: float | None
+    file: str
+    row: int
+    column: str
+
+    @property
+    def hint(self) -> str:
+        """To end a message with, where the text seems meant as a number but is none."""
+        seems_meant = self.number is None and re.fullmatch(r"[-+]?[0-9\s']*[.,][0-9.,\s']*", self.text)
+        return "; use one decimal mark throughout and no thousands separator" if seems_meant else ""
+
+    def problem(self, message: str) -> Problem:
+        return Problem((self.column,), message, self.file, self.row)
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """There is at least one row, and each has a cell for every heading."""
+
+    file: str
+    header_row: int
+    headings: tuple[str, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+
+    def column(self, name: str) -> list[Cell]:
+        positions = [i for i, heading in enumerate(self.headings) if heading_key(heading) == heading_key(name)]
+        if not positions:
+            raise mistake(unknown("column", name, self.headings), self.header_row, self.file)
+        if len(positions) > 1:
+            raise mistake(f"expected one column named {name!r}, got {len(positions)}", self.header_row, self.file)
+        return [row[positions[0]] for row in self.rows]
+
+
+def heading_key(heading: str) -> str:
+    """What is compared of a heading: "Failure cost" is failure_cost."""
+    return "_".join(heading.casefold().split())
+
+
+def read_table(path: Path, expected: Sequence[str] = ()) -> Table:
+    """The header is the row near the top that has most of the `expected` headings, or else the first."""
     text = read_text(path)
-    delimiter, rows, header = _find_header(text, column, path)
+    delimiter, header = _find_header(text, expected, path)
+    rows = _rows(text, delimiter, path)
     line, headings = rows[header]
-    positions = [i for i, name in enumerate(headings) if column is None or _is_heading(name, column)]
-    if len(positions) > 1:
-        raise mistake(f"expected one column named {column!r}, got {len(positions)}", line, path)
-    body = [row for row in rows[header + 1 :] if not row[1] or not row[1][0].startswith("# ")]  # #N/A is no comment
-    if len(headings) > 1:  # in a single column, an empty row is a missing value
-        body = [row for row in body if row[1]]
-    while body and not body[-1][1]:
-        body.pop()
-    while body and not body[0][1]:
-        body.pop(0)
+    body = _body(rows[header + 1 :], len(headings))
     if not body:
         raise mistake("expected rows of numbers under the header, got none", line, path)
-    return _numbers(body, headings, positions[0], delimiter, path)
+    if delimiter == ",":  # a surplus cell may be half of a number with a decimal comma
+        _refuse_long_rows(body, headings, path)
+    width = max(len(cells) for _, cells in [*body, rows[header]])
+    names = (*headings, *[""] * (width - len(headings)))
+    texts = [[*cells, *[""] * (width - len(cells))] for _, cells in body]
+    numbers = [_numbers(column, delimiter, alone=len(headings) == 1) for column in zip(*texts, strict=True)]
+    cells = tuple(
+        tuple(Cell(texts[i][j], numbers[j][i], str(path), row, name) for j, name in enumerate(names))
+        for i, (row, _) in enumerate(body)
+    )
+    return Table(str(path), line, names, cells)
 
 
-def _is_heading(cell: str, column: str) -> bool:
-    return cell.casefold() == column.strip().casefold()
+def read_column(path: Path, column: str | None) -> list[float]:
+    """The numbers, each 0 or more, under a heading. A table of one column needs no `column`."""
+    table = read_table(path, () if column is None else (column,))
+    if column is None:
+        column = table.headings[0]
+        if any(table.headings[1:]) or _NUMBER.fullmatch(column):
+            message = f"expected a header of one name, or else a `column`; got {shown(table.headings)}"
+            raise mistake(message, table.header_row, path)
+    cells = table.column(column)
+    if wrong := [cell for cell in cells if cell.number is None or cell.number < 0]:
+        raise ScenarioError(
+            cell.problem(f"expected a number of 0 or more, got {shown(cell.text or None)}{cell.hint}") for cell in wrong
+        )
+    return [cell.number for cell in cells if cell.number is not None]
 
 
 def _rows(text: str, delimiter: str, path: Path) -> list[_Row]:
@@ -55,49 +114,49 @@ def _rows(text: str, delimiter: str, path: Path) -> list[_Row]:
     return rows
 
 
-def _find_header(text: str, column: str | None, path: Path) -> tuple[str, list[_Row], int]:
+def _find_header(text: str, expected: Sequence[str], path: Path) -> tuple[str, int]:
+    """The delimiter, and the position of the header among the rows."""
     top = "\n".join(text.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN])
+    wanted = set(map(heading_key, expected))
+
+    def merit(position: int, cells: list[str]) -> tuple[int, int, int]:
+        found = len(wanted.intersection(map(heading_key, cells)))
+        return (found, len(cells), -position) if found else (0, -position, len(cells))
+
     candidates = [
-        (len(cells), delimiter, i, cells)
+        (merit(position, cells), delimiter, position)
         for delimiter in _DELIMITERS
-        for i, (_, cells) in enumerate(_rows(top, delimiter, path))
+        for position, (_, cells) in enumerate(_rows(top, delimiter, path))
         if cells and not cells[0].startswith(("#", "sep="))
     ]
     if not candidates:
         raise mistake("expected a table with a header, got nothing", file=path)
-    first = min(i for _, _, i, _ in candidates)
-    _, _, _, headings = max((c for c in candidates if c[2] == first), key=lambda c: c[0])
-    if column is None:
-        if len(headings) > 1 or _NUMBER.fullmatch(headings[0]):
-            raise mistake(f"expected a header of one name, or else a `column`; got {shown(headings)}", first + 1, path)
-        column = headings[0]
-    matches = [c for c in candidates if any(_is_heading(cell, column) for cell in c[3])]
-    if not matches:
-        raise mistake(unknown("column", column, headings), first + 1, path)
-    _, delimiter, header, _ = max(matches, key=lambda c: c[0])
-    return delimiter, _rows(text, delimiter, path), header
+    return max(candidates, key=lambda candidate: candidate[0])[1:]
 
 
-def _numbers(body: list[_Row], headings: list[str], position: int, delimiter: str, path: Path) -> list[float]:
-    texts = [cells[position] if position < len(cells) else "" for _, cells in body]
+def _body(rows: list[_Row], width: int) -> list[_Row]:
+    body = [row for row in rows if not row[1] or not row[1][0].startswith("# ")]  # #N/A is no comment
+    filled = [i for i, (_, cells) in enumerate(body) if cells]
+    if width == 1 and filled:  # in a single column, an empty row is a missing value
+        return body[filled[0] : filled[-1] + 1]
+    return [body[i] for i in filled]
+
+
+def _refuse_long_rows(body: list[_Row], headings: list[str], path: Path) -> None:
+    if problems := [
+        Problem((), f"expected {len(headings)} cells like the header, got {shown(cells)}", str(path), line)
+        for line, cells in body
+        if len(cells) > len(headings)
+    ]:
+        raise ScenarioError(problems)
+
+
+def _numbers(texts: Sequence[str], delimiter: str, *, alone: bool) -> list[float | None]:
     # A comma is a decimal mark only if some value shows that it cannot mark thousands.
     has_decimal_comma = (
         delimiter != ","
-        and (len(headings) > 1 or not any("." in text for text in texts))
+        and not (alone and any("." in text for text in texts))
         and any("," in text and "." not in text and not _MAYBE_THOUSANDS.fullmatch(text) for text in texts)
     )
-    numbers, problems = [], []
-    for (line, cells), text in zip(body, texts, strict=True):
-        spelt = text.translate(str.maketrans(",.", ".,")) if has_decimal_comma else text
-        if delimiter == "," and len(cells) > len(headings):
-            message = f"expected {len(headings)} cells like the header, got {shown(cells)}"
-        elif _NUMBER.fullmatch(spelt) and 0 <= float(spelt) < math.inf:
-            numbers.append(float(spelt))
-            continue
-        else:
-            hint = "; use one decimal mark throughout and no thousands separator" if set(text) & set(",.") else ""
-            message = f"expected a number of 0 or more, got {shown(text or None)}{'' if text[:1] == '-' else hint}"
-        problems.append(Problem((headings[position],), message, str(path), line))
-    if problems:
-        raise ScenarioError(problems)
-    return numbers
+    spelt = [text.translate(str.maketrans(",.", ".,")) for text in texts] if has_decimal_comma else texts
+    return [float(text) if _NUMBER.fullmatch(text) and math.isfinite(float(text)) else None for text in spelt]

@@ -26,7 +26,7 @@ from sim.model.values import COUNT, HORIZON, QUANTITY, Converted, Flag, Items, M
 FORMAT = 1
 
 
-class _Version(Reader):
+class FormatVersion(Reader):
     def read(self, value: Any, scope: Scope | None) -> int:
         if isinstance(value, bool) or value not in (FORMAT, str(FORMAT)):
             raise ValueError(f"expected {FORMAT}, the format that this version of ramsim reads, got {shown(value)}")
@@ -36,7 +36,7 @@ class _Version(Reader):
         return {"enum": [FORMAT, str(FORMAT)]}
 
 
-class _ParameterValues(Reader):
+class ParameterValues(Reader):
     def read(self, value: Any, scope: Scope | None) -> Mapping[str, float]:
         if not isinstance(value, dict) or scope is None:
             raise ValueError(f"expected a mapping of names to values, got {shown(value)}")
@@ -53,7 +53,7 @@ class Scenario(Part):
     number, with times in `time_unit`.
     """
 
-    format: Annotated[int, _Version()] = optional(FORMAT, "The version of the file format.")
+    format: Annotated[int, FormatVersion()] = optional(FORMAT, "The version of the file format.")
     name: MaybeText = optional(None, "The title of the results.")
     description: MaybeText = optional(None, "What the scenario is about.")
     time_unit: Literal["s", "min", "h", "d", "wk", "mo", "y"] = optional("h", "The unit of plain times and rates.")
@@ -61,7 +61,7 @@ class Scenario(Part):
     horizon: Annotated[Real, HORIZON] = Field(description="The time at which each history ends.")
     warm_up: Time = optional(0.0, "If above 0, nothing at or before this time counts.")
     ageing_when_down: Flag = optional(True, "If false, ages stop and shocks miss while the system is down.")
-    parameters: Annotated[Converted[Mapping[str, float], Mapping[str, float | str]], _ParameterValues()] = optional(
+    parameters: Annotated[Converted[Mapping[str, float], Mapping[str, float | str]], ParameterValues()] = optional(
         FrozenDict(), "Named values. $name, or arithmetic on it, stands wherever a number can."
     )
     components: Named[Component] = Field(description="The equipment, by name.")
