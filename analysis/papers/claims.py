@@ -10,6 +10,7 @@ from sim import Progress
 
 _PAPERS = (placement, allocation, panel, compressor, spares)
 _SECONDS = 120.0  # several times what the run needs, so that a busy machine still decides every claim
+_LEAST_HISTORIES = 2**16  # the table should show the truth to two or three digits, however wrong the claim
 
 
 def validate_papers(
@@ -65,4 +66,5 @@ def _entry(row: tables.Row, check: Check | Unverifiable) -> Claim | Finding:
         tolerance=row["tolerance"] if row["tolerance"].endswith("%") else float(row["tolerance"]),
         printed=printed,
         formula=check.formula,
+        least_histories=_LEAST_HISTORIES,
     )

@@ -48,6 +48,7 @@ class Claim:
     parameters: Mapping[str, float] = field(default_factory=dict)
     error_bound: float = 0.0  # of `claimed`; a verdict must hold for every value within it
     most_histories: float = math.inf  # for a claim that is known to be too fine to confirm
+    least_histories: int = 0  # so that an easy verdict still comes with a narrow interval
 
     def __post_init__(self) -> None:
         require_metric(self.metric, self.scenario)
@@ -158,7 +159,8 @@ class _Hearing:
             reason=_reason(claim, truth, verdict),
             replications=count,
         )
-        return verdict == "inconclusive" and not trial.exact and count < claim.most_histories
+        wanted = claim.most_histories if verdict == "inconclusive" else claim.least_histories
+        return not trial.exact and count < wanted
 
     def _is_over(self) -> bool:
         seconds = time.perf_counter() - self._began
@@ -216,6 +218,8 @@ def _reason(claim: Claim, truth: Estimate | None, verdict: Verdict) -> str:
 
 def _warnings(findings: Sequence[Finding], stopped_by: str, limit: float) -> tuple[str, ...]:
     undecided = sum(finding.verdict == "inconclusive" for finding in findings)
+    if not undecided:
+        return ()
     left = f"{undecided:,} of {len(findings):,} undecided, which is not confirmed"
     if stopped_by == "time":
         return (f"The limit of {limit:g} s left {left}. Raise --max-seconds, or widen the tolerance.",)

@@ -23,6 +23,8 @@ def test_every_verdict_is_reached_with_an_interval_that_holds_the_truth():
         elif row["true"]:
             rounding = 0.5 * 10 ** -len(row["true"].partition(".")[2])
             assert finding.simulated.low - rounding <= float(row["true"]) <= finding.simulated.high + rounding, row
+    spares = [finding.simulated for finding in validation.findings if finding.id.startswith("spares.")]
+    assert max(truth.high - truth.low for truth in spares) < 0.015
     json.dumps(validation.to_dict(), allow_nan=False)
 
 
