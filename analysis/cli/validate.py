@@ -15,12 +15,16 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from analysis.validate import Validation
+    from analysis.validate.saved import Saved
 
 
 def validate(
     source: Annotated[
         str | None,
-        typer.Argument(metavar="[SCENARIO]", help="A file or an example's name. Without it, the five papers' claims."),
+        typer.Argument(
+            metavar="[SCENARIO]",
+            help="A file, an example's name or a saved validation.json. Without it, the five papers' claims.",
+        ),
     ] = None,
     claims: Annotated[
         list[str] | None,
@@ -47,8 +51,8 @@ def validate(
         float | None, typer.Option(metavar="SECONDS", help="Stop simulating after this long; 30 for a scenario.")
     ] = None,
     confidence: Annotated[
-        float, typer.Option(metavar="LEVEL", help="The least chance that no verdict is wrong.")
-    ] = 0.95,
+        float | None, typer.Option(metavar="LEVEL", help="The least chance that no verdict is wrong; 0.95 by default.")
+    ] = None,
     seed: options.Seed = None,
     engine: Annotated[
         options.EngineName, typer.Option(help="Both give the same histories; auto takes the compiled one.")
@@ -66,16 +70,21 @@ def validate(
     """
     from analysis.cli.destinations import require_writable_folder
     from analysis.cli.progress import simulation_progress
+    from analysis.validate.saved import read_saved
 
-    study = _papers(claims, grid, tolerance, settings) if source is None else _own(source, claims, grid, settings)
+    saved = None if source is None else read_saved(source)
+    if saved and saved.of_papers:
+        source = None
+    if source is None:
+        study = _papers(claims, grid, tolerance, settings)
+    else:
+        study = _own(source, claims, grid, settings, saved)
     if out:
         require_writable_folder(out, "--out")
-    given: dict[str, Any] = {"max_seconds": max_seconds, "tolerance": tolerance}
-    given = {name: value for name, value in given.items() if value is not None}
+    given: dict[str, Any] = {"max_seconds": max_seconds, "tolerance": tolerance, "confidence": confidence, "seed": seed}
+    given = (saved.options if saved else {}) | {name: value for name, value in given.items() if value is not None}
     with simulation_progress() as progress:
-        result = study(
-            confidence=confidence, seed=seed, engine=engine.value, workers=workers, progress=progress, **given
-        )
+        result = study(engine=engine.value, workers=workers, progress=progress, **given)
     # Neither a closed pipe nor a full disk may cost the user the other copy of the result.
     try:
         _print_result(result, as_json)
@@ -100,7 +109,7 @@ def _papers(*given: object) -> Callable[..., Validation]:
 
 
 def _own(
-    source: str, claims: list[str] | None, grid: list[str] | None, settings: list[str] | None
+    source: str, claims: list[str] | None, grid: list[str] | None, settings: list[str] | None, saved: Saved | None
 ) -> Callable[..., Validation]:
     from functools import partial
 
@@ -108,9 +117,13 @@ def _own(
     from sim import RamsimError
 
     stated = _pairs("--claim", claims, "METRIC=CLAIM, such as availability=0.98")
-    values = _pairs("--grid", grid, "NAME=LOW:HIGH:N or NAME=A,B,C")
-    if both := sorted(values.keys() & options.parse_settings(settings).keys()):
+    values: dict[str, Any] = _pairs("--grid", grid, "NAME=LOW:HIGH:N or NAME=A,B,C")
+    fixed = options.parse_settings(settings)
+    if both := sorted(values.keys() & fixed.keys()):
         raise RamsimError(f"{both[0]} is given by both --set and --grid")
+    if saved:
+        stated = stated or saved.claims()
+        values = values or {name: each for name, each in saved.grid.items() if name not in fixed}
     scenario = options.load_scenario(source, settings)
     warn(scenario.warnings)
     return partial(validate_scenario, scenario, stated or None, grid=values)

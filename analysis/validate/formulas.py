@@ -50,6 +50,11 @@ class Formula:
         return cls(repr(number), lambda _: number, is_number=True)
 
 
+def is_python(text: str) -> bool:
+    """Whether a formula's `text` stands for a Python function."""
+    return text.endswith("()") or _IN_FILE.fullmatch(text.strip()) is not None
+
+
 def evaluate(text: str, scenario: Scenario) -> float:
     """The value of a formula, with times in the scenario's unit."""
     known = _parameters(scenario)

@@ -57,6 +57,27 @@ def test_a_grid_says_where_the_formula_holds(ramsim, unit):
     assert again.to_dict()["claims"] == saved["claims"]
 
 
+def test_a_saved_validation_is_repeated(ramsim, unit):
+    options = ("--grid", "mttr=1,40", "--tolerance", "20%", "--confidence", 0.9, "--json", "--out", "out")
+    first = ramsim("validate", unit, "--claim", "unavailability=$mttr/$mttf", *options)
+    assert (
+        json.loads(ramsim("validate", "out/validation.json", "--json").out)["claims"] == json.loads(first.out)["claims"]
+    )
+    changed = ramsim("validate", "out/validation.json", "--tolerance", "50%", "--set", "mttr=30", "--json").json()
+    assert [(each["formula"], each["verdict"]) for each in changed["claims"]] == [(0.3, "confirmed")]
+
+    path = Path("out/validation.json")
+    saved = json.loads(path.read_text())
+    for change, message in [
+        ({"stated": {"availability": "mine.py:up"}}, "may not run"),
+        ({"validation_format": 2}, "reads 1"),
+        ({"run": None}, "damaged"),
+    ]:
+        path.write_text(json.dumps(saved | change))
+        outcome = ramsim("validate", path)
+        assert outcome.status == 2 and message in " ".join(outcome.err.split())
+
+
 def test_two_parameters(unit):
     grid = {"mttr": [20, 1], "mttf": [100, 2000]}
     found = validate(unit, {"unavailability": lambda mttr, mttf: mttr / mttf}, grid=grid, tolerance="10%", seed=1)
