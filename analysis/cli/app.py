@@ -13,7 +13,9 @@ from analysis.cli.errors import reporting_errors
 from analysis.cli.exact import exact
 from analysis.cli.examples import examples
 from analysis.cli.new import new
+from analysis.cli.optimize import optimize
 from analysis.cli.output import escape_unencodable_text
+from analysis.cli.plan import plan
 from analysis.cli.run import run
 from analysis.cli.schema import schema
 from analysis.cli.validate import validate
@@ -22,6 +24,8 @@ COMMANDS: list[Callable[..., None]] = [
     run,
     exact,
     validate,
+    optimize,
+    plan,
     check,
     examples,
     new,

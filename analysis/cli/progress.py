@@ -45,13 +45,18 @@ def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
 def simulation_progress() -> Iterator[Callable[[Progress], None]]:
     """Yields the `progress` argument of `sim.simulate`."""
     with progress_bar() as update:
+        yield reporting_to(update)
 
-        def report(progress: Progress) -> None:
-            if progress.stage == "compiling":
-                note(COMPILING)
-                update("compiling", None)
-            else:
-                reached = f", within {percent(progress.precision)}" if progress.precision else ""
-                update(f"{progress.replications:,} histories{reached}", progress.fraction)
 
-        yield report
+def reporting_to(update: Callable[[str, float | None], None]) -> Callable[[Progress], None]:
+    """Shows a simulation on a bar that is already open."""
+
+    def report(progress: Progress) -> None:
+        if progress.stage == "compiling":
+            note(COMPILING)
+            update("compiling", None)
+        else:
+            reached = f", within {percent(progress.precision)}" if progress.precision else ""
+            update(f"{progress.replications:,} histories{reached}", progress.fraction)
+
+    return report

@@ -23,6 +23,12 @@ def list_examples(descriptions: Mapping[str, str]) -> RenderableType:
     return sections([table(["", ""], descriptions.items(), "<<"), advice])
 
 
+def list_problems(problems: list[dict[str, str]]) -> RenderableType:
+    rows = [(problem["name"], problem["kind"], problem["description"]) for problem in problems]
+    advice = line("Solve one: ramsim plan KIND NAME. Read one: ramsim examples --problem NAME.")
+    return sections([table(["Problem", "Kind", ""], rows, "<<<"), advice])
+
+
 def parameters_line(scenario: Scenario) -> list[Text]:
     """One line, or none where there is no parameter."""
     settings = [
