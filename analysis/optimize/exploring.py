@@ -1,0 +1,134 @@
+"""Finding the candidates worth a race, in a space too large to enumerate.
+
+All candidates of a stage meet the same histories, so the algorithms see an ordinary deterministic function.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from analysis.optimize.evaluator import Draw, Evaluator
+from analysis.optimize.racing import standing
+from analysis.optimize.space import Point
+from sim.estimates.moments import Floats
+
+_STAGES = ((0.15, 8), (0.12, 4), (0.13, 3))  # the share of the work, and generations for each of up to 4 parameters
+_SCATTER = 0.1  # of the newcomers about the leader, in the unit cube
+_FRONT_SHARE, _FRONT_POPULATION, _FRONT_GENERATIONS = 0.35, 24, 10
+_HOPELESS = 1e30  # above any loss
+_MOST_MOVES = 60
+
+
+def scattered(evaluator: Evaluator, random: np.random.Generator, count: int) -> list[Point]:
+    """Valid points spread over the whole space, with the starting one first. It may find fewer than `count`."""
+    from scipy.stats import qmc
+
+    space = evaluator.space
+    points = [evaluator.start] if space.holds(evaluator.start) else []
+    for _ in range(40):
+        places = qmc.LatinHypercube(len(space.axes), seed=random).random(count)
+        points = evaluator.valid([*points, *map(space.point_at, places)])
+        if len(points) >= count:
+            break
+    return points[:count]
+
+
+def evolve(evaluator: Evaluator, random: np.random.Generator, histories: int) -> list[Point]:
+    """Differential evolution in stages of ever more histories. Returns the finalists, the best first."""
+    space, dimensions = evaluator.space, len(evaluator.space.axes)
+    size = min(6 + 5 * dimensions, 60)
+    ranked = scattered(evaluator, random, size)
+    for stage, (share, generations) in enumerate(_STAGES):
+        if not ranked:
+            return []
+        # Newcomers keep a population from staying where the last stage's noise drew it.
+        kept = [space.place_of(point) for point in ranked[: size // 2 if stage else size]]
+        newcomers = kept[0] + random.normal(0, _SCATTER / max(stage, 1), (size - len(kept), dimensions))
+        population = np.clip([*kept, *newcomers], 0, 1)
+        generations = round(generations * math.sqrt(min(dimensions, 4)) * max(evaluator.means.effort, 1) ** 0.25)
+        draw = evaluator.draw(evaluator.affordable(share, map(space.point_at, population), generations + 1))
+        _differential_evolution(evaluator, population, generations, draw, histories, random)
+        ranked = _ranked(evaluator, histories)
+    if ranked and evaluator.latest[ranked[0]].exact:
+        _polish(evaluator, draw, histories)
+        ranked = _ranked(evaluator, histories)
+    if not ranked:
+        return []
+    around = [point for step in (0.015, 0.04, 0.1, 1) for point in space.neighbours(ranked[0], step)]
+    return evaluator.valid([*ranked[:4], *around, *([evaluator.start] if space.holds(evaluator.start) else [])])
+
+
+def _ranked(evaluator: Evaluator, histories: int) -> list[Point]:
+    return sorted(evaluator.latest, key=lambda point: standing(evaluator.aims, evaluator.latest[point], histories))
+
+
+def _losses(evaluator: Evaluator, place: Floats, draw: Draw, histories: int) -> Floats:
+    """Any feasible candidate comes before any other, and those in the order of their violations."""
+    aims, sample = evaluator.aims, evaluator.measure(evaluator.space.point_at(place), draw)
+    violation = min(aims.violation(sample, histories), _HOPELESS) if sample else 2 * _HOPELESS
+    if sample and not violation:
+        return aims.losses(sample)
+    return np.full(len(aims.signs), _HOPELESS * (1 + violation))
+
+
+def _differential_evolution(
+    evaluator: Evaluator, population: Floats, generations: int, draw: Draw, histories: int, random: np.random.Generator
+) -> None:
+    from scipy.optimize import differential_evolution
+
+    differential_evolution(
+        lambda place: float(_losses(evaluator, place, draw, histories)[0]),
+        [(0.0, 1.0)] * population.shape[1],
+        init=population,
+        maxiter=generations,
+        tol=0,
+        polish=False,
+        seed=random,
+    )
+
+
+def _polish(evaluator: Evaluator, draw: Draw, histories: int) -> None:
+    """A compass search: with no noise, the last digits are worth finding."""
+    step = 0.02
+    for _ in range(_MOST_MOVES):
+        leader = _ranked(evaluator, histories)[0]
+        for point in evaluator.space.neighbours(leader, step):
+            evaluator.measure(point, draw)
+        if _ranked(evaluator, histories)[0] == leader:
+            step /= 2
+        if step < 5e-5:
+            return
+
+
+def evolve_front(evaluator: Evaluator, random: np.random.Generator, histories: int, algorithm: str) -> list[Point]:
+    """NSGA-II or MOPSO. Returns every candidate that it met."""
+    from pymoo.algorithms.moo.mopso_cd import MOPSO_CD
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.optimize import minimize
+    from pymoo.problems.functional import FunctionalProblem
+
+    space, dimensions = evaluator.space, len(evaluator.space.axes)
+    first = scattered(evaluator, random, _FRONT_POPULATION)
+    if not first:
+        return []
+    generations = round(_FRONT_GENERATIONS * math.sqrt(min(dimensions, 9)) * max(evaluator.means.effort, 1) ** 0.25)
+    draw = evaluator.draw(evaluator.affordable(_FRONT_SHARE, first, generations + 1))
+    for point in first:
+        evaluator.measure(point, draw)
+
+    def objective(index: int) -> Any:
+        return lambda place: _losses(evaluator, place, draw, histories)[index]
+
+    objectives = [objective(index) for index in range(len(evaluator.aims.signs))]
+    problem = FunctionalProblem(dimensions, objectives, xl=np.zeros(dimensions), xu=np.ones(dimensions))
+    seed = int(random.integers(2**31))
+    if algorithm == "mopso":
+        # An archive that cannot fill up is never thinned, which pymoo would do with an unseeded generator.
+        method = MOPSO_CD(_FRONT_POPULATION, archive_size=2 * _FRONT_POPULATION * (generations + 2), seed=seed)
+    else:
+        method = NSGA2(_FRONT_POPULATION, sampling=np.array([space.place_of(point) for point in first]))
+    minimize(problem, method, ("n_gen", generations), seed=seed)
+    return list(evaluator.latest)
