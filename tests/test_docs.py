@@ -5,6 +5,7 @@ Each page runs from top to bottom in an empty folder of its own, so a block may 
 - A block of any language that follows the line `<!-- file: NAME -->` is saved under that name.
 - A `yaml` block that begins `format: 1`, after any comments, is a scenario: it is loaded and briefly run. So is a
   `toml` or `json` block that begins with its format. Any other `yaml` block only has to be valid YAML.
+  With the key `plan` it is a problem, which is only loaded: its tables must stand before it.
 - A `python` block is executed. The blocks of a page share their variables.
 - In an `sh` block, each line that begins with `ramsim` or `.venv/bin/ramsim` is run in this process. It may end with
   `> FILE`, and must exit with 0, or with N if it ends with the comment `# exits with N`. Other lines are not run.
@@ -22,6 +23,7 @@ import pytest
 from ruamel.yaml import YAML
 
 import sim
+from analysis.plan.loading import is_problem, load_problem
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -62,6 +64,9 @@ class Reader:
 
     def run_scenario(self, path, body):
         path.write_text(body, encoding="utf-8")
+        if is_problem(str(path)):
+            load_problem(None, path)
+            return
         assert sim.simulate(sim.load(path), replications=20, seed=1, workers=1).run.replications == 20
 
     def run_command(self, command):

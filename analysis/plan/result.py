@@ -105,6 +105,7 @@ class Plan:
     def save(self, directory: str | os.PathLike[str]) -> Path:
         """Write `plan.json`, which holds the problem too, `scenario.yaml` and tables. Returns the path of the first."""
         path = Path(directory) / "plan.json"
+        replaces_a_plan = os.path.isfile(path)
         header = {"plan_format": PLAN_FORMAT, "version": __version__}
         write_json(path, {**header, **self.to_dict(), "problem": self.problem.to_dict()})
         with atomic_file(path.with_name("scenario.yaml")) as file:
@@ -114,6 +115,9 @@ class Plan:
             _write_rows(path.with_name("front.csv"), self._front_rows())
             rows = [{"point": i, **row} for i, point in enumerate(self.front, 1) for row in design_rows(point.design)]
             _write_rows(path.with_name("front-designs.csv"), rows)
+        elif replaces_a_plan:  # an earlier plan's front would pass for this one's
+            for name in ("front.csv", "front-designs.csv"):
+                path.with_name(name).unlink(missing_ok=True)
         return path
 
     def _front_rows(self) -> list[dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,8 +11,9 @@ from typing import Any, get_args
 from analysis.plan.problems import Mistake, Row
 from sim.io.tables import Cell, Table, heading_key, read_table
 from sim.model.errors import ScenarioError, nearest, unknown
-from sim.model.values import Naming, Prose, Switch
+from sim.model.values import Naming, Numeric, Prose, Switch
 
+_DIGITS_AND_MARKS = re.compile(r"[-+0-9.,\s]+|[0-9]+/[0-9]+/[0-9]+")
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -26,6 +28,8 @@ class TableFile:
         table = read_table(path, list(known))
         columns = {known.get(heading_key(name), name): table.column(name) for name in table.headings if name}
         if mistakes := list(_header_mistakes(table, list(columns), kind)):
+            raise ScenarioError(mistakes)
+        if mistakes := list(_misspelt_numbers(columns, kind)):
             raise ScenarioError(mistakes)
         return cls(kind, [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)])
 
@@ -61,6 +65,17 @@ def _header_mistakes(table: Table, found: list[str], kind: type[Row]) -> Iterato
         for cell in row:
             if cell.text and not cell.column:
                 yield Mistake((), f"{cell.text!r} stands under no heading", cell.file, cell.row)
+
+
+def _misspelt_numbers(columns: Mapping[str, list[Cell]], kind: type[Row]) -> Iterator[Mistake]:
+    """Such as a date, a range, or 1.500 among decimal commas, which must not be worked out as arithmetic."""
+    for name, cells in columns.items():
+        field = kind.model_fields.get(name) or kind.model_fields[str(kind.rest)]
+        readers = _readers(field.rebuild_annotation())
+        if Numeric in readers:
+            for cell in cells:
+                if cell.number is None and _DIGITS_AND_MARKS.fullmatch(cell.text):
+                    yield cell.problem(f"expected a number, got {cell.text!r}{cell.hint}")
 
 
 def _readers(annotation: object) -> set[type]:

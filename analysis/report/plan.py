@@ -23,16 +23,16 @@ _MOST_POINTS = 15
 
 def headline(plan: Plan) -> str:
     solution = plan.solution
-    answer = f"{solution.objective_name} {_number(plan.objective)}"
+    answer = f"{solution.objective_name} is {_number(plan.objective)}"
     if plan.cost != plan.objective:
         answer += f", at a cost of {_number(plan.cost)} {plan.problem.currency or ''}".rstrip()
     if plan.gap == 0:
-        return f"The best design has {answer}; no design within the limits does better."
+        return f"The best design's {answer}; no design within the limits does better."
     if not math.isfinite(plan.bound):
-        return f"The best design found has {answer}; there is no bound on better ones."
+        return f"In the best design found, the {answer}; there is no bound on better ones."
     side = "above" if solution.maximize else "below"
     limit = f"none can be {side} {_number(plan.bound)}, a gap of {percent(plan.gap)}"
-    return f"The best design found has {answer}; {limit}."
+    return f"In the best design found, the {answer}; {limit}."
 
 
 def summarise(plan: Plan) -> RenderableType:

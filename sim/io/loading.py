@@ -35,6 +35,9 @@ def read_scenario(
 ) -> Scenario:
     """As `load`. A result that was obtained under a policy is refused, unless the caller has a policy to attach."""
     document = Document(plain(source)) if isinstance(source, Mapping) else read_document(_find(source))
+    if document.data.keys() & {"plan", "plan_format"} and "components" not in document.data:
+        message = "this is a problem for ramsim plan, not a scenario; plan --out writes its answer as scenario.yaml"
+        raise document.error([Problem((), message)])
     if any(key in document.data for key in ("result_format", "exact_format", "optimize_format", "validation_format")):
         run = document.data.get("run")
         if isinstance(run, dict) and run.get("policy") is not None and not has_policy:

@@ -1,0 +1,113 @@
+"""What all kinds share: problem files, their tables, saved plans and the command."""
+
+import json
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+import scenarios
+from analysis.plan import loading
+from analysis.plan.problems import Problem, Row, Table
+from sim import RamsimError
+from sim.model.values import Amount, Name
+
+
+class Item(Row):
+    part: Name
+    unit_cost: Amount
+
+
+class Stock(Problem):
+    items: Table[Item]
+
+
+@pytest.fixture
+def read(tmp_path, monkeypatch):
+    """Loads a problem whose table has this text."""
+    monkeypatch.setattr(loading, "planner", lambda kind: SimpleNamespace(PROBLEM=Stock))
+    (tmp_path / "stock.yaml").write_text("format: 1\nplan: spares\nitems: items.csv\n")
+
+    def load(text, encoding="utf-8"):
+        (tmp_path / "items.csv").write_bytes(text.encode(encoding))
+        return loading.load_problem(None, tmp_path / "stock.yaml")
+
+    return load
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "part,unit_cost\n01,1.5\nPümp,2\n",
+        "Unit cost;Part;;\r\n1,5;01;;\r\n;;;\r\n2;Pümp;;\r\n",
+        'Parts list\n\npart\tunit_cost\n"01"\t 1.5\n# a note\nPümp\t2e0',
+    ],
+)
+def test_a_table_reads_the_same_however_it_is_saved(read, text, encoding):
+    problem = read(text, encoding)
+    assert problem.to_dict()["items"] == [{"part": "01", "unit_cost": 1.5}, {"part": "Pümp", "unit_cost": 2}]
+    assert loading.load_problem(None, problem.to_dict()) == problem
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("part,unit_cost\na,1\n\nb,-2\n", "items.csv:4: unit_cost: expected a number of 0 or more, got -2"),
+        ("part,unit_cost\na,\n", "items.csv:2: unit_cost: expected a value, got nothing"),
+        ("part,unit_cots\na,1\n", "items.csv:1: unknown column 'unit_cots'; did you mean 'unit_cost'"),
+        ("part\na\n", "items.csv:1: the column 'unit_cost' is required"),
+        ("part,unit_cost,Part\na,1,b\n", "items.csv:1: expected one column named 'part', got 2"),
+        ("part,unit_cost\na,1,5\n", "items.csv:2: expected 2 cells"),
+        ("part;unit_cost\na;1;5\n", "items.csv:2: '5' stands under no heading"),
+        ("part;unit_cost\na;1,500\n", "items.csv:2: unit_cost: .* no thousands separator"),
+        ("part;unit_cost\na;1,5\nb;1.500\n", "items.csv:3: unit_cost: .* one decimal mark"),
+        ("part,unit_cost\na,2024-01-05\n", "items.csv:2: unit_cost: expected a number"),
+        ("part,unit_cost\na,10-20\n", "items.csv:2: unit_cost: expected a number, got '10-20'"),
+    ],
+)
+def test_a_mistake_in_a_table_is_placed(read, text, message):
+    with pytest.raises(RamsimError, match=message) as error:
+        read(text)
+    assert len(error.value.problems) == 1
+
+
+def test_a_saved_plan_is_solved_again_and_its_scenario_runs(ramsim):
+    options = ["--formula", "paper", "--set", "rate=8", "-n", 50, "--engine", "simpy", "--workers", 1]
+    first = ramsim("plan", "spares", "spares", *options, "--json", "--out", "out").json()
+    again = ramsim("plan", "spares", "out/plan.json", "--no-simulate", "--json").json()
+    assert (again["design"], again["cost"], again["simulated"]) == (first["design"], first["cost"], None)
+    assert json.loads(Path("out/plan.json").read_text())["plan_format"] == 1
+    files = {"plan.json", "scenario.yaml", "design.csv", "design.png", "cost.png"}
+    assert {file.name for file in Path("out").iterdir()} == files
+    seed = first["simulated"]["run"]["seed"]
+    run = ramsim("run", "out/scenario.yaml", *options[4:], "--seed", seed, "--json").json()
+    assert run["metrics"] == first["simulated"]["metrics"]
+
+
+@pytest.mark.parametrize("name", scenarios.problems())
+def test_a_shipped_problem_is_listed_and_its_copy_stands_alone(ramsim, name):
+    assert name in [problem["name"] for problem in ramsim("examples", "--json").json()["problems"]]
+    Path("copy.yaml").write_text(ramsim("examples", "--problem", name).out, encoding="utf-8")
+    assert ramsim("check", "copy.yaml", "--json").json()["problem"] == loading.load_problem(None, name).to_dict()
+    assert "A valid problem" in ramsim("check", "copy.yaml").out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["plan", "spars", "spares"], "did you mean 'spares'"),
+        (["plan", "schedule", "spares"], "use ramsim plan spares"),
+        (["plan", "spares", "nowhere.yaml"], "no such file or problem"),
+        (["plan", "spares", scenarios.path("spares")], "this is a scenario"),
+        (["run", scenarios.problems()["spares"]], "this is a problem for ramsim plan"),
+        (["plan", "spares", "spares", "--front"], "'front' does not apply"),
+        (["plan", "spares", "spares", "--formula", "mine"], "the option 'formula': expected 'exact' or 'paper'"),
+        (["plan", "spares", "spares", "--set", "rat=1"], "did you mean 'rate'"),
+        (["plan", "spares", "spares", "--set", "rate=-1"], "rate: expected a rate above 0"),
+    ],
+)
+def test_bad_input_is_explained(ramsim, arguments, message):
+    outcome = ramsim(*arguments)
+    assert outcome.status == 2
+    assert message in outcome.err
