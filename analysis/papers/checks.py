@@ -1,5 +1,6 @@
 """How a paper's statement is put to the test, or why it cannot be."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from sim import Scenario
@@ -20,4 +21,11 @@ class Unverifiable:
     reason: str
 
 
-Checks = dict[str, Check | Unverifiable]
+@dataclass(frozen=True)
+class Maximum:
+    """A statement that no design does better. `search` gives the best objective found in so many seconds."""
+
+    search: Callable[[float], float]
+
+
+Checks = dict[str, Check | Maximum | Unverifiable]

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from analysis.papers import allocation, compressor, panel, placement, spares, tables
-from analysis.papers.checks import Check, Unverifiable
+from analysis.papers.checks import Check, Maximum, Unverifiable
 from analysis.validate.claims import Claim, Finding, Validation, decide
 from sim import Progress
+from sim.running import arguments
 
 _PAPERS = (placement, allocation, panel, compressor, spares)
 _SECONDS = 120.0  # several times what the run needs, so that a busy machine still decides every claim
@@ -23,7 +24,7 @@ def validate_papers(
     progress: Callable[[Progress], object] | None = None,
 ) -> Validation:
     """A finding for each claim of the five papers. The run ends when all are decided, by default within 120 s."""
-    entries = paper_claims()
+    entries = paper_claims(search_seconds=arguments.checked_seconds(max_seconds) or _SECONDS)
     validation = decide(
         [entry for entry in entries if isinstance(entry, Claim)],
         confidence=confidence,
@@ -37,13 +38,37 @@ def validate_papers(
     return replace(validation, findings=tuple(next(decided) if isinstance(each, Claim) else each for each in entries))
 
 
-def paper_claims() -> list[Claim | Finding]:
-    """The claims in order. One that cannot be tested is already a finding."""
+def paper_claims(search_seconds: float = 0.0) -> list[Claim | Finding]:
+    """The claims in order. One that simulation does not decide is already a finding."""
     checks = {name: check for paper in _PAPERS for name, check in paper.checks().items()}
-    return [_entry(row, checks[row["id"]]) for row in tables.printed("claims")]
+    return [_entry(row, checks[row["id"]], search_seconds) for row in tables.printed("claims")]
 
 
-def _entry(row: tables.Row, check: Check | Unverifiable) -> Claim | Finding:
+def _searched(row: tables.Row, check: Maximum, seconds: float) -> Finding:
+    """A better design refutes a maximum; failing to find one proves nothing."""
+    printed, tolerance, found = float(row["printed"]), float(row["tolerance"]), check.search(seconds)
+    refuted = found > printed + tolerance
+    return Finding(
+        id=row["id"],
+        text=row["text"],
+        printed=printed,
+        formula=found if refuted else None,
+        simulated=None,
+        tolerance=tolerance,
+        verdict="refuted" if refuted else "inconclusive",
+        reason=(
+            f"the planner found a design within the limits that gives {found:.6f} by the paper's own formula"
+            if refuted
+            else "the planner found no better design in the time allowed"
+        ),
+        metric="objective",
+        claimed=printed,
+    )
+
+
+def _entry(row: tables.Row, check: Check | Maximum | Unverifiable, search_seconds: float) -> Claim | Finding:
+    if isinstance(check, Maximum):
+        return _searched(row, check, search_seconds)
     printed = float(row["printed"]) if row["printed"] else None
     if isinstance(check, Unverifiable):
         return Finding(

@@ -1,6 +1,8 @@
 """Hatami, Shahrokhi, Pouresmaeeli and Moakedi (2017): which action on which part in which month."""
 
 from dataclasses import dataclass
+from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -9,7 +11,10 @@ import sim
 from analysis.exact.published import compressor
 from analysis.exact.published.arrays import Floats
 from analysis.papers import tables
-from analysis.papers.checks import Check, Checks
+from analysis.papers.checks import Check, Checks, Maximum
+from analysis.plan.loading import load_problem
+from analysis.plan.schedule.optimise import first_optimum
+from analysis.plan.schedule.problem import ScheduleProblem
 
 PERIODS = 24
 REPAIR_TIME = 0.02
@@ -65,10 +70,20 @@ def instant_scenario() -> sim.Scenario:
     return sim.load(source)
 
 
+def planned_objective(max_seconds: float) -> float:
+    """The paper's objective for the planner's schedule, or 0 if it has none within the budget."""
+    file = Path(scenarios.__file__).parent / "problems" / "compressor.yaml"
+    model = cast(ScheduleProblem, load_problem("schedule", file)).model()
+    best = first_optimum(model, max_seconds)
+    failures, time = model.failures_at(model.ages(best.schedule)), model.time[model.parts, best.schedule]
+    return float(compressor.objective(failures, time, repair_time=REPAIR_TIME)) if best.cost <= model.limit else 0.0
+
+
 def checks() -> Checks:
     outcome, instant = printed_outcome(), instant_scenario()
     return {
         "compressor.failures": Check(instant, "failures", float(outcome.failures.sum())),
         "compressor.cost": Check(instant, "cost", outcome.cost),
         "compressor.availability": Check(scenario(), "availability", outcome.objective),
+        "compressor.optimum": Maximum(planned_objective),
     }

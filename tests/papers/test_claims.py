@@ -20,6 +20,8 @@ def test_every_verdict_is_reached_with_an_interval_that_holds_the_truth():
     for finding, row in zip(validation.findings, EXPECTED, strict=True):
         if finding.verdict == "unverifiable":
             assert finding.reason and finding.simulated is None
+        elif finding.id == "compressor.optimum":  # decided by a better schedule, not by simulation
+            assert finding.formula == pytest.approx(float(row["true"]), abs=5e-6)
         elif row["true"]:
             rounding = 0.5 * 10 ** -len(row["true"].partition(".")[2])
             assert finding.simulated.low - rounding <= float(row["true"]) <= finding.simulated.high + rounding, row

@@ -1,0 +1,6 @@
+"""Which action on which part in which period."""
+
+from analysis.plan.schedule.problem import ScheduleProblem as PROBLEM  # noqa: N814
+from analysis.plan.schedule.solve import solve
+
+__all__ = ["PROBLEM", "solve"]
