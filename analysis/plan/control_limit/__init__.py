@@ -1,0 +1,6 @@
+"""The hazard at which an inspected unit is replaced."""
+
+from analysis.plan.control_limit.problem import ControlLimitProblem as PROBLEM  # noqa: N814
+from analysis.plan.control_limit.solving import solve
+
+__all__ = ["PROBLEM", "solve"]

@@ -1,0 +1,229 @@
+"""The cost is a step function of the limit, so the best limit is found by evaluating every step."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import time
+from collections.abc import Iterator
+from typing import Literal, NamedTuple, NoReturn
+
+import numpy as np
+
+from analysis.plan.control_limit.problem import ControlLimitProblem
+from analysis.plan.control_limit.recursion import Course, TooManyStatesError
+from analysis.plan.solution import Infeasible, Point, Solution
+from sim import RamsimError, Scenario
+
+_SAME = 1e-11  # hazards that differ only by rounding make one step
+
+
+class Outcome(NamedTuple):
+    cost: float
+    reliability: float  # the least over the intervals, each averaged over the states at its start
+    worst_state_reliability: float
+    replacements: float
+    repairs: float
+    stops: float
+
+
+class Step(NamedTuple):
+    """The limits above `low` and up to `high`, which all replace the same units."""
+
+    low: float
+    high: float
+    outcome: Outcome
+
+    @property
+    def limit(self) -> float:
+        return _round_limit(self.low, self.high)
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+def _round_limit(low: float, high: float) -> float:
+    """A number of few digits, well inside a step."""
+    high = min(high, 3 * low) if low else high
+    middle = (low + high) / 2
+    rounded = (float(f"{middle:.{digits}e}") for digits in range(17))
+    return next(number for number in rounded if abs(number - middle) <= 0.4 * (high - low))
+
+
+class _System:
+    """Subsystems in series. They are independent, and share only the cost of a stop."""
+
+    def __init__(self, problem: ControlLimitProblem) -> None:
+        self.problem = problem
+        self.subsystems = [subsystem.arrays(problem.calendar) for subsystem in problem.subsystems.values()]
+        self.deadline = math.inf
+        self._courses: dict[tuple[int, int], Course] = {}
+
+    def ranges(self) -> list[tuple[float, float]]:
+        hazards = np.unique(np.concatenate([subsystem.hazards for subsystem in self.subsystems]))
+        edges = [0.0, *hazards.tolist(), math.inf]
+        return [(low, high) for low, high in itertools.pairwise(edges) if high > low * (1 + _SAME)]
+
+    def outcome(self, limit: float) -> Outcome:
+        courses = [self._course(i, limit) for i in range(len(self.subsystems))]
+        stops = float((1 - np.prod([1 - course.stops for course in courses], axis=0)).sum())
+        return Outcome(
+            sum(course.cost for course in courses) + self.problem.stop_cost * stops,
+            float(np.prod([course.reliability for course in courses], axis=0).min()),
+            float(np.prod([course.worst_reliability for course in courses], axis=0).min()),
+            sum(course.replacements for course in courses),
+            sum(course.repairs for course in courses),
+            stops,
+        )
+
+    def _course(self, index: int, limit: float) -> Course:
+        subsystem = self.subsystems[index]
+        key = index, int(np.searchsorted(subsystem.hazards, limit))
+        if key not in self._courses:
+            self._courses[key] = subsystem.course(limit, self._check)
+        return self._courses[key]
+
+    def _check(self) -> None:
+        if time.monotonic() > self.deadline:
+            raise _OutOfTimeError
+
+
+def floored(problem: ControlLimitProblem, outcome: Outcome) -> float:
+    """The reliability to which the floor applies."""
+    return outcome.reliability if problem.floor_applies_to == "average" else outcome.worst_state_reliability
+
+
+def solve(problem: ControlLimitProblem, max_seconds: float | None) -> Solution:
+    end = time.monotonic() + (max_seconds or math.inf)
+    try:
+        system = _System(problem)
+        stated = system.outcome(problem.limit) if problem.limit else None
+        steps, stopped_by = _evaluate(system, end)
+    except TooManyStatesError:
+        raise RamsimError(
+            "a subsystem has too many combinations of ages and conditions for the exact recursion; use fewer units, "
+            "conditions or inspections, or search a scenario with ramsim optimize"
+        ) from None
+    allowed = [step for step in steps if floored(problem, step.outcome) >= problem.reliability_floor]
+    best = min(allowed, key=lambda step: step.outcome.cost, default=None)
+    if problem.limit and stated:
+        if floored(problem, stated) < problem.reliability_floor:
+            _refuse_stated(problem, stated, best)
+        limit, outcome, figures = problem.limit, stated, {}
+        if best:
+            figures = {"best_limit": best.limit, "best_cost": best.outcome.cost}
+    elif best:
+        limit, outcome, figures = best.limit, best.outcome, _ends(best)
+    else:
+        _refuse(problem, steps, stopped_by == "finished")
+    bound = best.outcome.cost if best and stopped_by == "finished" else sum(s.least_cost() for s in system.subsystems)
+    return Solution(
+        objective=outcome.cost,
+        cost=outcome.cost,
+        design={"limit": limit, "steps": [_row(problem, step) for step in steps]},
+        figures={**_reliabilities(outcome), **figures},
+        objective_name="expected cost",
+        maximize=False,
+        bound=bound,
+        scenario=Scenario(**problem.scenario(limit)),
+        formula={
+            "cost": outcome.cost,
+            "tasks": outcome.replacements,
+            "unit_failures": outcome.repairs,
+            "planned_stops": outcome.stops,
+        },
+        front=_front(problem, steps) if problem.front else (),
+        method="exact recursion at every limit",
+        stopped_by=stopped_by,
+        warnings=tuple(_warnings(problem, outcome)),
+        details=steps,
+    )
+
+
+def _evaluate(system: _System, end: float) -> tuple[list[Step], Literal["finished", "time", "interrupt"]]:
+    """Every step, in order of limit. They are visited from coarse to fine, so a search cut short has seen the range."""
+    ranges = system.ranges()
+    steps: list[Step] = []
+    stopped_by: Literal["finished", "time", "interrupt"] = "finished"
+    try:
+        for i in sorted(range(len(ranges)), key=lambda i: f"{i:032b}"[::-1]):
+            steps.append(Step(*ranges[i], system.outcome(_round_limit(*ranges[i]))))
+            system.deadline = end  # the first step is always finished
+    except _OutOfTimeError:
+        stopped_by = "time"
+    except KeyboardInterrupt:
+        if not steps:
+            raise
+        stopped_by = "interrupt"
+    return _merged(sorted(steps)), stopped_by
+
+
+def _merged(steps: list[Step]) -> list[Step]:
+    """A hazard that no unit can reach parts two steps that are really one."""
+    merged = steps[:1]
+    for step in steps[1:]:
+        if step.outcome == merged[-1].outcome and step.low <= merged[-1].high * (1 + 10 * _SAME):
+            merged[-1] = merged[-1]._replace(high=step.high)
+        else:
+            merged.append(step)
+    return merged
+
+
+def _ends(step: Step) -> dict[str, float]:
+    return {"limits_above": step.low, **({"limits_up_to": step.high} if step.high < math.inf else {})}
+
+
+def _row(problem: ControlLimitProblem, step: Step) -> dict[str, float]:
+    meets = floored(problem, step.outcome) >= problem.reliability_floor
+    ends = {"above": step.low, "up_to": step.high}
+    return {**ends, "cost": step.outcome.cost, **_reliabilities(step.outcome), "meets_floor": meets}
+
+
+def _reliabilities(outcome: Outcome) -> dict[str, float]:
+    return {"reliability": outcome.reliability, "worst_state_reliability": outcome.worst_state_reliability}
+
+
+def _front(problem: ControlLimitProblem, steps: list[Step]) -> list[Point]:
+    """The allowed limits that no other beats in both cost and reliability."""
+    points, reached = [], -math.inf
+    for step in sorted(steps, key=lambda step: (step.outcome.cost, -floored(problem, step.outcome))):
+        cost, reliability = step.outcome.cost, floored(problem, step.outcome)
+        if reliability > reached and reliability >= problem.reliability_floor:
+            figures = {"limit": step.limit, **_reliabilities(step.outcome)}
+            points.append(Point(objective=cost, cost=cost, design={"limit": step.limit}, figures=figures))
+            reached = reliability
+    return points
+
+
+def _refuse(problem: ControlLimitProblem, steps: list[Step], proven: bool) -> NoReturn:
+    step = max(steps, key=lambda step: (floored(problem, step.outcome), -step.outcome.cost))
+    opening = "no limit meets" if proven else "the search ended before any limit met"
+    reached = _rounded_down(floored(problem, step.outcome))
+    raise Infeasible(
+        f"{opening} the reliability_floor of {problem.reliability_floor:.12g}: lower it to {reached}, which a "
+        f"limit of {step.limit:g} reaches at a cost of {step.outcome.cost:.6g}, or inspect more often"
+    )
+
+
+def _refuse_stated(problem: ControlLimitProblem, outcome: Outcome, best: Step | None) -> NoReturn:
+    other = f", or take the limit {best.limit:g}, which costs {best.outcome.cost:.9g}" if best else ""
+    raise Infeasible(
+        f"the limit {problem.limit:g} costs {outcome.cost:.9g}, but misses the reliability_floor of "
+        f"{problem.reliability_floor:.12g}: lower that to {_rounded_down(floored(problem, outcome))}{other}"
+    )
+
+
+def _rounded_down(reliability: float) -> str:
+    return f"{math.floor(reliability * 1e9) / 1e9:.9g}"
+
+
+def _warnings(problem: ControlLimitProblem, outcome: Outcome) -> Iterator[str]:
+    floor = problem.reliability_floor
+    if outcome.worst_state_reliability < floor:
+        yield (
+            f"The floor of {floor:.12g} holds for each interval on average. From the worst state the reliability is "
+            f"{outcome.worst_state_reliability:.6g}; to rule that out, write floor_applies_to: worst_state."
+        )
+    if not outcome.replacements:
+        yield "No unit ever reaches this limit, so none is replaced."

@@ -1,0 +1,205 @@
+"""From a placement problem to its answer."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NoReturn
+
+import numpy as np
+
+from analysis.plan.placement.model import CLEARANCE, Group, Model
+from analysis.plan.placement.problem import Option, PlacementProblem
+from analysis.plan.placement.search import Clock, Design, Front, Goal, search
+from analysis.plan.solution import Infeasible, Point, Solution
+from sim import RamsimError, Scenario
+
+
+class _Planner:
+    def __init__(self, problem: PlacementProblem, max_seconds: float | None) -> None:
+        self.problem, self.model = problem, problem.model()
+        self.low, self.high = problem.period_range
+        self.max_cost = math.inf if problem.limits.cost is None else problem.limits.cost
+        self.max_unreliability = 1 - (problem.limits.reliability or 0)
+        self.clock = Clock()
+        self.end = time.monotonic() + (max_seconds or math.inf)
+        self.searches_left = 3 + problem.front
+        self.timed_out = False
+        self.found: list[Design] = []
+
+    def goal(self, cost_weight: float, unreliability_weight: float) -> Goal:
+        return Goal(cost_weight, unreliability_weight, self.max_cost, self.max_unreliability, self.problem.tolerance)
+
+    def run(self, goal: Goal) -> float:
+        """Search for a fair share of the time, starting from what is known. Returns the bound."""
+        now = time.monotonic()
+        self.clock.deadline = now + (self.end - now) / max(self.searches_left, 1)
+        self.searches_left -= 1
+        self.recall(goal)
+        bound = search(self.model, goal, self.low, self.high, self.clock)
+        self.timed_out |= self.clock.stopped
+        self.found += [goal.best] if goal.best else []
+        return bound
+
+    def recall(self, goal: Goal) -> None:
+        for design in self.found:
+            goal.offer(self.model, np.array([design.parts]), np.array([design.period]))
+
+    def refuse(self, proven: bool) -> NoReturn:
+        """Say which limit stands in the way, and what it would take."""
+        limits = self.problem.limits
+        opening = "no design meets the limits" if proven else "the search ended before any design met the limits"
+        cheapest, soundest = replace(self.goal(1, 0), max_cost=math.inf), replace(self.goal(0, 1), max_unreliability=1)
+        self.run(cheapest)
+        self.run(soundest)
+        if not cheapest.best and not soundest.best:
+            cheapest.max_unreliability, soundest.max_cost = 1, math.inf
+            self.run(cheapest)
+            self.run(soundest)
+            opening += ", and each is out of reach even without the other"
+        remedies = []
+        if cheapest.best and limits.cost is not None:
+            remedies.append(f"raise limits.cost from {limits.cost:.9g} to {cheapest.best.cost * (1 + 1e-5):.6g}")
+        if soundest.best and limits.reliability is not None:
+            reached = 1 - soundest.best.unreliability * 1.001
+            digits = 4 - math.floor(math.log10(max(1 - reached, 1e-11)))
+            remedies.append(f"lower limits.reliability from {limits.reliability:.12g} to {reached:.{digits}f}")
+        raise Infeasible(f"{opening}: {(' and ' if 'each' in opening else ', or ').join(remedies)}")
+
+
+def solve(problem: PlacementProblem, max_seconds: float | None) -> Solution:
+    planner = _Planner(problem, max_seconds)
+    cheapest, soundest = planner.goal(1, 0), planner.goal(0, 1)
+    cost_bound = planner.run(cheapest)
+    unreliability_bound = planner.run(soundest) if cost_bound < math.inf else math.inf
+    planner.recall(cheapest)
+    if not cheapest.best:
+        planner.refuse(proven=math.inf in (cost_bound, unreliability_bound))
+    weight = problem.weight
+    goal = planner.goal(_scaled(weight, cheapest.value, "cost"), _scaled(1 - weight, soundest.value, "unreliability"))
+    bound = goal.cost_weight * cost_bound + goal.unreliability_weight * unreliability_bound
+    if 0 < weight < 1:
+        bound = max(bound, planner.run(goal))
+    front, front_warnings = _front(planner) if problem.front else ([], [])
+    planner.found += front
+    planner.recall(goal)
+    assert goal.best
+    best = _point(problem, goal, goal.best)
+    scenario, formula = _scenario(problem, planner.model, goal.best)
+    return Solution(
+        objective=best.objective,
+        cost=best.cost,
+        design=best.design,
+        figures={**best.figures, "least_cost": cheapest.value, "best_reliability": 1 - soundest.value},
+        objective_name="weighted sum",
+        maximize=False,
+        bound=min(bound, best.objective),
+        scenario=scenario,
+        formula={"cost": formula},
+        front=[_point(problem, goal, design) for design in reversed(front)],
+        method="branch and bound",
+        stopped_by="interrupt" if planner.clock.interrupted else "time" if planner.timed_out else "finished",
+        warnings=(
+            *_warnings(planner, goal.best, soundest, cost_bound / (cheapest.value or 1), unreliability_bound),
+            *front_warnings,
+        ),
+        details=goal.best,
+    )
+
+
+def _scaled(weight: float, least: float, name: str) -> float:
+    if weight and not least:
+        raise RamsimError(f"the weighted sum divides by the least {name}, which is 0; give {name} no weight")
+    return weight and weight / least
+
+
+def _front(planner: _Planner) -> tuple[list[Design], list[str]]:
+    tolerance = planner.problem.front_tolerance
+    front = Front(1, 1, planner.max_cost, planner.max_unreliability, tolerance, designs=planner.found)
+    if planner.run(front) >= front.cutoff:
+        return front.designs, []
+    return front.designs, [f"The front is not proven to come within {100 * tolerance:g}% of every design."]
+
+
+def _rows(problem: PlacementProblem, design: Design) -> list[Option]:
+    rows, parts = {(row.part, row.place): row for row in problem.options}, problem.parts
+    return [rows[parts[part], place] for part, place in zip(design.parts, problem.places, strict=True)]
+
+
+def _point(problem: PlacementProblem, goal: Goal, design: Design) -> Point:
+    placement = [
+        {"part": row.part, **({"subsystem": row.subsystem} if row.subsystem else {}), "slot": row.slot}
+        for row in _rows(problem, design)
+    ]
+    return Point(
+        objective=goal.cost_weight * design.cost + goal.unreliability_weight * design.unreliability,
+        cost=design.cost,
+        design={"period": design.period, "placement": placement},
+        figures={"period": design.period, "reliability": 1 - design.unreliability},
+    )
+
+
+def _spans(model: Model, design: Design) -> set[float]:
+    return set(model.spans(design.period)[design.parts, range(len(design.parts))].tolist())
+
+
+def _scenario(problem: PlacementProblem, model: Model, design: Design) -> tuple[Scenario, float]:
+    """The design as a scenario, and the formula's cost over that scenario's horizon."""
+    horizon, *others = _spans(model, design)
+    cost = design.cost
+    if others:
+        horizon = problem.life_span
+        cost = replace(model, bottom=None).evaluate(np.array([design.parts]), np.array([design.period]))[0].item()
+    rows = _rows(problem, design)
+    names = [f"slot_{i}" for i in range(1, len(rows) + 1)]
+    components = {
+        name: {
+            "life": {"additive_weibull": problem.life_of(row)},
+            "price": row.install_cost,
+            "repair": {"cost": row.repair_cost, "restores": "minimal"},
+        }
+        for name, row in zip(names, rows, strict=True)
+    }
+    data = {
+        **problem.scenario_header(),
+        "description": "; ".join(f"{n} is part {r.part} in slot {r.place}" for n, r in zip(names, rows, strict=True)),
+        "horizon": horizon,
+        "parameters": {"period": design.period},
+        "components": components,
+        "system": _block(model.layout, names),
+        "maintenance": [
+            {"units": [name], "every": "$period", "do": {"cost": row.pm_cost}}
+            for name, row in zip(names, rows, strict=True)
+        ],
+    }
+    return Scenario(**data), cost
+
+
+def _block(member: Group | int, names: list[str]) -> Any:
+    if not isinstance(member, Group):
+        return names[member]
+    blocks = [_block(inner, names) for inner in member.members]
+    return {"series" if member.series else "parallel": blocks} if len(blocks) > 1 else blocks[0]
+
+
+def _warnings(
+    planner: _Planner, best: Design, soundest: Goal, cost_share: float, unreliability: float
+) -> Iterator[str]:
+    problem, spans = planner.problem, _spans(planner.model, best)
+    if best.period > problem.life_span:
+        yield "Renewals do not pay: the period is longer than the life span."
+    elif any(abs(span / best.period - round(span / best.period)) < 1e3 * CLEARANCE for span in spans) and (
+        planner.low < best.period
+    ):
+        yield f"The period lies just above one that fits in a further renewal. Round {best.period:.9g} up, never down."
+    if len(spans) > 1:
+        yield "The paper counts each part's cost over a span of its own; the scenario and its formula cover the life span."
+    elif spans != {problem.life_span}:
+        yield f"The paper's formula counts costs over {min(spans):.6g} of the life span of {problem.life_span:g}; so does the scenario."
+    if problem.weight < 1 and not problem.period.min and soundest.best and soundest.best.period <= planner.low:
+        yield f"The best reliability, which scales the sum, is at the shortest period tried, {planner.low:g}. Set period.min or limits.cost."
+    slack = 1 - 2 * problem.tolerance
+    if 0 < problem.weight < 1 and (cost_share < slack or unreliability < slack * soundest.value):
+        yield "The least cost and the best reliability, which scale the sum, are the best found, and are not proven."
