@@ -13,7 +13,7 @@ from sim.model import values
 from sim.model.errors import shown, unknown
 from sim.model.parameters import Scope
 from sim.model.parts import FrozenDict, Part, optional
-from sim.model.values import Amount, Flag, MaybeReal, Name, Named, Numeric, Positive, PositiveCount, Share
+from sim.model.values import Flag, MaybeReal, Name, Named, Numeric, Positive, PositiveCount, Share
 
 Growth = Literal["linear", "squared", "connected"]
 
@@ -122,7 +122,9 @@ class RedundancyProblem(Problem):
     subsystems: Named[Units] = optional(FrozenDict(), "Other numbers of units for some subsystems.")
     mix: Flag = optional(True, "Whether a subsystem may have units of several types.")
     time: Annotated[MaybeReal, values.HORIZON] = optional(None, "When availability counts; needed with rates.")
-    limits: Named[Amount] = optional(FrozenDict(), "The most of cost, and of any other column.")
+    limits: Named[Annotated[float, values.AMOUNT]] = optional(
+        FrozenDict(), "The most of cost, and of any other column."
+    )
     min_availability: Share = optional(0.0, "The least availability.")
     growth: Named[Growth] = optional(FrozenDict(), "How a column grows with n units of a type: n, n² or n·e^(n/s).")
     connection_scale: Positive = optional(10.0, "The s of e^(n/s).")

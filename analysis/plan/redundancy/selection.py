@@ -89,6 +89,7 @@ def select(group: Indices, scores: Floats, uses: Floats, limits: Floats, gap: fl
         if best is None:
             raise
         clock.interrupted = clock.cut_short = True
+    assert best is not None
     return Selection(best, value, value if value - bound <= 1e-9 * value else bound)
 
 

@@ -35,12 +35,13 @@ def solve(problem: RedundancyProblem, max_seconds: float | None) -> Solution:
         cheapest, best = (design, other) if by_cost else (other, design)
         front = trace_front(search, columns, cheapest, best, problem.points)
     point = _point(catalogue, design)
+    totals = {f"total_{column}": total for column, total in catalogue.totals(design).items()}
     availability = {"end_availability": design.availability}
     return Solution(
         objective=design.cost if by_cost else design.availability,
         cost=design.cost,
         design=point.design,
-        figures=point.figures,
+        figures={"availability": design.availability, **point.figures, **totals},
         objective_name="cost" if by_cost else "availability" if problem.is_repaired else "reliability",
         maximize=not by_cost,
         bound=design.bound if by_cost else math.exp(-design.bound),
@@ -66,10 +67,9 @@ def _why_not(search: Search, problem: RedundancyProblem, limits: Floats) -> str:
 def _point(catalogue: Catalogue, design: Design) -> Point:
     """A bound on unavailability holds at this cost or less; one on cost, at this availability or more."""
     bound = {"cost_bound": design.bound} if design.by_cost else {"unavailability_bound": -math.expm1(-design.bound)}
-    figures = {"availability": design.availability, "unavailability": design.unavailability}
-    totals = {f"total_{column}": total for column, total in catalogue.totals(design).items()}
+    figures = {"unavailability": design.unavailability} | bound
     rows = catalogue.design_rows(design)
-    return Point(objective=design.availability, cost=design.cost, design=rows, figures=figures | totals | bound)
+    return Point(objective=design.availability, cost=design.cost, design=rows, figures=figures)
 
 
 def _warnings(problem: RedundancyProblem) -> Iterator[str]:

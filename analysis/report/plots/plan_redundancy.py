@@ -20,7 +20,7 @@ def plan_charts(plan: Plan) -> dict[str, Chart]:
 
 def _draw_front(plan: Plan, ax: Axes) -> None:
     down = [point.figures["unavailability"] for point in plan.front]
-    ax.plot([point.cost for point in plan.front], down, "o", color=BLUE, markersize=4, label="best for its cost")
+    ax.plot([point.cost for point in plan.front], down, "o", color=BLUE, markersize=4, label="the front")
     ax.plot(
         plan.cost, plan.figures["unavailability"], "o", color=RED, markersize=10, fillstyle="none", label="the plan"
     )
