@@ -197,4 +197,5 @@ class Evaluator:
 def _without_maintenance(scenario: Scenario) -> Scenario:
     """The tasks stay, with no units, so that the parameters which only they use are still used."""
     data = scenario.to_dict()
-    return Scenario(**data | {"maintenance": [task | {"units": []} for task in data["maintenance"]]})
+    data["maintenance"] = [task | {"units": []} for task in data["maintenance"]]
+    return Scenario(**data)

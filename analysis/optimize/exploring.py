@@ -77,11 +77,14 @@ def _losses(evaluator: Evaluator, place: Floats, draw: Draw, histories: int) -> 
 def _differential_evolution(
     evaluator: Evaluator, population: Floats, generations: int, draw: Draw, histories: int, random: np.random.Generator
 ) -> None:
-    from scipy.optimize import differential_evolution
+    from scipy.optimize import Bounds, differential_evolution
+
+    def loss(place: Floats) -> float:
+        return float(_losses(evaluator, place, draw, histories)[0])
 
     differential_evolution(
-        lambda place: float(_losses(evaluator, place, draw, histories)[0]),
-        [(0.0, 1.0)] * population.shape[1],
+        loss,
+        Bounds(np.zeros(population.shape[1]), np.ones(population.shape[1])),
         init=population,
         maxiter=generations,
         tol=0,
