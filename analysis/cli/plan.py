@@ -28,6 +28,7 @@ def plan(
     formula: Annotated[
         str | None, typer.Option(metavar="exact|paper", help="Judge designs by the true value, or the paper's formula.")
     ] = None,
+    limit: Annotated[float | None, typer.Option(metavar="HAZARD", help="Evaluate this control limit.")] = None,
     max_seconds: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Stop searching after this long.")
     ] = None,
@@ -53,7 +54,7 @@ def plan(
 
     if out:
         require_writable_folder(out, "--out")
-    choices = {"objective": objective, "front": front, "formula": formula}
+    choices = {"objective": objective, "front": front, "formula": formula, "limit": limit}
     try:
         with progress_bar() as update:
             update("searching", None)
