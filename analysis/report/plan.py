@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import importlib.util
 import math
+import textwrap
 from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any, cast
@@ -19,6 +20,7 @@ from analysis.report.numbers import estimate_text, percent, significant
 from sim.estimates.cautions import histories
 
 _MOST_POINTS = 15
+_HEADING_WIDTH = 11  # longer headings wrap, so that a wide table cuts no number short
 
 
 def headline(plan: Plan) -> str:
@@ -83,7 +85,8 @@ def _rows_table(rows: Sequence[Mapping[str, Any]]) -> RenderableType:
     if not columns:
         return line("The design is to do nothing.")
     align = "".join("<" if any(isinstance(row.get(key), str) for row in rows) else ">" for key in columns)
-    return table([_words(key) for key in columns], ([_text(row.get(key)) for key in columns] for row in rows), align)
+    headings = ["\n".join(textwrap.wrap(_words(key), _HEADING_WIDTH, break_long_words=False)) for key in columns]
+    return table(headings, ([_text(row.get(key)) for key in columns] for row in rows), align)
 
 
 def _front(plan: Plan) -> RenderableType:

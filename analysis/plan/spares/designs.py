@@ -61,7 +61,7 @@ def _useful_units(failures: float) -> int:
 def _true_downtime(units: Counts, delays: Floats, failures: float) -> Floats:
     """D_n = 1 − Σ_{i≤n} ErlangCDF(1 − d_i; i+1, λ)/λ: `published.spares.true_downtime` for all n at once."""
     running = special.gammainc(units + 1, failures * np.maximum(1 - delays, 0)) / failures
-    return np.maximum(1 - np.cumsum(running), 0)
+    return np.asarray(np.maximum(1 - np.cumsum(running), 0), dtype=np.float64)
 
 
 def _paper_downtime(units: Counts, delays: Floats, failures: float) -> Floats:
