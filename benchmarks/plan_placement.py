@@ -27,7 +27,8 @@ def main() -> None:
         found = plan("placement", generated(parts, per_subsystem), simulate=False, front=front, max_seconds=30)
         seconds = time.process_time() - started
         print(
-            f"{parts} parts, {per_subsystem} in parallel, {len(found.front)} on the front: gap {found.gap:.2%}, {seconds:.1f} CPU s",
+            f"{parts} parts, {per_subsystem} in parallel, {len(found.front)} on the front:",
+            f"gap {found.gap:.2%}, {seconds:.1f} CPU s,",
             found.solution.stopped_by,
             flush=True,
         )

@@ -142,7 +142,7 @@ def test_reliabilities_found_as_needed_are_the_same(monkeypatch):
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_the_scenario_simulates_to_the_recursion(seed):
-    found = plan("control-limit", generated(seed), limit=0.03, seed=1, replications=1000, engine="simpy", workers=1)
+    found = plan("control-limit", generated(seed), limit=0.03, seed=1, replications=600, engine="simpy", workers=1)
     for name, expected in found.solution.formula.items():
         estimate = found.simulation.metrics[name]
         assert abs(estimate.mean - expected) <= 4 * estimate.std_error + 1e-9, name

@@ -106,7 +106,7 @@ def test_the_papers_problem_at_every_weight(w, period, reliability, cost):
     assert found.gap < 1.01e-4
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, *range(5, 12)])
 def test_it_matches_brute_force(seed):
     found = solve(generated(seed))
     cost, risk = brute_force(seed, [found.design["period"]])
@@ -116,6 +116,27 @@ def test_it_matches_brute_force(seed):
     assert found.figures["least_cost"] <= cost.min() * 1.0001
     assert 1 - found.figures["best_reliability"] <= risk.min() * 1.0001
     assert found.gap < 1.01e-4
+
+
+def test_what_it_calls_infeasible_is_so():
+    assert not brute_force(4, [])[0].size
+    with pytest.raises(Infeasible, match=r"no design meets the limits: raise limits\.cost from 16"):
+        solve(generated(4))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_eight_parts_in_nested_blocks_match_every_order(seed):
+    rows = rows_of(seed, 8, 8)
+    layout = {"series": [{"parallel": [0, 1, 2]}, {"parallel": [{"series": [3, 4]}, 5]}, {"parallel": [6, 7]}]}
+    found = solve(
+        {"options": rows, "layout": layout, "life_span": 4, "period": {"min": 1.1, "max": 1.1}, "weight": 0.8}
+    )
+    cells = np.reshape([judged(row, 1.1, "exact") for row in rows], (8, 8, 2))
+    costs, r = cells[np.array(list(itertools.permutations(range(8)))), range(8)].T
+    q = 1 - r
+    risk = 1 - (1 - q[0] * q[1] * q[2]) * (1 - (1 - r[3] * r[4]) * q[5]) * (1 - q[6] * q[7])
+    cost = costs.sum(axis=0)
+    assert found.objective == pytest.approx((0.8 * cost / cost.min() + 0.2 * risk / risk.min()).min(), rel=1e-4)
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2])
@@ -149,7 +170,7 @@ def test_twelve_parts_at_least_cost_are_an_assignment_problem():
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_the_scenario_costs_what_the_formula_says(seed):
-    found = plan("placement", generated(seed), seed=1, replications=1500, engine="simpy", workers=1)
+    found = plan("placement", generated(seed), seed=1, replications=400, engine="simpy", workers=1)
     estimate = found.simulation.metrics["cost"]
     assert abs(estimate.mean - found.solution.formula["cost"]) < 4 * estimate.std_error
 

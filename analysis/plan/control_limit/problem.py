@@ -96,7 +96,9 @@ class ControlLimitProblem(Problem):
 
     def _problems(self) -> Iterator[Mistake]:
         if not 1 - 1e-12 <= self.horizon / self.interval <= MAX_INSPECTIONS:
-            message = f"expected 1 to {MAX_INSPECTIONS:,} inspections within the horizon, got one every {shown(self.interval)}"
+            message = (
+                f"expected 1 to {MAX_INSPECTIONS:,} intervals in the horizon, got {self.horizon / self.interval:g}"
+            )
             yield Mistake(("interval",), message)
         if not self.subsystems:
             yield Mistake(("subsystems",), "expected one or more subsystems, got none")
@@ -112,7 +114,7 @@ class ControlLimitProblem(Problem):
                 if self._log_hazard(subsystem, unit) > _MAX_LOG_HAZARD:
                     yield Mistake(
                         path,
-                        "if never replaced it could fail over 10,000 times in an interval; check its scale, or shorten the horizon",
+                        "by the horizon it could fail over 10,000 times in an interval; check its life",
                     )
 
     def _log_hazard(self, subsystem: Subsystem, unit: Unit) -> float:

@@ -41,10 +41,10 @@ _TOLERANCE = Numeric("a number from 1e-6 to 0.5", low=1e-6, high=0.5)
 class Life(Part):
     """The cumulative hazard (a·t)^b + (c·t)^d."""
 
-    a: Annotated[MaybeReal, POSITIVE_RATE] = None
-    b: Annotated[MaybeReal, POSITIVE] = None
-    c: Annotated[MaybeReal, POSITIVE_RATE] = None
-    d: Annotated[MaybeReal, POSITIVE] = None
+    a: Annotated[MaybeReal, POSITIVE_RATE] = optional(None, "The rate of the first term.")
+    b: Annotated[MaybeReal, POSITIVE] = optional(None, "Its shape.")
+    c: Annotated[MaybeReal, POSITIVE_RATE] = optional(None, "The rate of the second term.")
+    d: Annotated[MaybeReal, POSITIVE] = optional(None, "Its shape.")
 
 
 class Option(Row, Life):
@@ -173,7 +173,7 @@ class PlacementProblem(Problem):
             bottom = float(bathtub_bottom(**life))
         if 0 < bottom < self.life_span:
             return None
-        return f"the paper's formula needs a life_span beyond the bottom of the bathtub, {bottom:.6g}; or write formula: exact"
+        return f"expected a life_span beyond the bottom of the bathtub, {bottom:.6g}, or formula: exact"
 
     def _layout_problems(self) -> Iterator[Mistake]:
         try:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.exact.published.arrays import Floats
 from analysis.plan.placement.assignment import Filling, cheapest, neighbours
@@ -54,7 +55,7 @@ class Goal:
         """What could not score below this is not worth a look."""
         return self.value * (1 - self.tolerance)
 
-    def allows(self, cost: Floats, unreliability: Floats) -> Floats:
+    def allows(self, cost: Floats, unreliability: Floats) -> NDArray[np.bool_]:
         return np.asarray((cost <= self.max_cost) & (cost < math.inf) & (unreliability <= self.max_unreliability))
 
     def score(self, cost: Floats, unreliability: Floats) -> Floats:

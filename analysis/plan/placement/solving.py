@@ -193,13 +193,14 @@ def _warnings(
     elif any(abs(span / best.period - round(span / best.period)) < 1e3 * CLEARANCE for span in spans) and (
         planner.low < best.period
     ):
-        yield f"The period lies just above one that fits in a further renewal. Round {best.period:.9g} up, never down."
+        safe = best.period * (1 + 1e-5)
+        yield f"A slightly shorter period would fit in a further renewal: round this one up, as to {safe:.6g}."
     if len(spans) > 1:
-        yield "The paper counts each part's cost over a span of its own; the scenario and its formula cover the life span."
+        yield "The paper counts each part's cost over its own span; the simulated cost is for the life span."
     elif spans != {problem.life_span}:
-        yield f"The paper's formula counts costs over {min(spans):.6g} of the life span of {problem.life_span:g}; so does the scenario."
+        yield f"The paper's formula, and so the scenario, covers only {min(spans):.6g} of the life span."
     if problem.weight < 1 and not problem.period.min and soundest.best and soundest.best.period <= planner.low:
-        yield f"The best reliability, which scales the sum, is at the shortest period tried, {planner.low:g}. Set period.min or limits.cost."
+        yield f"The sum is scaled by the reliability at the shortest period, {planner.low:g}; state it as period.min."
     slack = 1 - 2 * problem.tolerance
     if 0 < problem.weight < 1 and (cost_share < slack or unreliability < slack * soundest.value):
         yield "The least cost and the best reliability, which scale the sum, are the best found, and are not proven."
