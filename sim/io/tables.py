@@ -18,6 +18,7 @@ _Row = tuple[int, list[str]]  # its line, and its cells
 _DELIMITERS = "\t;,|"
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum):?", re.IGNORECASE)
 _HEADER_WITHIN = 20  # rows, which leaves room for a title and notes
 
 
@@ -78,11 +79,12 @@ def read_table(path: Path, expected: Sequence[str] = ()) -> Table:
     width = max(len(cells) for _, cells in [*body, rows[header]])
     names = (*headings, *[""] * (width - len(headings)))
     texts = [[*cells, *[""] * (width - len(cells))] for _, cells in body]
-    numbers = [_numbers(column, delimiter, alone=len(headings) == 1) for column in zip(*texts, strict=True)]
+    numbers = _numbers(list(zip(*texts, strict=True)), delimiter)
     cells = tuple(
         tuple(Cell(texts[i][j], numbers[j][i], str(path), row, name) for j, name in enumerate(names))
         for i, (row, _) in enumerate(body)
     )
+    _refuse_totals(cells)
     return Table(str(path), line, names, cells)
 
 
@@ -151,12 +153,31 @@ def _refuse_long_rows(body: list[_Row], headings: list[str], path: Path) -> None
         raise ScenarioError(problems)
 
 
-def _numbers(texts: Sequence[str], delimiter: str, *, alone: bool) -> list[float | None]:
-    # A comma is a decimal mark only if some value shows that it cannot mark thousands.
-    has_decimal_comma = (
-        delimiter != ","
-        and not (alone and any("." in text for text in texts))
-        and any("," in text and "." not in text and not _MAYBE_THOUSANDS.fullmatch(text) for text in texts)
+def _refuse_totals(rows: Sequence[Sequence[Cell]]) -> None:
+    label = next((cell for cell in rows[-1] if cell.text), None)
+    if len(rows) > 1 and label and _TOTAL.fullmatch(label.text):
+        raise mistake(f"{label.text!r} looks like a row of totals; delete it, or rename it", label.row, label.file)
+
+
+def _numbers(columns: Sequence[Sequence[str]], delimiter: str) -> list[list[float | None]]:
+    """A mark is a decimal mark only if some value shows that it cannot mark thousands."""
+    commas = [delimiter != "," and _shows_decimal_mark(column, ",") for column in columns]
+    points = [_shows_decimal_mark(column, ".") for column in columns]
+    if len(columns) == 1 and any("." in text for text in columns[0]):
+        commas = [False]
+    return [
+        [_number(text, "," if comma or (any(commas) and not point) else ".") for text in column]
+        for column, comma, point in zip(columns, commas, points, strict=True)
+    ]
+
+
+def _shows_decimal_mark(texts: Sequence[str], mark: str) -> bool:
+    return any(
+        mark in text and _number(text, mark) is not None and not _MAYBE_THOUSANDS.fullmatch(text.replace(".", ","))
+        for text in texts
     )
-    spelt = [text.translate(str.maketrans(",.", ".,")) for text in texts] if has_decimal_comma else texts
-    return [float(text) if _NUMBER.fullmatch(text) and math.isfinite(float(text)) else None for text in spelt]
+
+
+def _number(text: str, decimal_mark: str) -> float | None:
+    spelt = text.translate(str.maketrans(",.", ".,")) if decimal_mark == "," else text
+    return float(spelt) if _NUMBER.fullmatch(spelt) and math.isfinite(float(spelt)) else None

@@ -62,6 +62,8 @@ def test_a_table_reads_the_same_however_it_is_saved(read, text, encoding):
         ("part;unit_cost\na;1;5\n", "items.csv:2: '5' stands under no heading"),
         ("part;unit_cost\na;1,500\n", "items.csv:2: unit_cost: .* no thousands separator"),
         ("part;unit_cost\na;1,5\nb;1.500\n", "items.csv:3: unit_cost: .* one decimal mark"),
+        ("part;unit_cost\n1,5;14.868\n", "items.csv:2: unit_cost: .* no thousands separator"),
+        ("part,unit_cost\na,1\nb,2\nTotal,3\n", "items.csv:4: 'Total' looks like a row of totals"),
         ("part,unit_cost\na,2024-01-05\n", "items.csv:2: unit_cost: expected a number"),
         ("part,unit_cost\na,10-20\n", "items.csv:2: unit_cost: expected a number, got '10-20'"),
     ],
