@@ -44,6 +44,8 @@ class Run:
     precision_metric: str  # "unavailability"; "failures" or "planned_stops" where outages took no time
     version: str  # of ramsim
     policy: str | None = None  # the name of the Python policy that was attached
+    rare: bool = False  # whether failures were forced and weighted
+    effective_sample_size: float | None = None  # of such a run, for `precision_metric`
 
 
 @dataclass(frozen=True)
@@ -150,7 +152,7 @@ class Result:
             curves = data["curves"]
             return cls(
                 scenario=sim.io.load(dict(data["scenario"])),
-                run=_run({"policy": None, **data["run"]}),
+                run=_run(data["run"]),
                 metrics=_estimates(data["metrics"]),
                 **{group: {name: _estimates(each) for name, each in data[group].items()} for group in _GROUPS},
                 costs=_estimates(data["costs"]),

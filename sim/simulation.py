@@ -9,6 +9,7 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import Any
 
+from sim.engines.histories import SystemTotal
 from sim.engines.simpy import Policy, PolicyFunction
 from sim.estimates import tables
 from sim.estimates.cautions import cautions, histories
@@ -24,6 +25,7 @@ from sim.running.event_log import EventLog
 from sim.running.forecast import is_random
 from sim.running.policies import require_simpy, workers_for
 from sim.running.progress import Progress
+from sim.running.rare import least_histories, plan_forcing, require_compiled
 from sim.running.replication import Replication, TooSlow
 from sim.running.runner import Runner
 from sim.running.stopping import Goal, Precision
@@ -31,6 +33,7 @@ from sim.running.workers import start_workers
 from sim.version import __version__
 
 _SLOW_SECONDS = 1.0  # a run on SimPy that took this long is worth a word on the compiled engine
+_NOT_RARE = "This system's failures are not rare, so it was simulated plainly, which is then the more precise method."
 
 
 def simulate(
@@ -46,6 +49,7 @@ def simulate(
     events: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], object] | None = None,
     policy: PolicyFunction | None = None,
+    rare: bool = False,
 ) -> Result:
     """Simulate a scenario and estimate its metrics, each with a confidence interval.
 
@@ -66,6 +70,8 @@ def simulate(
         progress: called with a `Progress` about ten times a second.
         policy: a generator function that takes an `Operator`, watches the plant and orders jobs. It needs SimPy,
             which "auto" then takes.
+        rare: estimate outages that are too rare to see, by forcing failures and weighting them. It needs the compiled
+            engine. Where a pilot finds system failures common, the run is a plain one, and says so.
 
     Raises:
         RamsimError: for a bad argument or scenario, or a history that cannot be finished.
@@ -85,6 +91,9 @@ def simulate(
     loaded = scenario if isinstance(scenario, Scenario) else read_scenario(scenario, {}, has_policy=policy is not None)
     plant = loaded.plant
     attached = None if policy is None else Policy.of(policy, loaded)
+    if rare:
+        require_compiled(engine, has_policy=attached is not None)
+        engine = "compiled"
     if attached:
         require_simpy(engine)
         engine, workers = "simpy", workers_for(attached, workers)
@@ -100,7 +109,9 @@ def simulate(
             if progress is not None and choice.engine == "compiled" and not compiled_is_ready():
                 progress(Progress("compiling"))
             pool = stack.enter_context(closing(start_workers(choice.engine, workers)))
-            replication = Replication(Runner(plant, pool, attached), goal, seed, confidence)
+            forcing = plan_forcing(plant, pool, seed) if rare and not exact else None
+            aim = replace(goal, least=least_histories(plant)) if forcing else goal
+            replication = Replication(Runner(plant, pool, attached, forcing), aim, seed, confidence)
             return replication, replication.run(log, progress, choice.patience)
 
     try:
@@ -110,6 +121,8 @@ def simulate(
     if exact and replications is None:
         stopped_by = "exact"
     result = _result(loaded, replication, stopped_by, exact=exact, chosen=engine == "auto")
+    if rare and not result.run.rare:
+        result = replace(result, warnings=(_NOT_RARE, *result.warnings))
     if progress is not None:
         progress(Progress("simulating", result.run.replications, 1.0, result.run.seconds, result.run.precision))
     return result
@@ -133,6 +146,8 @@ def _result(scenario: Scenario, replication: Replication, stopped_by: str, *, ex
         precision_metric=precision.metric,
         version=__version__,
         policy=runner.policy.name if runner.policy else None,
+        rare=runner.forcing is not None,
+        effective_sample_size=_effective_sample_size(estimator, precision) if runner.forcing else None,
     )
     return Result(
         scenario=scenario,
@@ -146,6 +161,12 @@ def _result(scenario: Scenario, replication: Replication, stopped_by: str, *, ex
         percentiles=tables.percentiles(estimator),
         curves=tables.curves(estimator),
         warnings=(*_run_warnings(run, goal, precision, chosen), *cautions(estimator, metrics, scenario.time_unit)),
+    )
+
+
+def _effective_sample_size(estimator: Estimator, precision: Precision) -> float:
+    return estimator.effective_sample_size(
+        SystemTotal.FAILURES if precision.metric == "failures" else SystemTotal.DOWNTIME
     )
 
 

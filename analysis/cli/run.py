@@ -36,6 +36,9 @@ def run(
     events: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write every event of every history to this file.")
     ] = None,
+    rare: Annotated[
+        bool, typer.Option("--rare", help="Estimate outages that are too rare to see, by forcing failures.")
+    ] = False,
     every_row: Annotated[bool, typer.Option("--all", help="List every unit, however many there are.")] = False,
 ) -> None:
     """Simulate a scenario: availability, failures and cost, with intervals.
@@ -48,6 +51,7 @@ def run(
     from analysis.cli.progress import simulation_progress
 
     if saved := _saved_run(source):
+        rare = rare or saved.rare
         seed = saved.seed if seed is None else seed
         confidence = saved.confidence if confidence is None else confidence
         if replications is None and precision is None:
@@ -71,6 +75,7 @@ def run(
             max_seconds=max_seconds,
             events=events,
             progress=progress,
+            rare=rare,
         )
     # Neither a closed pipe nor a full disk may cost the user the other copy of the result.
     try:

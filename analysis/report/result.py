@@ -71,6 +71,8 @@ def _metric_rows(result: Result) -> Iterator[Sequence[str]]:
     yield from row("Availability", "availability", _downtime_in_words(result, metrics["unavailability"]))
     if _may_be_safety_function(result):
         yield from row("Unavailability", "unavailability", "PFDavg, see below")
+    elif result.run.rare:
+        yield from row("Unavailability", "unavailability")
     yield from row("Up at the end", "end_availability")
     yield from row("Reliability", "reliability", "chance of no failure")
     yield from row("System failures", "failures", _yearly(result, metrics["failures"]))
@@ -231,4 +233,8 @@ def _footer(result: Result) -> Group:
     if run.precision:
         metric = run.precision_metric.replace("_", " ")
         lines.append(f"Precision reached: {percent(run.precision)} of the {metric}.")
+    if run.effective_sample_size is not None:
+        lines.append(
+            f"Failures were forced and weighted; the effective sample size is {run.effective_sample_size:,.0f}."
+        )
     return Group(*map(line, lines))

@@ -34,6 +34,7 @@ class SystemTotal(IntEnum):
     UNSERVED = 13
     SHORTFALL_TIME = 14
     EVENTS = 15  # units going out of service (failed or worked on) and coming back
+    ANY_FAILURE = 16  # 1 or 0
 
 
 class UnitTotal(IntEnum):
@@ -116,6 +117,13 @@ class Histories:
     rows: NDArray[np.float64]  # (histories, Columns.width); within a group, one member's totals after another's
     down_counts: NDArray[np.int64]  # (CURVE_POINTS,): histories that are down after everything at each curve time
     log: NDArray[np.void] | None = None  # of LOG_ENTRY, warm-up included
+
+
+@dataclass(frozen=True)
+class Forcing:
+    """Asks the compiled engine for rare-event estimates. A row's outages, and their cost, are then weighted."""
+
+    traced_stores: tuple[bool, ...]  # for each store: whether to force the failures that would empty it
 
 
 class Engine(Protocol):

@@ -8,6 +8,9 @@ from sim.engines.histories import SystemTotal
 from sim.estimates.estimate import Estimate
 from sim.estimates.estimator import Estimator
 from sim.estimates.intervals import FEW
+
+_TRUSTED_SAMPLE = 100
+_TRUSTED_SPREAD = 3
 from sim.estimates.quantities import Derived
 
 
@@ -17,6 +20,9 @@ def histories(count: int) -> str:
 
 def cautions(estimator: Estimator, metrics: Mapping[str, Estimate], time_unit: str) -> Iterator[str]:
     if estimator.exact:
+        return
+    if estimator.quantities.weighted:
+        yield from _rare_cautions(estimator)
         return
     count, derived = estimator.count, estimator.quantities.derived
     with_outage = max(estimator.total(derived(kind)) for kind in (Derived.HAD_OUTAGE, Derived.HAD_DOWNTIME))
@@ -32,23 +38,39 @@ def cautions(estimator: Estimator, metrics: Mapping[str, Estimate], time_unit: s
         yield (
             f"No outage was seen in {histories(count)}, so the results are only bounds: the unavailability is below "
             f"{metrics['unavailability'].high:.2g}{_least_mtbf(metrics, estimator, time_unit)}. "
-            "More histories tighten them."
+            "More histories tighten them; --rare estimates what is too rare to see."
         )
     elif with_outage < FEW <= count:
         yield (
             f"Only {with_outage} of {histories(count)} had an outage. The intervals are widened for that, but cannot "
-            "allow for rare outages far longer than those seen. Run more histories."
+            "allow for rare outages far longer than those seen. Run more histories, or use --rare."
         )
     elif estimator.total(SystemTotal.FAILURES) == 0:
         yield (
             f"No system failure was seen in {histories(count)}: the reliability is above "
             f"{metrics['reliability'].low:.8g}{_least_mtbf(metrics, estimator, time_unit)}. "
-            "The interval of the availability may miss what rare failures would add."
+            "The interval of the availability may miss what rare failures would add; --rare estimates that."
         )
     elif with_failure < FEW <= count:
         yield (
             f"Only {with_failure} of {histories(count)} had a system failure. The intervals cannot allow for rare "
-            "failures far longer than those seen. Run more histories."
+            "failures far longer than those seen. Run more histories, or use --rare."
+        )
+
+
+def _rare_cautions(estimator: Estimator) -> Iterator[str]:
+    if estimator.total(SystemTotal.FAILURES) == 0:
+        yield (
+            f"Even forced failures brought no system failure in {histories(estimator.count)}, so its results are only "
+            "bounds. It may be unable to fail, or only after very many failures together."
+        )
+        return
+    seen = [total for total in (SystemTotal.DOWNTIME, SystemTotal.FAILURES) if estimator.moments.mean[total] > 0]
+    effective = min(map(estimator.effective_sample_size, seen))
+    if effective < _TRUSTED_SAMPLE or min(map(estimator.events_behind_spread, seen)) < _TRUSTED_SPREAD:
+        yield (
+            f"A few histories carry much of the weight (the effective sample size is {effective:,.0f}), so the "
+            "intervals cannot be trusted, and the estimates are more likely too low than too high. Run more histories."
         )
 
 

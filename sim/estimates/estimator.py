@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from sim.engines.histories import SystemTotal
 from sim.estimates import intervals
 from sim.estimates.intervals import FEW, Intervals, Numbers
 from sim.estimates.moments import Floats, Positions
@@ -14,6 +15,7 @@ from sim.estimates.quantities import Quantities
 from sim.estimates.summary import Summary
 
 _ROUNDING = 1e-9  # values that differ by less, relatively, are the same
+_WEIGHTED_COUNTS = (SystemTotal.FAILURES, SystemTotal.PLANNED_STOPS, SystemTotal.OUTAGES)
 
 
 class Estimator:
@@ -28,12 +30,24 @@ class Estimator:
         self.count = summary.count
 
     def total(self, quantity: int) -> int:
-        """How often something was seen in all histories together."""
+        """How often something was seen in all histories together; for weighted outages, in effect."""
+        if self.quantities.weighted and quantity in _WEIGHTED_COUNTS:
+            return round(self.effective_sample_size(quantity))
         return round(float(self.moments.mean[quantity]) * self.count)
+
+    def effective_sample_size(self, quantity: int) -> float:
+        """(Σx)² / Σx²: the number of equal contributions that would give the same relative error."""
+        mean, squares = float(self.moments.mean[quantity]), float(self.moments.squares[quantity])
+        return self.count / (1 + squares / mean / mean / self.count) if mean > 0 else 0.0
+
+    def events_behind_spread(self, quantity: int) -> float:
+        """S₂³/S₃²: about how many histories make up the variance. With few, the variance itself is a guess."""
+        squares, cubes = float(self.moments.squares[quantity]), float(self.moments.cubes[quantity])
+        return min(squares * (squares / cubes) ** 2, self.count) if cubes > 0 else self.count
 
     def counts(self, quantities: int | Positions, *, possible: NDArray[np.bool_] | bool = True) -> Intervals:
         """Mean numbers of events. What is not `possible` is exactly 0."""
-        return self._means(quantities, np.where(possible, 1.0, 0.0), np.inf, counted=True)
+        return self._means(quantities, np.where(possible, 1.0, 0.0), np.inf, counted=not self.quantities.weighted)
 
     def times(self, quantities: int | Positions, most: Numbers) -> Intervals:
         """Means of amounts that lie between 0 and `most` in every history."""
@@ -47,8 +61,11 @@ class Estimator:
         """Shares of the histories, from numbers of histories."""
         return intervals.proportion(hits / self.count, self.count, self.confidence).exact_where(self.exact)
 
-    def chance(self, quantity: int) -> Intervals:
-        return self.chances(np.array([float(self.total(quantity))]))
+    def chance_of_not(self, quantity: int) -> Intervals:
+        """The chance that something does not happen in a history."""
+        if self.quantities.weighted:
+            return self.times(quantity, 1.0).complement()
+        return self.chances(np.array([float(self.count - self.total(quantity))]))
 
     def is_defined(self, ratios: slice) -> NDArray[np.bool_]:
         return self.moments.mean[self.quantities.pairs.y[ratios]] > 0
@@ -56,7 +73,7 @@ class Estimator:
     def per_event(self, ratios: slice, step: float) -> Intervals:
         """Mean amounts for one event, such as the length of an outage; `step` is the most that one can have."""
         ratio, squares, cubes, constant = self._residuals(ratios)
-        events = np.maximum(self.moments.mean[self.quantities.pairs.y[ratios]] * self.count, 1.0)
+        events = np.array([max(self.total(events), 1) for events in self.quantities.pairs.y[ratios]], np.float64)
         trials = np.minimum(events, self.count)
         found = intervals.skewed_mean(
             ratio, squares, cubes, self.count, self.confidence, freedom=trials - 1, counted=False
@@ -71,7 +88,13 @@ class Estimator:
         """Events per unit of time, where at least one was seen."""
         ratio, squares, cubes, constant = self._residuals(ratios)
         found = intervals.skewed_mean(
-            ratio, squares, cubes, self.count, self.confidence, freedom=self.count - 1, counted=True
+            ratio,
+            squares,
+            cubes,
+            self.count,
+            self.confidence,
+            freedom=self.count - 1,
+            counted=not self.quantities.weighted,
         )
         one_event = ratio / self.moments.mean[self.quantities.pairs.x[ratios]]
         return self._allow_unseen(found, constant, self.count, one_event).within(0, np.inf).exact_where(self.exact)

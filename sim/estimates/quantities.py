@@ -16,6 +16,7 @@ class Derived(IntEnum):
     HAD_DOWNTIME = 1
     HAD_OUTAGE = 2
     UPTIME = 3
+    DOWN_AT_END = 4
 
 
 class Quantities:
@@ -24,11 +25,12 @@ class Quantities:
     It also lists the ratios, as slices of `pairs`.
     """
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, *, weighted: bool = False) -> None:
         self.plant = plant
+        self.weighted = weighted  # outages are weighted estimates from forced failures, not counts
         self.span = plant.horizon - plant.warm_up
         self.columns = Columns(plant)
-        self.stock_outs = self.derived(Derived.UPTIME) + 1 + np.arange(len(plant.stores))
+        self.stock_outs = self.derived(Derived.DOWN_AT_END) + 1 + np.arange(len(plant.stores))
         self.width = self.columns.width + len(Derived) + len(plant.stores)
         self.blocks = np.arange(self.columns.blocks.start, self.columns.blocks.stop)
 
@@ -63,6 +65,7 @@ class Quantities:
         values[self.derived(Derived.HAD_DOWNTIME)] = values[SystemTotal.DOWNTIME] > 0
         values[self.derived(Derived.HAD_OUTAGE)] = values[SystemTotal.OUTAGES] > 0
         values[self.derived(Derived.UPTIME)] = self.span - values[SystemTotal.DOWNTIME]
+        values[self.derived(Derived.DOWN_AT_END)] = 1 - values[SystemTotal.UP_AT_END]
         if self.plant.stores:
             requests, filled = self.stores(StoreTotal.REQUESTS), self.stores(StoreTotal.FILLED_AT_ONCE)
             values[self.stock_outs] = values[requests] - values[filled]
@@ -89,7 +92,7 @@ def history_metrics(plant: Plant, totals: Floats) -> dict[str, Floats]:
         "availability": 1 - unavailability,
         "unavailability": unavailability,
         "end_availability": total[SystemTotal.UP_AT_END],
-        "reliability": (total[SystemTotal.FAILURES] == 0).astype(np.float64),
+        "reliability": 1 - total[SystemTotal.ANY_FAILURE],
         "failures": total[SystemTotal.FAILURES],
         "planned_stops": total[SystemTotal.PLANNED_STOPS],
         "unit_failures": total[SystemTotal.UNIT_FAILURES],

@@ -29,8 +29,8 @@ def system_metrics(estimator: Estimator) -> dict[str, Estimate]:
     found = {
         "availability": downtime.over(span).complement(),
         "unavailability": downtime.over(span),
-        "end_availability": estimator.chance(SystemTotal.UP_AT_END),
-        "reliability": estimator.chance(quantities.derived(Derived.NO_FAILURE)),
+        "end_availability": estimator.chance_of_not(quantities.derived(Derived.DOWN_AT_END)),
+        "reliability": estimator.chance_of_not(SystemTotal.ANY_FAILURE),
         "failures": estimator.counts(SystemTotal.FAILURES),
         "planned_stops": _planned_stops(estimator),
         "unit_failures": estimator.counts(SystemTotal.UNIT_FAILURES),
@@ -194,6 +194,8 @@ def _without_undefined(table: Table, denominator: str, ratios: Sequence[str]) ->
 
 
 def percentiles(estimator: Estimator) -> Table:
+    if estimator.quantities.weighted:
+        return {}  # a weighted row is right on average, but is no history's own
     downtime, cost = np.concatenate(estimator.summary.sample).T
     table = {}
     for name, values, most in (("downtime", downtime, estimator.quantities.span), ("cost", cost, math.inf)):

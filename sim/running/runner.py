@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from sim.engines.histories import Engine, Histories, SystemTotal
+from sim.engines.histories import Engine, Forcing, Histories, SystemTotal
 from sim.engines.simpy import Policy, PolicyFailure, SimpyEngine
 from sim.estimates.moments import Floats
 from sim.estimates.quantities import Quantities, history_metrics
@@ -35,16 +35,19 @@ class Runner:
     with closing(start_workers("compiled")) as workers:
         gain = Runner(a, workers).values(seed, 1000)["cost"] - Runner(b, workers).values(seed, 1000)["cost"]
 
-    A `policy` is made with `Policy.of(function, scenario)`, and needs SimPy workers.
+    A `policy` is made with `Policy.of(function, scenario)`, and needs SimPy workers. `forcing` needs compiled ones.
     """
 
-    def __init__(self, plant: Plant, workers: Workers, policy: Policy | None = None) -> None:
+    def __init__(
+        self, plant: Plant, workers: Workers, policy: Policy | None = None, forcing: Forcing | None = None
+    ) -> None:
         if policy:
             require_simpy(workers.engine)
         self.policy = policy
+        self.forcing = forcing
         self.plant = plant
         self.workers = workers
-        self.quantities = Quantities(plant)
+        self.quantities = Quantities(plant, weighted=forcing is not None)
         self._largest_piece = max(leaf_size(self.quantities), _PIECE_CELLS // self.quantities.width)
         self._piece_size = workers.first_piece_events / events_per_history(plant)  # until a piece has been timed
 
@@ -88,6 +91,8 @@ class Runner:
                     work = partial(_run_piece, digest, seed, first, done, count, log)
                     if self.policy:
                         work = partial(_under_policy, work, self.policy)
+                    if self.forcing:
+                        work = partial(_with_forcing, work, self.forcing)
                     flying.append(self.workers.submit(self.plant, work))
                     done += count
                     while len(flying) >= self.workers.lookahead:
@@ -132,6 +137,13 @@ def _run_piece(
 def _under_policy(work: Callable[[Engine], T], policy: Policy, engine: Engine) -> T:
     assert isinstance(engine, SimpyEngine)
     return work(SimpyEngine(engine.plant, policy))
+
+
+def _with_forcing(work: Callable[[Engine], T], forcing: Forcing, engine: Engine) -> T:
+    from sim.engines.compiled import CompiledEngine
+
+    assert isinstance(engine, CompiledEngine)
+    return work(engine.forced(forcing))
 
 
 def _summarise(quantities: Quantities, histories: Histories, position: int) -> Summary:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from sim.engines.histories import SystemTotal
+from sim.estimates.estimate import Estimate
 from sim.estimates.estimator import Estimator
 from sim.estimates.intervals import FEW
 from sim.estimates.quantities import Derived
@@ -29,6 +30,7 @@ class Goal:
     precision: float | None
     seconds: float
     stated: bool  # whether the user asked for the replications or the precision
+    least: int = 0  # histories before the precision is judged, if more than usual; a power of two
 
     @classmethod
     def of(cls, replications: int | None, precision: float | None, seconds: float | None, *, logged: bool) -> Goal:
@@ -42,7 +44,7 @@ class Goal:
 
     @property
     def first_look(self) -> int:
-        return _FIRST_LOOK if self.stated else _DEFAULT_FIRST_LOOK
+        return max(self.least, _FIRST_LOOK if self.stated else _DEFAULT_FIRST_LOOK)
 
     def is_look(self, count: int) -> bool:
         """Precision is judged only at fixed counts, eight to each doubling, so that the seed decides where it stops."""
@@ -72,7 +74,10 @@ class Precision:
 
     @classmethod
     def of(cls, estimator: Estimator) -> Precision:
-        """Judge the unavailability; where outages were seen but took no time, their number instead."""
+        """Judge the unavailability; where outages were seen but took no time, their number instead.
+
+        A rare-event run judges its failures too, since planned stops may make up nearly all of the downtime.
+        """
         derived = estimator.quantities.derived
         with_downtime = estimator.total(derived(Derived.HAD_DOWNTIME))
         with_failure = estimator.count - estimator.total(derived(Derived.NO_FAILURE))
@@ -84,7 +89,14 @@ class Precision:
             metric, seen, found = "failures", with_failure, estimator.counts(SystemTotal.FAILURES)
         else:
             metric, seen, found = "planned_stops", with_outage, estimator.counts(SystemTotal.PLANNED_STOPS)
-        estimate = found.single()
+        judged = cls._of_interval(metric, found.single(), seen)
+        if estimator.quantities.weighted and metric != "failures":
+            failures = cls._of_interval("failures", estimator.counts(SystemTotal.FAILURES).single(), with_failure)
+            return max(judged, failures, key=lambda each: math.inf if each.value is None else each.value)
+        return judged
+
+    @classmethod
+    def _of_interval(cls, metric: str, estimate: Estimate, seen: int) -> Precision:
         value = (estimate.high - estimate.low) / (2 * estimate.mean) if estimate.mean > 0 else math.inf
         return cls(metric, value if math.isfinite(value) else None, seen)
 

@@ -29,7 +29,7 @@ class Wear(Protocol):
 @inlined
 def draw_life(wear: Wear, life: Law, factor: float, uniform: float) -> None:
     """Begin a new wait for failure from the present age."""
-    _set_threshold(wear, life, -math.log(uniform) / factor)
+    set_threshold(wear, life, -math.log(uniform) / factor)
 
 
 def change_factor(wear: Wear, life: Law, old_factor: float, new_factor: float) -> None:
@@ -56,10 +56,10 @@ def restore_survivor(wear: Wear, life: Law, restores: int, keep: float) -> None:
     """Restore a mode that has not worn out, carrying over what is left of its exponential. Not for discrete lives."""
     left = max(wear.threshold - cumulative_hazard(life, wear.age), 0.0)
     restore_age(wear, restores, keep)
-    _set_threshold(wear, life, left)
+    set_threshold(wear, life, left)
 
 
 @inlined
-def _set_threshold(wear: Wear, life: Law, left: float) -> None:
+def set_threshold(wear: Wear, life: Law, left: float) -> None:
     wear.threshold = left + cumulative_hazard(life, wear.age) if wear.age > 0.0 else left
     wear.failure_age = age_at_hazard(life, wear.threshold)

@@ -104,6 +104,7 @@ class Replay:
             self.down_on_curve[self.curve >= time] = self.down
         self.pass_time(plant.horizon)
         self.system[SystemTotal.UP_AT_END] = not self.down
+        self.system[SystemTotal.ANY_FAILURE] = self.system[SystemTotal.FAILURES] > 0
         self.system[SystemTotal.COST] = (
             self.system[SystemTotal.REPAIR_COST : SystemTotal.HOLDING_COST + 1].sum()
             + (plant.warm_up == 0) * sum(unit.component.price for unit in plant.units)

@@ -15,16 +15,17 @@ from sim.engines.compiled.kernel.network import is_connected
 from sim.engines.histories import curve_times
 from sim.engines.limits import INSTANT, most_rounds
 from sim.model.plant import INLET, OUTLET, Plant, PlantBlock, PlantComponent, PlantJob, PlantTask, Structure
-from sim.sampling.laws import law_of
+from sim.sampling.laws import is_discrete, law_of
 from sim.sampling.streams import stream_key
 
 _FILLED_IN_LATER: Any = None
+_UNLIKELY_HIT = 0.25  # likelier hits come often enough without being forced
 
 
-def assemble(plant: Plant) -> state.World:
-    parts = _Assembly(plant).parts()
+def assemble(plant: Plant, *, forcing: bool) -> state.World:
+    parts = _Assembly(plant).parts(forcing)
     units = len(parts.units)
-    timers = units + len(parts.stores) + len(parts.shocks) + len(parts.chains) + len(parts.calendars)
+    timers = units + len(parts.stores) + len(parts.shocks) + len(parts.conditions) + len(parts.calendars)
     return state.World(
         parts=parts,
         batch=_FILLED_IN_LATER,
@@ -41,6 +42,7 @@ def assemble(plant: Plant) -> state.World:
         stirred_flows=_roster(len(parts.blocks)),
         stopped=_roster(units),
         blamed=_roster(units),
+        marked_units=_roster(units),
         delivery_since=plant.warm_up,
     )
 
@@ -82,11 +84,11 @@ class _Assembly:
         self.nodes = [unit.node for unit in self.units]
         self.task_orders: list[state.Order] = []
 
-    def parts(self) -> state.Parts:
+    def parts(self, forcing: bool) -> state.Parts:
         plant = self.plant
         standbys = self.standbys()
         blocks = [self.add_block(number, block) for number, block in enumerate(plant.blocks)]
-        shocks, chains = self.shocks(), self.chains()
+        shocks, conditions = self.shocks(), self.conditions()
         tasks = [(task, self.add_task(number, task)) for number, task in enumerate(plant.tasks)]
         shared_loads = self.shared_loads(blocks)
         self.mark_plain_units()
@@ -94,7 +96,7 @@ class _Assembly:
             units=self.units,
             stores=self.stores,
             shocks=shocks,
-            chains=chains,
+            conditions=conditions,
             calendars=[self.calendar(task, orders) for task, orders in tasks if task.every or task.at],
             blocks=blocks,
             named_blocks=[self.nodes[node] for _, node in plant.named_blocks],
@@ -103,6 +105,7 @@ class _Assembly:
             shared_loads=shared_loads,
             task_orders=self.task_orders,
             opportunities=[order for task, orders in tasks if task.on_system_failure for order in orders],
+            causes=_causes(self.units, shocks) if forcing else [],
             system=self.nodes[plant.system],
             demand=state.Demand(plant.demand.step, self.peak, _table(plant.demand.levels)) if plant.demand else None,
             horizon=plant.horizon,
@@ -265,14 +268,34 @@ class _Assembly:
             shocks.append(state.Shock(number, next(self.slots), interval, shock.hits, stream, targets))
         return shocks
 
-    def chains(self) -> list[state.Chain]:
-        chains = []
+    def conditions(self) -> list[state.Condition]:
+        conditions = []
         for component, units in self.groups:
             if chain := component.condition:
                 sums = _table([total for matrix in chain.transitions for row in matrix for total in _running_sums(row)])
                 other = None if chain.depends_on is None else self.units[chain.depends_on]
-                chains.append(state.Chain(next(self.slots), chain.every, len(chain.transitions[0]), sums, units, other))
-        return chains
+                conditions.append(
+                    state.Condition(next(self.slots), chain.every, len(chain.transitions[0]), sums, units, other)
+                )
+        return conditions
+
+
+def _causes(units: list[state.Unit], shocks: list[state.Shock]) -> list[state.Cause]:
+    causes: list[state.Cause] = []
+
+    def add(unit: state.Unit | None, **source: Any) -> state.Cause:
+        causes.append(state.Cause(len(causes), unit, **source))
+        return causes[-1]
+
+    for unit in units:
+        for mode in unit.modes:
+            mode.cause = None if is_discrete(mode.life) else add(unit, mode=mode)
+        unit.start_cause = add(unit) if 0 < unit.component.start_success < 1 else None
+    for shock in shocks:
+        shock.cause = None if is_discrete(shock.interval) else add(None, shock=shock)
+        for target in shock.targets:
+            target.cause = add(target.unit) if shock.hits < _UNLIKELY_HIT else None
+    return causes
 
 
 def _running_sums(row: Sequence[float]) -> list[float]:

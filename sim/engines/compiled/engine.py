@@ -14,9 +14,10 @@ from sim.engines.compiled.cache import read_cache, write_cache
 from sim.engines.compiled.image import Image
 from sim.engines.compiled.kernel import state
 from sim.engines.compiled.machine_code import LoadedKernel, MachineCode
-from sim.engines.histories import CURVE_POINTS, LOG_ENTRY, Columns, Histories
+from sim.engines.histories import CURVE_POINTS, LOG_ENTRY, Columns, Forcing, Histories
 from sim.engines.limits import endless_history, endless_instant, most_rounds
 from sim.model.plant import Plant
+from sim.sampling.streams import stream_key
 
 _FIRST_LOG_ENTRIES = 1 << 16
 
@@ -53,15 +54,28 @@ def _compile() -> MachineCode:
 
 
 class CompiledEngine:
-    """Runs histories without holding the GIL. Any number of threads may share one engine."""
+    """Runs histories without holding the GIL. Any number of threads may share one engine.
 
-    def __init__(self, plant: Plant) -> None:
+    With `forcing`, each row's outages are weighted estimates from forced failures: see `kernel.rare`.
+    """
+
+    def __init__(self, plant: Plant, forcing: Forcing | None = None) -> None:
+        self._forcing = forcing
         self._plant = plant
         self._width = Columns(plant).width
-        self._world = assemble(plant)
+        self._world = assemble(plant, forcing=forcing is not None)
         self._image = Image(self._world)
         self._cancellations = np.zeros(1, dtype=np.int64)
         self._of_thread = threading.local()
+        self._forced: CompiledEngine | None = None
+
+    def forced(self, forcing: Forcing) -> CompiledEngine:
+        """An engine for rare-event runs of the same plant, which is cancelled together with this one."""
+        with _lock:
+            if self._forced is None or self._forced._forcing != forcing:
+                self._forced = CompiledEngine(self._plant, forcing)
+                self._forced._cancellations = self._cancellations
+            return self._forced
 
     def cancel(self) -> None:
         """Make the runs now in progress raise `Cancelled`. Later runs are not affected."""
@@ -93,6 +107,8 @@ class CompiledEngine:
             log_times=log.view(np.float64),
             cancellations=cancellations,
             cancellations_before=int(cancellations[0]),
+            forcing=self._forcing is not None,
+            chain=self._chain(),
         )
         batch_image = Image(batch)
         batch_memory = batch_image.instantiate()
@@ -101,6 +117,14 @@ class CompiledEngine:
             raise self._error(ending, batch_image.read(batch_memory, batch, "history"), memory)
         entries = batch_image.read(batch_memory, batch, "log_length")
         return Histories(rows, down_changes[:-1].cumsum(), log[:entries].copy() if log_room else None), entries
+
+    def _chain(self) -> state.Chain:
+        zeros: Any = np.zeros
+        key, traced = stream_key("", "forcing"), self._forcing.traced_stores if self._forcing else ()
+        links = zeros(state.MOST_LINKS, np.int64), zeros(state.MOST_LINKS)
+        return state.Chain(
+            *links, zeros(self._width), traced, zeros(CURVE_POINTS + 1, np.int64), key, state.Stream(key)
+        )
 
     def _memory(self) -> tuple[Any, Any]:
         """This thread's world, and the changing part of it as it stands before time 0."""

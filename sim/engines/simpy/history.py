@@ -119,6 +119,7 @@ class History:
             SystemTotal.HOLDING_COST: holding_cost,
             SystemTotal.UP_AT_END: self.diagram.system.up,
             SystemTotal.FIRST_FAILURE: judge.first_failure,
+            SystemTotal.ANY_FAILURE: judge.failures > 0,
             SystemTotal.UNSERVED: meter.unserved if meter else 0.0,
             SystemTotal.SHORTFALL_TIME: meter.shortfall_time if meter else 0.0,
             SystemTotal.EVENTS: sum(unit.events for unit in self.units),

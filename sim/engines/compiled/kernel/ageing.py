@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from sim.engines.compiled.kernel.basics import draw_uniform
+from sim.engines.compiled.kernel.causes import begin_forcible_life
 from sim.engines.compiled.kernel.state import NEVER, OUT_OF_SERVICE, RUNNING, Job, Mode, Unit, World
 from sim.engines.limits import INSTANT
 from sim.sampling.inlining import inlined
@@ -84,7 +85,11 @@ def _change_factor(unit: Unit, factor: float) -> None:
 
 @inlined
 def begin_life(world: World, unit: Unit, mode: Mode) -> None:
-    draw_life(mode, mode.life, unit.factor, draw_uniform(world, mode.stream))
+    uniform, cause = draw_uniform(world, mode.stream), mode.cause
+    if world.forcing and cause is not None:
+        begin_forcible_life(world, unit, mode, cause, uniform)
+    else:
+        draw_life(mode, mode.life, unit.factor, uniform)
     mode.worn_out = False
 
 

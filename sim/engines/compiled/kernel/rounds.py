@@ -79,23 +79,23 @@ def _fail_units(world: World, due_units: int) -> None:
 
 
 def _fire_other_timers(world: World) -> None:
-    """Shocks, chains and calendars, in that order since their slots are. Every chain draws before any steps."""
+    """Shocks, conditions and calendars, in that order since their slots are. Every chain draws before any steps."""
     parts, due = world.parts, world.due_timers
     first_shock = len(parts.units) + len(parts.stores)
-    first_chain = first_shock + len(parts.shocks)
-    first_calendar = first_chain + len(parts.chains)
+    first_condition = first_shock + len(parts.shocks)
+    first_calendar = first_condition + len(parts.conditions)
     for place in range(due.size):
         slot = due.numbers[place]
-        if first_shock <= slot < first_chain:
+        if first_shock <= slot < first_condition:
             strike(world, parts.shocks[slot - first_shock])
-        elif first_chain <= slot < first_calendar:
-            draw_conditions(world, parts.chains[slot - first_chain])
+        elif first_condition <= slot < first_calendar:
+            draw_conditions(world, parts.conditions[slot - first_condition])
     for place in range(due.size):
         slot = due.numbers[place]
         if slot >= first_calendar:
             call_calendar_tasks(world, parts.calendars[slot - first_calendar])
-        elif slot >= first_chain:
-            step_conditions(world, parts.chains[slot - first_chain])
+        elif slot >= first_condition:
+            step_conditions(world, parts.conditions[slot - first_condition])
     clear(due)
 
 

@@ -10,6 +10,8 @@ from sim.engines.compiled.image import Bits, Own
 from sim.sampling.laws import Law
 
 NEVER = math.inf
+NATURAL = 1  # the mark of a failure that was not forced; the higher bits are the links'
+MOST_LINKS = 60
 
 RUNNING, IDLE, STARTING, OUT_OF_SERVICE = range(4)  # Unit.status
 NOT_DUE, BEHIND_OTHERS, QUEUED, READY, UNDER_WAY = range(5)  # Order.stage
@@ -80,6 +82,7 @@ class Store:
     filled_at_once: int = 0
     stock_time: float = 0.0
     orders: int = 0
+    marks: int = 0  # of the failures that took spares since it was last well stocked
 
 
 @dataclass(eq=False, slots=True, frozen=True)
@@ -133,6 +136,7 @@ class Mode:
     threshold: float = 0.0
     failure_age: float = 0.0
     worn_out: bool = False  # it has used up its exponential
+    cause: Cause | None = None
 
 
 @dataclass(eq=False, slots=True)
@@ -158,6 +162,8 @@ class Node:
     flow: float = 0.0
     down_since: float = 0.0
     downtime: float = 0.0
+    selected: bool = False
+    holds_chain: bool = False
 
 
 @dataclass(eq=False, slots=True)
@@ -232,10 +238,12 @@ class Unit:
     cost: float = 0.0
     outages: float = 0.0
     outage_time: float = 0.0
+    marks: int = 0  # of its present failure
+    start_cause: Cause | None = None
 
 
 @dataclass(eq=False, slots=True)
-class Chain:
+class Condition:
     """The condition chains of one component's units."""
 
     slot: int
@@ -262,6 +270,7 @@ class Target:
     unit: Unit
     mode: Mode
     stream: Own[Stream]
+    cause: Cause | None = None
 
 
 @dataclass(eq=False, slots=True)
@@ -272,6 +281,45 @@ class Shock:
     hits: float
     stream: Own[Stream]
     targets: Sequence[Target]
+    last_time: float = 0.0
+    cause: Cause | None = None
+
+
+@dataclass(eq=False, slots=True)
+class Cause:
+    """A chance event that a rare-event run can force; see `causes`. Only such a run's world has any."""
+
+    number: int
+    unit: Unit | None
+    mode: Mode | None = None
+    shock: Shock | None = None
+    spent: float = 0.0  # exposure before the present wait
+    wait: float = 0.0
+    mark: int = NATURAL
+    window_start: float = 0.0
+    window: float = 0.0
+    is_likely: bool = True
+
+
+@dataclass(eq=False, slots=True)
+class Chain:
+    """The events that a replay forces, in their order, and what the replays of one history have scored."""
+
+    causes: list[int]
+    levels: list[float]
+    scores: list[float]  # as a row
+    traced_stores: Sequence[int]  # 1 for each store whose shortages are put down to the failures that emptied it
+    unwanted_changes: list[int]  # takes the replays' part of Batch.down_changes
+    first_counter: Bits
+    stream: Own[Stream]
+    length: int = 0
+    weight: float = 1.0
+    is_complete: bool = False  # the replay has met every link
+    is_scoring: bool = False
+    has_scored: bool = False
+    exposed: int = 0  # causes, in the window
+    likely: int = 0
+    likely_exposure: float = 0.0
 
 
 @dataclass(eq=False, slots=True, frozen=True)
@@ -304,7 +352,7 @@ class Parts:
     units: Sequence[Unit]
     stores: Sequence[Store]
     shocks: Sequence[Shock]
-    chains: Sequence[Chain]
+    conditions: Sequence[Condition]
     calendars: Sequence[Calendar]
     blocks: Sequence[Block]
     named_blocks: Sequence[Node]
@@ -313,6 +361,7 @@ class Parts:
     shared_loads: Sequence[SharedLoad]
     task_orders: Sequence[Order]  # by task, then by unit
     opportunities: Sequence[int]  # the task orders that a system failure sets off
+    causes: Sequence[Cause]
     system: Node
     demand: Demand | None
     horizon: float
@@ -343,6 +392,8 @@ class Batch:
     log_times: list[float]
     cancellations: list[int]  # one counter, which another thread raises
     cancellations_before: int
+    forcing: bool
+    chain: Own[Chain]
     log_length: int = 0  # goes on counting when the log is full
 
 
@@ -363,7 +414,11 @@ class World:
     stirred_flows: Own[Roster]
     stopped: Own[Roster]  # units that stopped running in this round
     blamed: Own[Roster]  # for the present outage
+    marked_units: Own[Roster]  # that the chain has failed
     history_key: Bits = 0
+    forcing: bool = False
+    links_met: int = 0
+    likelihood_ratio: float = 1.0  # of the stretched repair times so far
     logging: bool = False
     now: float = 0.0
     instant_end: float = 0.0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sim.engines.compiled.kernel.basics import clear, draw_duration, log, set_timer, sort
 from sim.engines.compiled.kernel.queues import change_stock, leave, request_crew
-from sim.engines.compiled.kernel.state import NEVER, Store, World
+from sim.engines.compiled.kernel.state import NEVER, REPAIR, Store, World
 from sim.engines.histories import Event
 
 
@@ -46,6 +46,8 @@ def _hand_out_spares(world: World, store: Store) -> None:
         leave(world, store.queue, order)
         change_stock(world, store, -1)
         order.has_spare = True
+        if order.job.kind == REPAIR:
+            store.marks |= order.unit.marks
         log(world, Event.SPARE_TAKEN, order.unit.number, store.number)
         request_crew(world, order)
         order = store.queue.first

@@ -41,22 +41,35 @@ def write_row(world: World, start: int) -> None:
 def _write_system(world: World, start: int, unit_failures: int, holding_cost: float) -> None:
     parts, rows, tally = world.parts, world.batch.rows, world.tally
     upkeep = tally.repair_cost + tally.task_cost + tally.spare_cost + holding_cost
-    stops = parts.failure_cost * tally.failures + parts.planned_stop_cost * tally.planned_stops
     rows[start + SystemTotal.DOWNTIME] = tally.downtime
     rows[start + SystemTotal.FAILURES] = tally.failures
     rows[start + SystemTotal.PLANNED_STOPS] = tally.planned_stops
     rows[start + SystemTotal.OUTAGES] = tally.outages
     rows[start + SystemTotal.UNIT_FAILURES] = unit_failures
     rows[start + SystemTotal.TASKS] = tally.tasks
-    rows[start + SystemTotal.COST] = parts.prices + upkeep + stops + parts.downtime_cost * tally.downtime
+    rows[start + SystemTotal.COST] = parts.prices + upkeep + outage_cost(world, start)
     rows[start + SystemTotal.REPAIR_COST] = tally.repair_cost
     rows[start + SystemTotal.TASK_COST] = tally.task_cost
     rows[start + SystemTotal.SPARE_COST] = tally.spare_cost
     rows[start + SystemTotal.HOLDING_COST] = holding_cost
     rows[start + SystemTotal.FIRST_FAILURE] = tally.first_failure
+    rows[start + SystemTotal.ANY_FAILURE] = tally.failures > 0
     rows[start + SystemTotal.UNSERVED] = tally.unserved
     rows[start + SystemTotal.SHORTFALL_TIME] = tally.shortfall_time
     rows[start + SystemTotal.EVENTS] = tally.events
+
+
+def outage_cost(world: World, start: int) -> float:
+    parts, rows = world.parts, world.batch.rows
+    return (
+        parts.downtime_cost * rows[start + SystemTotal.DOWNTIME]
+        + parts.failure_cost * rows[start + SystemTotal.FAILURES]
+        + parts.planned_stop_cost * rows[start + SystemTotal.PLANNED_STOPS]
+    )
+
+
+def unit_column(number: int) -> int:
+    return _SYSTEM_WIDTH + number * _UNIT_WIDTH
 
 
 def _write_unit(world: World, unit: Unit, start: int) -> None:

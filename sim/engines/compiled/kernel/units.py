@@ -4,9 +4,21 @@ from __future__ import annotations
 
 from sim.engines.compiled.kernel.ageing import stop_ageing, time_at_age, update_pace
 from sim.engines.compiled.kernel.basics import clear, draw_duration, enrol, happens, log, sort
+from sim.engines.compiled.kernel.causes import goes_wrong, occur
 from sim.engines.compiled.kernel.diagram import switch
 from sim.engines.compiled.kernel.queues import drop_waiting_tasks, request_resources
-from sim.engines.compiled.kernel.state import IDLE, NEVER, OUT_OF_SERVICE, RUNNING, STARTING, Mode, Standby, Unit, World
+from sim.engines.compiled.kernel.state import (
+    IDLE,
+    NATURAL,
+    NEVER,
+    OUT_OF_SERVICE,
+    RUNNING,
+    STARTING,
+    Mode,
+    Standby,
+    Unit,
+    World,
+)
 from sim.engines.compiled.kernel.throughput import change_output
 from sim.engines.histories import Event
 
@@ -69,16 +81,18 @@ def wear_out(world: World, unit: Unit) -> None:
     """Fail the first mode that is due."""
     for mode in unit.modes:
         if time_at_age(unit, mode, mode.failure_age) <= world.instant_end:
-            fail(world, unit, mode, Event.FAILED)
+            fail(world, unit, mode, Event.FAILED, occur(world, mode.cause))
             mode.age = mode.failure_age
             mode.worn_out = True
             return
 
 
-def fail(world: World, unit: Unit, mode: Mode, event: int) -> None:
+def fail(world: World, unit: Unit, mode: Mode, event: int, marks: int) -> None:
     log(world, event, unit.number, mode.number)
     take_out_of_service(world, unit)
-    unit.failed_mode = mode
+    unit.failed_mode, unit.marks = mode, marks
+    if marks > NATURAL:
+        enrol(world.marked_units, unit.number)
     unit.failures += world.counting
     world.unit_failed = True
     if not mode.hidden:
@@ -109,8 +123,12 @@ def start_idle_units(world: World) -> None:
 
 
 def _start(world: World, unit: Unit, standby: Standby) -> None:
-    if not happens(world, unit.component.start_success, unit.start_success_stream):
-        fail(world, unit, unit.modes[0], Event.FAILED_TO_START)
+    success, cause = unit.component.start_success, unit.start_cause
+    fails = not happens(world, success, unit.start_success_stream)
+    if world.forcing and cause is not None:
+        fails = goes_wrong(world, cause, 1.0 - success, fails)
+    if fails:
+        fail(world, unit, unit.modes[0], Event.FAILED_TO_START, occur(world, cause))
         return
     standby.idle -= 1
     standby.missing -= 1

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from sim.engines.compiled.kernel.ageing import present_age, restore
-from sim.engines.compiled.kernel.basics import clear, draw_duration, enrol, happens, log, sort
+from sim.engines.compiled.kernel.basics import clear, draw_duration, draw_uniform, enrol, happens, log, sort
+from sim.engines.compiled.kernel.causes import mark_of, stretched_repair_time
 from sim.engines.compiled.kernel.queues import request_resources
 from sim.engines.compiled.kernel.state import (
     BEHIND_OTHERS,
@@ -22,6 +23,7 @@ from sim.engines.compiled.kernel.state import (
 from sim.engines.compiled.kernel.units import report_failure, return_to_service, take_out_of_service
 from sim.engines.histories import Event
 from sim.sampling.inlining import inlined
+from sim.sampling.laws import FIXED
 from sim.sampling.wear import NEW
 
 
@@ -39,7 +41,7 @@ def _start_work(world: World, unit: Unit, order: Order) -> None:
     job = order.job
     unit.first_waiting, unit.work = order.next_on_unit, order
     order.stage, order.has_spare = UNDER_WAY, False
-    unit.work_ends = world.now + draw_duration(world, job.time, order.time_stream)
+    unit.work_ends = world.now + _duration(world, unit, order)
     enrol(world.touched, unit.number)
     count_work(world, unit, job)
     if job.kind == REPAIR:
@@ -50,6 +52,13 @@ def _start_work(world: World, unit: Unit, order: Order) -> None:
     if unit.status != OUT_OF_SERVICE and (job.kind == MAINTENANCE or unit.work_ends > world.instant_end):
         log(world, Event.STOPPED, unit.number, -1)
         take_out_of_service(world, unit)
+
+
+def _duration(world: World, unit: Unit, order: Order) -> float:
+    job = order.job
+    if world.forcing and job.kind == REPAIR and unit.marks & mark_of(0) and job.time.kind != FIXED:
+        return stretched_repair_time(world, job.time, draw_uniform(world, order.time_stream))
+    return draw_duration(world, job.time, order.time_stream)
 
 
 @inlined

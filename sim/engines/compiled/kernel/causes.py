@@ -1,0 +1,70 @@
+"""The chance events that a rare-event run can force, and the marks by which a failure is traced back to them.
+
+A cause is a failure mode, a common cause's arrival, a failed start or an unlikely hit. Its exposure is its accumulated
+intensity, or the sum of its chances, since time 0. A link of the chain makes a cause occur when its exposure reaches a
+given level. What then fails carries that link's mark; what fails of itself carries NATURAL.
+"""
+
+from __future__ import annotations
+
+import math
+
+from sim.engines.compiled.kernel.state import MOST_LINKS, NATURAL, Cause, Mode, Unit, World
+from sim.sampling.laws import Law, age_at_hazard
+from sim.sampling.wear import set_threshold
+
+_STRETCH = 4.0
+
+
+def next_wait(world: World, cause: Cause, uniform: float) -> float:
+    """The exposure until the cause next occurs: a unit exponential, cut short if a link comes first."""
+    chain = world.batch.chain
+    cause.spent += cause.wait
+    cause.wait, cause.mark = -math.log(uniform), NATURAL
+    for link in range(world.links_met, chain.length):
+        if chain.causes[link] == cause.number and chain.levels[link] - cause.spent <= cause.wait:
+            cause.wait, cause.mark = max(chain.levels[link] - cause.spent, 0.0), mark_of(link)
+            break
+    return cause.wait
+
+
+def begin_forcible_life(world: World, unit: Unit, mode: Mode, cause: Cause, uniform: float) -> None:
+    set_threshold(mode, mode.life, next_wait(world, cause, uniform) / unit.factor)
+
+
+def stretched_repair_time(world: World, time: Law, uniform: float) -> float:
+    """A long first repair gives the later links their time, so such repairs are drawn more often, and count for less.
+
+    The cumulative hazard E at its end has density e^(−E); here it has (e^(−E) + e^(−E/s)/s) / 2.
+    """
+    level = -math.log(2.0 * uniform) if uniform < 0.5 else -_STRETCH * math.log(2.0 * uniform - 1.0)
+    world.likelihood_ratio *= 2.0 / (1.0 + math.exp(level - level / _STRETCH) / _STRETCH)
+    return age_at_hazard(time, level)
+
+
+def goes_wrong(world: World, cause: Cause, chance: float, naturally: bool) -> bool:
+    """Whether a start fails or a shock hits, given whether it would of itself."""
+    chain, link = world.batch.chain, world.links_met
+    cause.spent += chance
+    cause.mark = NATURAL
+    if link < chain.length:
+        cause.window_start = cause.spent
+        if chain.causes[link] == cause.number and chain.levels[link] <= cause.spent:
+            cause.mark = mark_of(link)
+            return True
+    return naturally
+
+
+def occur(world: World, cause: Cause | None) -> int:
+    """Note that the cause has occurred, and give the mark for what it fails."""
+    if cause is None or not world.forcing:
+        return 0
+    if cause.mark != NATURAL:
+        world.links_met += 1
+    elif world.links_met == MOST_LINKS:
+        return 0  # no longer chain will stand in for this one
+    return cause.mark
+
+
+def mark_of(link: int) -> int:
+    return (2 * NATURAL) << link

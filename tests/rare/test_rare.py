@@ -1,0 +1,145 @@
+"""Rare-event runs against closed forms, and against plain simulation where both work."""
+
+import csv
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from scipy import stats
+
+import sim
+from sim.engines.compiled import CompiledEngine
+from sim.engines.histories import Forcing, SystemTotal
+from tests.engines.strategies import scenarios
+from tests.engines.test_generated import QUICK
+
+CASES = Path(__file__).parent.parent / "cases"
+KNOWN = [
+    (row["case"], row["metric"], float(row["value"]))
+    for row in csv.DictReader((CASES / "expected.csv").read_text().splitlines())
+    if row["group"] == "rare"
+]
+
+
+def exponential(mean):
+    return {"exponential": {"mean": mean}}
+
+
+def estimate(scenario, metric, **effort):
+    result = sim.simulate(scenario, rare=True, seed=1, **(effort or {"precision": 0.05}))
+    assert result.run.rare
+    return result.metrics[metric]
+
+
+def assert_near(found, value):
+    assert abs(found.mean - value) <= 4.5 * found.std_error <= 0.3 * value
+
+
+@pytest.mark.parametrize(("case", "metric", "value"), KNOWN)
+def test_intervals_cover_known_answers(case, metric, value):
+    scenario, runs = sim.load(CASES / f"{case}.yaml"), 100
+    found = [sim.simulate(scenario, rare=True, precision=0.1, seed=seed).metrics[metric] for seed in range(runs)]
+    assert sum(each.low <= value <= each.high for each in found) >= stats.binom.ppf(0.001, runs, 0.95)
+    means = np.array([each.mean for each in found])
+    assert abs(means.mean() - value) <= 4.5 * means.std() / math.sqrt(runs) <= 0.03 * value
+
+
+def test_a_rare_common_cause_is_not_missed():
+    pair = {"count": 2, "life": exponential(1e9), "repair": {"time": 10}}
+    shock = {"units": ["a"], "interval": exponential(1e9), "hits": 0.01}
+    scenario = {"horizon": 1000, "components": {"a": pair}, "system": {"parallel": ["a"]}, "common_causes": [shock]}
+    # Shocks that hit both, and a second failure of either kind within the first one's repair.
+    expected = 1000 * 1e-9 * 0.01**2 + 2 * (1e-9 * 1.01) ** 2 * 10 * 995
+    assert_near(estimate(scenario, "failures"), expected)
+
+
+def test_rare_failures_to_start_are_not_missed():
+    components = {"main": {"life": 5}, "spare": {"count": 2, "life": 100, "start": {"success": 1 - 1e-5}}}
+    scenario = {"horizon": 10, "components": components, "system": {"standby": {"of": ["main", "spare"]}}}
+    assert estimate(scenario, "failures").mean == pytest.approx(1e-10, rel=0.05)
+
+
+def test_a_store_that_rarely_runs_out_is_not_missed():
+    lamp = {"life": exponential(1e5), "repair": {"spare": "bulb"}}
+    scenario = {"horizon": 1000, "components": {"lamp": lamp}, "system": "lamp", "stores": {"bulb": {"stock": 3}}}
+    # The time after the fourth failure: ∫ P(Poisson(λt) ≥ 4) dt = Σ_{k ≥ 5} P(Poisson(λT) ≥ k) / λ.
+    expected = 1e5 * stats.poisson.sf(np.arange(4, 30), 0.01).sum()
+    assert_near(estimate(scenario, "downtime", replications=200_000), expected)
+
+
+def test_one_weak_spot_among_many_redundant_units_is_found():
+    unit = {"count": 2, "life": exponential(1e9), "repair": {"time": 1}}
+    components = {f"p{number}": unit for number in range(30)} | {
+        "bus": {"life": exponential(1e14), "repair": {"time": 1}}
+    }
+    system = {"series": [*({"parallel": [name]} for name in components if name != "bus"), "bus"]}
+    expected = 1000 * 1e-14 + 30 * 2 * 1e-18 * 999.5
+    found = estimate({"horizon": 1000, "components": components, "system": system}, "failures", replications=50_000)
+    assert_near(found, expected)
+
+
+def test_forcing_agrees_with_plain_simulation_on_generated_scenarios():
+    totals = [
+        SystemTotal[name] for name in ("DOWNTIME", "FAILURES", "PLANNED_STOPS", "ANY_FAILURE", "UP_AT_END", "COST")
+    ]
+    scores = []
+
+    @settings(QUICK, max_examples=120)
+    @given(scenarios())
+    def check(scenario):
+        # A short horizon keeps failures few, as forcing needs, though far from too few for plain simulation.
+        plant = sim.load(scenario | {"horizon": 5, "warm_up": min(scenario["warm_up"], 1)}).plant
+        plain = CompiledEngine(plant).run(1, 0, 4000).rows[:, totals]
+        forced = CompiledEngine(plant, Forcing((False,) * len(plant.stores))).run(2, 0, 4000).rows[:, totals]
+        error = np.sqrt((plain.var(axis=0) + forced.var(axis=0)) / 4000)
+        gap = forced.mean(axis=0) - plain.mean(axis=0)
+        # Both must have seen enough for their standard errors to mean something.
+        usable = [enough(a) and enough(b) for a, b in zip(plain.T, forced.T, strict=True)]
+        scores.extend((gap / np.maximum(error, 1e-9))[usable])
+
+    def enough(values):
+        deviations = values - values.mean()
+        return (deviations**2).sum() ** 3 >= 100 * (deviations**3).sum() ** 2 and deviations.std() > 1e-9
+
+    check()
+    assert len(scores) > 200
+    assert np.abs(scores).max() < 4.5
+    assert 0.7 < np.std(scores) < 1.3
+
+
+def test_the_result_does_not_depend_on_workers_and_can_be_rerun(tmp_path, ramsim):
+    one, two = (
+        sim.simulate(CASES / "rare_redundant.yaml", rare=True, replications=5000, seed=3, workers=n) for n in (1, 2)
+    )
+    assert one.metrics == two.metrics
+    assert 10 < one.run.effective_sample_size < 5000
+    assert one.percentiles == {}
+    saved = one.save(tmp_path)
+    assert sim.Result.load(saved).run == one.run
+    assert ramsim("run", saved, "--json").json()["metrics"] == one.to_dict()["metrics"]
+
+
+def test_few_weighted_histories_bring_a_warning():
+    result = sim.simulate(CASES / "rare_redundant.yaml", rare=True, replications=100, seed=1)
+    assert "cannot be trusted" in " ".join(result.warnings)
+
+
+def test_a_plain_run_that_sees_nothing_suggests_it():
+    assert "--rare" in " ".join(sim.simulate(CASES / "rare_redundant.yaml", replications=1000, seed=1).warnings)
+
+
+def test_common_failures_are_simulated_plainly():
+    rare, plain = (
+        sim.simulate(CASES / "single_unit.yaml", rare=rare, replications=500, seed=1, engine="compiled")
+        for rare in (True, False)
+    )
+    assert rare.metrics == plain.metrics
+    assert not rare.run.rare
+    assert "not rare" in rare.warnings[0]
+
+
+def test_it_needs_the_compiled_engine():
+    with pytest.raises(sim.RamsimError, match="needs the compiled engine"):
+        sim.simulate(CASES / "rare_mission.yaml", rare=True, engine="simpy")
