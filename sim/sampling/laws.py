@@ -117,6 +117,7 @@ def _other_age_at_hazard(law: Law, level: float) -> float:
     return 0.0  # a Weibull law at level 0
 
 
+@inlined
 def cumulative_hazard(law: Law, age: float) -> float:
     """H(age) = −log P(life > age); infinite from the end of a bounded life."""
     if age <= 0.0:
@@ -169,11 +170,13 @@ def hazard(law: Law, age: float) -> float:
     return _bounded_hazard(law, age)
 
 
+@inlined
 def _exp(x: float) -> float:
     """Python raises on overflow where compiled code does not, so both stop short of it."""
     return math.exp(min(x, 690.0))
 
 
+@inlined
 def _power(base: float, exponent: float) -> float:
     return _exp(exponent * math.log(base)) if base > 0.0 else 0.0
 

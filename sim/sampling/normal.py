@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+from sim.sampling.inlining import inlined
+
 _HALF_LOG_TWO_PI = 0.9189385332046728
 _ROOT_HALF = 0.7071067811865476
 
@@ -46,10 +48,12 @@ def normal_quantile(p: float) -> float:
     return math.copysign(z, q)
 
 
+@inlined
 def _ratio(top: tuple[float, ...], bottom: tuple[float, ...], x: float) -> float:
     return _polynomial(top, x) / _polynomial(bottom, x)
 
 
+@inlined
 def _polynomial(c: tuple[float, ...], x: float) -> float:
     """Degree 7, in Estrin's order: the halves do not wait for each other, as Horner's steps would."""
     square = x * x

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from hashlib import blake2b
 
+from sim.sampling.inlining import inlined
+
 # These are all 2**63 or more, which is what makes numba treat the arithmetic as unsigned.
 MASK = 0xFFFFFFFFFFFFFFFF
 STEP = 0x9E3779B97F4A7C15
@@ -15,6 +17,7 @@ _FIRST_MULTIPLIER = 0xBF58476D1CE4E5B9
 _SECOND_MULTIPLIER = 0x94D049BB133111EB
 
 
+@inlined
 def mix(bits: int) -> int:
     bits = ((bits ^ (bits >> 30)) * _FIRST_MULTIPLIER) & MASK
     bits = ((bits ^ (bits >> 27)) * _SECOND_MULTIPLIER) & MASK
@@ -27,6 +30,7 @@ def history_key(seed: int, history: int) -> int:
     return mix(mix((seed_bits + history * STEP) & MASK) ^ seed_bits)
 
 
+@inlined
 def to_uniform(bits: int) -> float:
     """Strictly between 0 and 1."""
     return ((bits >> 12) + 0.5) * 2.220446049250313e-16

@@ -52,7 +52,8 @@ def _roster(capacity: int) -> state.Roster:
 
 
 def _agenda(timers: int) -> state.Agenda:
-    return state.Agenda(timers, [state.NEVER] * (2 * timers), [0] * timers + list(range(timers)))
+    leaves = 1 << (timers - 1).bit_length()  # paths of one length are walked faster
+    return state.Agenda(leaves, [state.NEVER] * (2 * leaves), [0] * leaves + list(range(leaves)))
 
 
 def _paid_at_start(plant: Plant, prices: list[float]) -> float:

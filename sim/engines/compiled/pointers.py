@@ -23,9 +23,11 @@ from numba.extending import (
     lower_setattr_generic,
     models,
     register_model,
+    type_callable,
 )
 
-from sim.engines.compiled.image import Bits, Field, Storage, layout_of
+from sim.engines.compiled.image import WORD, Bits, Field, Storage, layout_of
+from sim.engines.compiled.memory import PREFETCHED_BYTES, copy_words, prefetch
 
 _NUMBERS = {float: types.float64, int: types.int64, bool: types.boolean, Bits: types.uint64}
 _WORD = ir.IntType(64)
@@ -165,6 +167,22 @@ def _set_item(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
     return context.get_dummy_value()
 
 
+def _copy_words(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
+    target, source = (builder.extract_value(span, 0) for span in arguments)
+    cgutils.raw_memcpy(builder, target, source, builder.extract_value(arguments[1], 1), WORD)
+    return context.get_dummy_value()
+
+
+def _prefetch(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
+    number = ir.IntType(32)
+    form = ir.FunctionType(ir.VoidType(), [arguments[0].type, number, number, number])
+    hint = cgutils.get_or_insert_function(builder.module, form, "llvm.prefetch.p0")
+    for word in range(0, PREFETCHED_BYTES // WORD, 8):
+        # To be written, kept in every level of cache, data.
+        builder.call(hint, [builder.gep(arguments[0], [_WORD(word)]), number(1), number(3), number(1)])
+    return context.get_dummy_value()
+
+
 def _define_on_spans(operation: Any, types_of: Any, lower: Any, *others: Any) -> None:
     class Template(AbstractTemplate):  # type: ignore[misc]
         key = operation
@@ -190,3 +208,6 @@ _define_on_spans(operator.getitem, lambda span: (span.item, span, types.int64), 
 _define_on_spans(
     operator.setitem, lambda span: (types.none, span, types.int64, span.item), _set_item, types.int64, types.Any
 )
+_define_on_spans(copy_words, lambda span: (types.none, span, span), _copy_words, Span)
+type_callable(prefetch)(lambda context: lambda item: types.none)
+lower_builtin(prefetch, Pointer)(_prefetch)

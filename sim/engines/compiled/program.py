@@ -53,6 +53,8 @@ class _Program:
 
     def link(self, entry: str) -> MachineCode:
         for function in self._library.get_defined_functions():
+            # The kernel's loops are short, so the unrolling and vectorising that this turns off would only slow them.
+            function.add_function_attribute("optsize")
             if function.name != entry:
                 function.linkage = "internal"
         _, _, (object_code, _) = self._library.serialize_using_object_code()

@@ -95,7 +95,9 @@ def begin_life(world: World, unit: Unit, mode: Mode) -> None:
 
 def restore(world: World, unit: Unit, mode: Mode, job: Job) -> None:
     """Apply a job to one mode. A mode that the job leaves failed draws its next life when it is put right."""
-    if mode.worn_out or (is_discrete(mode.life) and job.restores != MINIMAL):
+    if mode.restored_early:
+        mode.restored_early = False
+    elif mode.worn_out or (is_discrete(mode.life) and job.restores != MINIMAL):
         restore_age(mode, job.restores, job.keep)
         if not (mode.worn_out and mode is unit.failed_mode):
             begin_life(world, unit, mode)

@@ -1,8 +1,8 @@
-"""Random draws, the log, rosters and the agenda."""
+"""Random draws, the log and rosters."""
 
 from __future__ import annotations
 
-from sim.engines.compiled.kernel.state import NEVER, Agenda, Roster, Stream, World
+from sim.engines.compiled.kernel.state import Roster, Stream, World
 from sim.sampling.inlining import inlined
 from sim.sampling.laws import FIXED, Law, quantile
 from sim.sampling.streams import MASK, STEP, mix, to_uniform
@@ -11,7 +11,12 @@ from sim.sampling.streams import MASK, STEP, mix, to_uniform
 @inlined
 def draw_uniform(world: World, stream: Stream) -> float:
     stream.counter = (stream.counter + STEP) & MASK
-    return to_uniform(mix((stream.counter + world.history_key) & MASK))
+    return uniform_at(world, stream.counter)
+
+
+@inlined
+def uniform_at(world: World, counter: int) -> float:
+    return to_uniform(mix((counter + world.history_key) & MASK))
 
 
 @inlined
@@ -72,28 +77,3 @@ def _shell_sort(numbers: list[int], size: int) -> None:
                 numbers[place] = numbers[place - gap]
                 place -= gap
             numbers[place] = number
-
-
-@inlined
-def set_timer(agenda: Agenda, slot: int, time: float) -> None:
-    """Replay the slot's matches up to the root. The path is known in advance, so there is no branch to mispredict."""
-    times, slots = agenda.times, agenda.slots
-    entry = agenda.leaves + slot
-    times[entry] = time
-    while entry > 1:
-        rival_time, rival_slot = times[entry ^ 1], slots[entry ^ 1]
-        slot += (rival_slot - slot) * (rival_time < time)
-        time = min(time, rival_time)
-        entry >>= 1
-        times[entry] = time
-        slots[entry] = slot
-
-
-@inlined
-def is_alone(agenda: Agenda, slot: int, time: float) -> bool:
-    """Whether no other timer is due by this time."""
-    entry, earliest = agenda.leaves + slot, NEVER
-    while entry > 1:
-        earliest = min(earliest, agenda.times[entry ^ 1])
-        entry >>= 1
-    return earliest > time

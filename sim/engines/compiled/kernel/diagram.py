@@ -33,6 +33,7 @@ def _holds(block: Block) -> bool:
     return is_connected(network, block.members)
 
 
+@inlined
 def _switch_node(world: World, node: Node, up: bool) -> None:
     node.up = up
     if up:

@@ -10,6 +10,7 @@ from sim.engines.compiled.kernel.state import CANCELLED, ENDLESS_HISTORY, ENDLES
 from sim.engines.compiled.kernel.throughput import update_delivery
 from sim.engines.compiled.kernel.totals import write_row
 from sim.engines.limits import INSTANT, MOST_INSTANTS
+from sim.sampling.inlining import inlined
 
 
 def run_batch(world: World, batch: Batch) -> int:
@@ -40,6 +41,7 @@ def _run_history(world: World, batch: Batch, start: int) -> int:
     return ENDLESS_HISTORY
 
 
+@inlined
 def _work_instant(world: World, has_work: bool) -> bool:
     world.round = 0
     while has_work or world.agenda.times[1] <= world.instant_end:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from sim.engines.compiled.kernel.ageing import update_pace
-from sim.engines.compiled.kernel.basics import clear, enrol, set_timer, sort
+from sim.engines.compiled.kernel.agenda import set_timer
+from sim.engines.compiled.kernel.basics import clear, enrol, sort
 from sim.engines.compiled.kernel.outages import judge_system
 from sim.engines.compiled.kernel.queues import assign_crews
 from sim.engines.compiled.kernel.state import NEVER, OUT_OF_SERVICE, Unit, World

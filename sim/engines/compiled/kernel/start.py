@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from sim.engines.compiled.kernel.ageing import begin_life, hazard_factor
-from sim.engines.compiled.kernel.basics import enrol, log, set_timer
+from sim.engines.compiled.kernel.agenda import set_timer
+from sim.engines.compiled.kernel.basics import enrol, log
 from sim.engines.compiled.kernel.rounds import set_unit_timers
 from sim.engines.compiled.kernel.state import IDLE, Batch, World
 from sim.engines.compiled.kernel.surroundings import await_shock
 from sim.engines.compiled.kernel.tasks import set_calendar
 from sim.engines.compiled.kernel.throughput import change_output
+from sim.engines.compiled.memory import copy_words
 from sim.engines.histories import Event
 from sim.engines.limits import INSTANT
+from sim.sampling.inlining import inlined
 from sim.sampling.streams import history_key
 
 
 def begin_history(world: World, batch: Batch) -> None:
-    words, fresh_words = batch.world_words, batch.fresh_words
-    for word in range(len(fresh_words)):
-        words[word] = fresh_words[word]
+    copy_words(batch.world_words, batch.fresh_words)
     world.batch, world.forcing = batch, batch.forcing
     world.logging = batch.logging and batch.chain.length == 0
     world.history_key = history_key(batch.seed, batch.history)
@@ -26,6 +27,7 @@ def begin_history(world: World, batch: Batch) -> None:
     _begin_surroundings(world)
 
 
+@inlined
 def enter_instant(world: World, time: float) -> None:
     warm_up = world.parts.warm_up
     world.now = min(time, world.parts.horizon)
@@ -34,6 +36,7 @@ def enter_instant(world: World, time: float) -> None:
     world.counting = warm_up == 0.0 or time > warm_up * (1.0 + INSTANT)
 
 
+@inlined
 def is_cancelled(batch: Batch) -> bool:
     return batch.cancellations[0] != batch.cancellations_before
 

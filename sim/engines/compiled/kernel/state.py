@@ -114,6 +114,8 @@ class Order:
     unit: Unit
     rank: int  # breaks ties in a queue
     finds_stream: Own[Stream]
+    foreseen_at: Bits = 0  # the counter of `time_stream` for which `foreseen_duration` holds
+    foreseen_duration: float = 0.0
     due_age: float = NEVER
     stage: int = NOT_DUE
     has_spare: bool = False
@@ -136,6 +138,7 @@ class Mode:
     threshold: float = 0.0
     failure_age: float = 0.0
     worn_out: bool = False  # it has used up its exponential
+    restored_early: bool = False  # by a shortcut, when it failed
     cause: Cause | None = None
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from sim.engines.compiled.kernel.basics import draw_duration, draw_uniform, enrol, happens, log, set_timer
+from sim.engines.compiled.kernel.agenda import set_timer
+from sim.engines.compiled.kernel.basics import draw_duration, draw_uniform, enrol, happens, log
 from sim.engines.compiled.kernel.causes import goes_wrong, next_wait, occur
 from sim.engines.compiled.kernel.state import OUT_OF_SERVICE, Condition, Shock, World
 from sim.engines.compiled.kernel.units import fail

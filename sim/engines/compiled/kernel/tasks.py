@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from sim.engines.compiled.kernel.ageing import has_reached_age, intensity, present_age, time_at_age
-from sim.engines.compiled.kernel.basics import clear, enrol, log, set_timer, sort
+from sim.engines.compiled.kernel.agenda import set_timer
+from sim.engines.compiled.kernel.basics import clear, enrol, log, sort
 from sim.engines.compiled.kernel.queues import place_task
 from sim.engines.compiled.kernel.state import NEVER, NOT_DUE, Calendar, Job, Order, Unit, World
 from sim.engines.histories import Event
