@@ -6,6 +6,7 @@ import functools
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,9 @@ def _roster(capacity: int) -> state.Roster:
 
 def _agenda(timers: int) -> state.Agenda:
     leaves = 1 << (timers - 1).bit_length()  # paths of one length are walked faster
-    return state.Agenda(leaves, [state.NEVER] * (2 * leaves), [0] * leaves + list(range(leaves)))
+    return state.Agenda(
+        leaves, [state.NEVER] * (2 * leaves), [0] * leaves + list(range(leaves)), max(leaves.bit_length() - 5, 0)
+    )
 
 
 def _paid_at_start(plant: Plant, prices: list[float]) -> float:
@@ -72,7 +75,10 @@ def _table(values: Sequence[float]) -> Any:
 class _Assembly:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
+        # Equal parts are made once, which keeps a large plant small enough for the processor's cache.
         self.law = functools.cache(law_of)
+        self.repair = functools.cache(self.new_repair)
+        self.component = functools.cache(self.new_component)
         self.slots = itertools.count(len(plant.units))
         self.peak = max(plant.demand.levels) if plant.demand else 0.0
         self.crews = [state.Crew(number, crew.size) for number, crew in enumerate(plant.crews)]
@@ -155,12 +161,13 @@ class _Assembly:
             kind, number, law_of(job.time), job.cost, job.restores, job.keep, crew, store, job.priority, **rest
         )
 
+    def new_repair(self, mode: int, job: PlantJob) -> state.Job:
+        return self.job(state.REPAIR, mode, job)
+
     def add_units(self, component: PlantComponent, names: list[str]) -> None:
-        shared = self.component(component)
+        shared = self.component(replace(component, name="", modes=(), age=0.0, price=0.0))
         lives = [self.law(mode.life) for mode in component.modes]
-        repairs = [
-            self.job(state.REPAIR, n, mode.repair) if mode.repair else None for n, mode in enumerate(component.modes)
-        ]
+        repairs = [self.repair(n, mode.repair) if mode.repair else None for n, mode in enumerate(component.modes)]
         units = [self.add_unit(name, component, shared) for name in names]
         for name, unit in zip(names, units, strict=True):
             for number, (mode, life, repair) in enumerate(zip(component.modes, lives, repairs, strict=True)):
@@ -172,7 +179,7 @@ class _Assembly:
                 unit.modes.append(state.Mode(component.age, life, stream, number, mode.hidden, order))
         self.groups.append((component, units))
 
-    def component(self, component: PlantComponent) -> state.Component:
+    def new_component(self, component: PlantComponent) -> state.Component:
         chain = component.condition
         factors = [math.exp(chain.weight * level) for level in range(len(chain.transitions[0]))] if chain else [1.0]
         capacity = min(component.capacity, self.peak)

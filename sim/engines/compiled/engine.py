@@ -16,6 +16,7 @@ from sim.engines.compiled.kernel import state
 from sim.engines.compiled.machine_code import LoadedKernel, MachineCode
 from sim.engines.histories import CURVE_POINTS, LOG_ENTRY, Columns, Forcing, Histories
 from sim.engines.limits import endless_history, endless_instant, most_rounds
+from sim.model.memory import collection_paused
 from sim.model.plant import Plant
 from sim.sampling.streams import stream_key
 
@@ -63,8 +64,9 @@ class CompiledEngine:
         self._forcing = forcing
         self._plant = plant
         self._width = Columns(plant).width
-        self._world = assemble(plant, forcing=forcing is not None)
-        self._image = Image(self._world)
+        with collection_paused():
+            self._world = assemble(plant, forcing=forcing is not None)
+            self._image = Image(self._world)
         self._cancellations = np.zeros(1, dtype=np.int64)
         self._of_thread = threading.local()
         self._forced: CompiledEngine | None = None

@@ -27,7 +27,7 @@ from numba.extending import (
 )
 
 from sim.engines.compiled.image import WORD, Bits, Field, Storage, layout_of
-from sim.engines.compiled.memory import PREFETCHED_BYTES, copy_words, prefetch
+from sim.engines.compiled.primitives import PREFETCHED_BYTES, choose, copy_words, prefetch, prefetch_item
 
 _NUMBERS = {float: types.float64, int: types.int64, bool: types.boolean, Bits: types.uint64}
 _WORD = ir.IntType(64)
@@ -167,6 +167,12 @@ def _set_item(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
     return context.get_dummy_value()
 
 
+def _choose(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
+    choice = builder.select(*arguments)
+    choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+    return choice
+
+
 def _copy_words(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
     target, source = (builder.extract_value(span, 0) for span in arguments)
     cgutils.raw_memcpy(builder, target, source, builder.extract_value(arguments[1], 1), WORD)
@@ -174,13 +180,21 @@ def _copy_words(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
 
 
 def _prefetch(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-    number = ir.IntType(32)
-    form = ir.FunctionType(ir.VoidType(), [arguments[0].type, number, number, number])
-    hint = cgutils.get_or_insert_function(builder.module, form, "llvm.prefetch.p0")
-    for word in range(0, PREFETCHED_BYTES // WORD, 8):
-        # To be written, kept in every level of cache, data.
-        builder.call(hint, [builder.gep(arguments[0], [_WORD(word)]), number(1), number(3), number(1)])
+    for offset in PREFETCHED_BYTES:
+        _prefetch_word(builder, arguments[0], _WORD(offset // WORD))
     return context.get_dummy_value()
+
+
+def _prefetch_item(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
+    _prefetch_word(builder, builder.extract_value(arguments[0], 0), arguments[1])
+    return context.get_dummy_value()
+
+
+def _prefetch_word(builder: Any, start: Any, word: Any) -> None:
+    number = ir.IntType(32)
+    form = ir.FunctionType(ir.VoidType(), [start.type, number, number, number])
+    hint = cgutils.get_or_insert_function(builder.module, form, "llvm.prefetch.p0")
+    builder.call(hint, [builder.gep(start, [word]), number(1), number(3), number(1)])  # to write, in all caches, data
 
 
 def _define_on_spans(operation: Any, types_of: Any, lower: Any, *others: Any) -> None:
@@ -209,5 +223,8 @@ _define_on_spans(
     operator.setitem, lambda span: (types.none, span, types.int64, span.item), _set_item, types.int64, types.Any
 )
 _define_on_spans(copy_words, lambda span: (types.none, span, span), _copy_words, Span)
+type_callable(choose)(lambda context: lambda condition, if_so, if_not: types.int64)
+lower_builtin(choose, types.boolean, types.int64, types.int64)(_choose)
 type_callable(prefetch)(lambda context: lambda item: types.none)
 lower_builtin(prefetch, Pointer)(_prefetch)
+_define_on_spans(prefetch_item, lambda span: (types.none, span, types.int64), _prefetch_item, types.int64)

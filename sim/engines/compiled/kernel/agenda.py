@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from sim.engines.compiled.kernel.state import NEVER, Agenda
+from sim.engines.compiled.primitives import choose, prefetch_item
 from sim.sampling.inlining import inlined
 
 
@@ -14,7 +15,7 @@ def set_timer(agenda: Agenda, slot: int, time: float) -> float:
     times[entry] = time
     while entry > 1:
         rival_time, rival_slot = times[entry ^ 1], slots[entry ^ 1]
-        slot ^= (slot ^ rival_slot) & -int(rival_time < time)
+        slot = choose(rival_time < time, rival_slot, slot)
         time, earliest_rival = min(time, rival_time), min(earliest_rival, rival_time)
         entry >>= 1
         times[entry] = time
@@ -30,3 +31,13 @@ def move_first_if_alone(agenda: Agenda, slot: int, time: float, instant_end: flo
         return True
     set_timer(agenda, slot, due)
     return False
+
+
+@inlined
+def coming_slot(agenda: Agenda, slot: int) -> int:
+    """The earliest timer in the sixteenth of the tree that holds `slot`. Its turn is some 16 events away."""
+    coming = agenda.slots[(agenda.leaves + slot) >> agenda.levels_below_sixteenths]
+    for level in range(4):
+        prefetch_item(agenda.times, (agenda.leaves + coming) >> level)
+        prefetch_item(agenda.slots, (agenda.leaves + coming) >> level)
+    return coming

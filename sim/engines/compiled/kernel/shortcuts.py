@@ -11,7 +11,7 @@ beside the events in between, instead of making the agenda wait for it.
 from __future__ import annotations
 
 from sim.engines.compiled.kernel.ageing import begin_life
-from sim.engines.compiled.kernel.agenda import move_first_if_alone, set_timer
+from sim.engines.compiled.kernel.agenda import coming_slot, move_first_if_alone, set_timer
 from sim.engines.compiled.kernel.basics import enrol, log, uniform_at
 from sim.engines.compiled.kernel.diagram import switch
 from sim.engines.compiled.kernel.outages import judge_system
@@ -32,7 +32,7 @@ from sim.engines.compiled.kernel.state import (
 )
 from sim.engines.compiled.kernel.throughput import change_output
 from sim.engines.compiled.kernel.work import count_work
-from sim.engines.compiled.memory import prefetch
+from sim.engines.compiled.primitives import prefetch
 from sim.engines.histories import Event
 from sim.sampling.inlining import inlined
 from sim.sampling.laws import FIXED, quantile
@@ -63,7 +63,7 @@ def _move_timer(world: World, unit: Unit, time: float) -> bool:
         return False
     units = world.parts.units
     if len(units) > _UNITS_THAT_FIT_THE_CACHE:
-        prefetch(units[min(world.agenda.slots[1], len(units) - 1)])
+        prefetch(units[min(coming_slot(world.agenda, unit.number), len(units) - 1)])
     return True
 
 

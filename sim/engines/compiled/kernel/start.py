@@ -10,7 +10,7 @@ from sim.engines.compiled.kernel.state import IDLE, Batch, World
 from sim.engines.compiled.kernel.surroundings import await_shock
 from sim.engines.compiled.kernel.tasks import set_calendar
 from sim.engines.compiled.kernel.throughput import change_output
-from sim.engines.compiled.memory import copy_words
+from sim.engines.compiled.primitives import copy_words
 from sim.engines.histories import Event
 from sim.engines.limits import INSTANT
 from sim.sampling.inlining import inlined

@@ -41,6 +41,7 @@ class Agenda:
     leaves: int
     times: list[float]
     slots: list[int]
+    levels_below_sixteenths: int
 
 
 @dataclass(eq=False, slots=True)
