@@ -44,6 +44,7 @@ class Run:
     precision_metric: str  # "unavailability"; "failures" or "planned_stops" where outages took no time
     version: str  # of ramsim
     policy: str | None = None  # the name of the Python policy that was attached
+    control_variates: bool = False  # whether one adjusted the availability, unavailability and downtime
     rare: bool = False  # whether failures were forced and weighted
     effective_sample_size: float | None = None  # of such a run, for `precision_metric`
 

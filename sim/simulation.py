@@ -13,6 +13,7 @@ from sim.engines.histories import SystemTotal
 from sim.engines.simpy import Policy, PolicyFunction
 from sim.estimates import tables
 from sim.estimates.cautions import cautions, histories
+from sim.estimates.controlled import controlled_downtime
 from sim.estimates.estimator import Estimator
 from sim.files import CSV_ENCODING, atomic_file
 from sim.io.loading import read_scenario
@@ -50,6 +51,7 @@ def simulate(
     progress: Callable[[Progress], object] | None = None,
     policy: PolicyFunction | None = None,
     rare: bool = False,
+    control_variates: bool = True,
 ) -> Result:
     """Simulate a scenario and estimate its metrics, each with a confidence interval.
 
@@ -72,6 +74,8 @@ def simulate(
             which "auto" then takes.
         rare: estimate outages that are too rare to see, by forcing failures and weighting them. It needs the compiled
             engine. Where a pilot finds system failures common, the run is a plain one, and says so.
+        control_variates: narrow the intervals of availability and downtime where that can be done soundly. Without
+            them, these are the plain means of the histories.
 
     Raises:
         RamsimError: for a bad argument or scenario, or a history that cannot be finished.
@@ -111,7 +115,8 @@ def simulate(
             pool = stack.enter_context(closing(start_workers(choice.engine, workers)))
             forcing = plan_forcing(plant, pool, seed) if rare and not exact else None
             aim = replace(goal, least=least_histories(plant)) if forcing else goal
-            replication = Replication(Runner(plant, pool, attached, forcing), aim, seed, confidence)
+            runner = Runner(plant, pool, attached, forcing, controls=control_variates and not forcing)
+            replication = Replication(runner, aim, seed, confidence)
             return replication, replication.run(log, progress, choice.patience)
 
     try:
@@ -146,6 +151,7 @@ def _result(scenario: Scenario, replication: Replication, stopped_by: str, *, ex
         precision_metric=precision.metric,
         version=__version__,
         policy=runner.policy.name if runner.policy else None,
+        control_variates=controlled_downtime(estimator.moments, runner.quantities, estimator.confidence) is not None,
         rare=runner.forcing is not None,
         effective_sample_size=_effective_sample_size(estimator, precision) if runner.forcing else None,
     )

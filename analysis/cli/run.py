@@ -39,6 +39,9 @@ def run(
     rare: Annotated[
         bool, typer.Option("--rare", help="Estimate outages that are too rare to see, by forcing failures.")
     ] = False,
+    plain: Annotated[
+        bool, typer.Option("--no-control-variates", help="Give availability as the plain mean of the histories.")
+    ] = False,
     every_row: Annotated[bool, typer.Option("--all", help="List every unit, however many there are.")] = False,
 ) -> None:
     """Simulate a scenario: availability, failures and cost, with intervals.
@@ -52,6 +55,7 @@ def run(
 
     if saved := _saved_run(source):
         rare = rare or saved.rare
+        plain = plain or (not saved.control_variates and replications is None and precision is None)
         seed = saved.seed if seed is None else seed
         confidence = saved.confidence if confidence is None else confidence
         if replications is None and precision is None:
@@ -76,6 +80,7 @@ def run(
             events=events,
             progress=progress,
             rare=rare,
+            control_variates=not plain,
         )
     # Neither a closed pipe nor a full disk may cost the user the other copy of the result.
     try:

@@ -233,6 +233,8 @@ def _footer(result: Result) -> Group:
     if run.precision:
         metric = run.precision_metric.replace("_", " ")
         lines.append(f"Precision reached: {percent(run.precision)} of the {metric}.")
+    if run.control_variates:
+        lines.append("A control variate narrowed the availability's interval.")
     if run.effective_sample_size is not None:
         lines.append(
             f"Failures were forced and weighted; the effective sample size is {run.effective_sample_size:,.0f}."

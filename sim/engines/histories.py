@@ -35,6 +35,8 @@ class SystemTotal(IntEnum):
     SHORTFALL_TIME = 14
     EVENTS = 15  # units going out of service (failed or worked on) and coming back
     ANY_FAILURE = 16  # 1 or 0
+    OVERLAP_CONTROL = 17  # control variates, with mean 0; both are 0 unless `controls` is asked for
+    FAILURE_CONTROL = 18
 
 
 class UnitTotal(IntEnum):
@@ -127,5 +129,5 @@ class Forcing:
 
 
 class Engine(Protocol):
-    def run(self, seed: int, first: int, count: int, *, log: bool = False) -> Histories:
+    def run(self, seed: int, first: int, count: int, *, log: bool = False, controls: bool = False) -> Histories:
         """Simulate histories `first` to `first + count - 1`. The seed is in 0 .. 2**64 - 1."""

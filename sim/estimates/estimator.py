@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from sim.engines.histories import SystemTotal
 from sim.estimates import intervals
+from sim.estimates.controlled import controlled_downtime
 from sim.estimates.intervals import FEW, Intervals, Numbers
 from sim.estimates.moments import Floats, Positions
 from sim.estimates.quantities import Quantities
@@ -52,6 +53,11 @@ class Estimator:
     def times(self, quantities: int | Positions, most: Numbers) -> Intervals:
         """Means of amounts that lie between 0 and `most` in every history."""
         return self._means(quantities, most, most)
+
+    def downtime(self) -> Intervals:
+        """The system's mean downtime, with a control variate where one helps."""
+        controlled = controlled_downtime(self.moments, self.quantities, self.confidence)
+        return controlled or self.times(SystemTotal.DOWNTIME, self.quantities.span)
 
     def amounts(self, quantities: int | Positions, step: Numbers) -> Intervals:
         """Means of amounts with no upper limit, to which one more event would add at most `step`."""

@@ -17,6 +17,7 @@ class Derived(IntEnum):
     HAD_OUTAGE = 2
     UPTIME = 3
     DOWN_AT_END = 4
+    BOTH_CONTROLS = 5
 
 
 class Quantities:
@@ -30,7 +31,7 @@ class Quantities:
         self.weighted = weighted  # outages are weighted estimates from forced failures, not counts
         self.span = plant.horizon - plant.warm_up
         self.columns = Columns(plant)
-        self.stock_outs = self.derived(Derived.DOWN_AT_END) + 1 + np.arange(len(plant.stores))
+        self.stock_outs = self.derived(Derived.BOTH_CONTROLS) + 1 + np.arange(len(plant.stores))
         self.width = self.columns.width + len(Derived) + len(plant.stores)
         self.blocks = np.arange(self.columns.blocks.start, self.columns.blocks.stop)
 
@@ -43,6 +44,8 @@ class Quantities:
         self.crew_wait = self._ratio(self.crews(CrewTotal.WAITING_TIME), self.crews(CrewTotal.JOBS))
         self.store_wait = self._ratio(self.stores(StoreTotal.WAITING_TIME), self.stores(StoreTotal.REQUESTS))
         self.fill_rate = self._ratio(self.stores(StoreTotal.FILLED_AT_ONCE), self.stores(StoreTotal.REQUESTS))
+        controls = [SystemTotal.OVERLAP_CONTROL, SystemTotal.FAILURE_CONTROL, self.derived(Derived.BOTH_CONTROLS)]
+        self.controls = self._ratio(SystemTotal.DOWNTIME, np.array(controls))
         self.pairs = Pairs(np.array(self._numerators, np.intp), np.array(self._denominators, np.intp))
 
     def derived(self, quantity: Derived) -> int:
@@ -66,6 +69,9 @@ class Quantities:
         values[self.derived(Derived.HAD_OUTAGE)] = values[SystemTotal.OUTAGES] > 0
         values[self.derived(Derived.UPTIME)] = self.span - values[SystemTotal.DOWNTIME]
         values[self.derived(Derived.DOWN_AT_END)] = 1 - values[SystemTotal.UP_AT_END]
+        values[self.derived(Derived.BOTH_CONTROLS)] = (
+            values[SystemTotal.OVERLAP_CONTROL] + values[SystemTotal.FAILURE_CONTROL]
+        )
         if self.plant.stores:
             requests, filled = self.stores(StoreTotal.REQUESTS), self.stores(StoreTotal.FILLED_AT_ONCE)
             values[self.stock_outs] = values[requests] - values[filled]

@@ -25,7 +25,7 @@ Table = dict[str, dict[str, Estimate]]
 def system_metrics(estimator: Estimator) -> dict[str, Estimate]:
     quantities = estimator.quantities
     plant, span = quantities.plant, quantities.span
-    downtime, cost = estimator.times(SystemTotal.DOWNTIME, span), _total_cost(estimator)
+    downtime, cost = estimator.downtime(), _total_cost(estimator)
     found = {
         "availability": downtime.over(span).complement(),
         "unavailability": downtime.over(span),

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from sim.engines.histories import Forcing, SystemTotal
 from sim.estimates.estimator import Estimator
+from sim.estimates.intervals import FEW
 from sim.estimates.summary import power_of_two_within
-from sim.estimates.tables import FEW
 from sim.model.errors import RamsimError
 from sim.model.plant import Plant
 from sim.running.forecast import events_per_history
@@ -37,7 +37,7 @@ def plan_forcing(plant: Plant, workers: Workers, seed: int) -> Forcing | None:
     if pilot.total(SystemTotal.ANY_FAILURE) >= _NOT_RARE * count:
         return None
     # A store that often runs out is sampled well as it is, and tracing its many failures would add only variance.
-    return Forcing(tuple(pilot.total(stock_outs) < FEW for stock_outs in runner.quantities.stock_outs))
+    return Forcing(tuple(pilot.total(int(stock_outs)) < FEW for stock_outs in runner.quantities.stock_outs))
 
 
 def least_histories(plant: Plant) -> int:

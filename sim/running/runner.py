@@ -39,12 +39,19 @@ class Runner:
     """
 
     def __init__(
-        self, plant: Plant, workers: Workers, policy: Policy | None = None, forcing: Forcing | None = None
+        self,
+        plant: Plant,
+        workers: Workers,
+        policy: Policy | None = None,
+        forcing: Forcing | None = None,
+        *,
+        controls: bool = False,
     ) -> None:
         if policy:
             require_simpy(workers.engine)
         self.policy = policy
         self.forcing = forcing
+        self.controls = controls  # whether summaries get control variates
         self.plant = plant
         self.workers = workers
         self.quantities = Quantities(plant, weighted=forcing is not None)
@@ -88,7 +95,7 @@ class Runner:
             for stop in stops:
                 while done < stop:
                     count = self._next_size(done, stop)
-                    work = partial(_run_piece, digest, seed, first, done, count, log)
+                    work = partial(_run_piece, digest, seed, first, done, count, log, self.controls)
                     if self.policy:
                         work = partial(_under_policy, work, self.policy)
                     if self.forcing:
@@ -125,11 +132,18 @@ class Runner:
 
 
 def _run_piece(
-    digest: Callable[[Histories, int], T], seed: int, first: int, position: int, count: int, log: bool, engine: Engine
+    digest: Callable[[Histories, int], T],
+    seed: int,
+    first: int,
+    position: int,
+    count: int,
+    log: bool,
+    controls: bool,
+    engine: Engine,
 ) -> tuple[T, float, float]:
     """The digest of a piece, with the seconds and log entries that one history took."""
     began = time.perf_counter()
-    histories = engine.run(seed, first + position, count, log=log)
+    histories = engine.run(seed, first + position, count, log=log, controls=controls)
     seconds = time.perf_counter() - began
     return digest(histories, position), seconds / count, 0 if histories.log is None else len(histories.log) / count
 

@@ -84,7 +84,7 @@ class Precision:
         with_outage = estimator.total(derived(Derived.HAD_OUTAGE))
         if with_downtime or not with_outage:
             metric, seen = "unavailability", with_downtime
-            found = estimator.times(SystemTotal.DOWNTIME, estimator.quantities.span)
+            found = estimator.downtime()
         elif with_failure:
             metric, seen, found = "failures", with_failure, estimator.counts(SystemTotal.FAILURES)
         else:

@@ -70,6 +70,7 @@ def law_of(distribution: model.Distribution) -> Law:
     raise TypeError(f"no law for {distribution!r}")
 
 
+@inlined
 def is_discrete(law: Law) -> bool:
     return law.kind <= EMPIRICAL
 
@@ -149,12 +150,17 @@ def _other_cumulative_hazard(law: Law, age: float) -> float:
     return _triangular_cumulative_hazard(law, age)
 
 
+@inlined
 def hazard(law: Law, age: float) -> float:
     """h(age) = H′(age), for a law that is not discrete."""
     if law.kind == EXPONENTIAL:
         return law.a
     if law.kind == WEIBULL:
         return _weibull_hazard(1.0 / law.b, law.a, age)
+    return _other_hazard(law, age)
+
+
+def _other_hazard(law: Law, age: float) -> float:
     if law.kind == ADDITIVE_WEIBULL:
         return _weibull_hazard(law.a, law.b, age) + _weibull_hazard(law.c, law.d, age)
     if law.kind == LOGNORMAL:
@@ -196,6 +202,7 @@ def _count_up_to(values: Sequence[float], age: float) -> int:
     return low
 
 
+@inlined
 def _weibull_hazard(rate: float, shape: float, age: float) -> float:
     """shape·rate·(rate·age)^(shape − 1)."""
     if shape == 1.0:

@@ -42,7 +42,7 @@ def stream_key(name: str, purpose: str, detail: str = "") -> int:
     | name | purpose | detail |
     |---|---|---|
     | unit | life, repair | mode |
-    | unit | start time, start success, condition | |
+    | unit | start time, start success, condition, probe | |
     | unit | task time, task finds | task |
     | unit | hit | common cause |
     | common cause | interval | |

@@ -24,12 +24,15 @@ class Wear(Protocol):
     base_age: float  # what the last job other than a minimal one left; 0 at first
     threshold: float  # the cumulative hazard at which it fails
     failure_age: float
+    surplus: float  # Σ(1 − E) over its unit exponentials E
 
 
 @inlined
 def draw_life(wear: Wear, life: Law, factor: float, uniform: float) -> None:
     """Begin a new wait for failure from the present age."""
-    set_threshold(wear, life, -math.log(uniform) / factor)
+    exponential = -math.log(uniform)
+    wear.surplus += 1.0 - exponential
+    set_threshold(wear, life, exponential / factor)
 
 
 def change_factor(wear: Wear, life: Law, old_factor: float, new_factor: float) -> None:

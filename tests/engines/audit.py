@@ -116,6 +116,7 @@ class Replay:
     def compare(self, row):
         """Where several units stopped in one instant, this only bounds their blame."""
         row = row.copy()
+        row[[SystemTotal.OVERLAP_CONTROL, SystemTotal.FAILURE_CONTROL]] = 0  # they depend on draws that no log shows
         units = row[self.columns.units].reshape(-1, len(UnitTotal))
         assert (units[:, BLAME] >= self.units[:, BLAME] - 1e-9).all()
         assert (units[:, BLAME] <= self.most_blame + 1e-9).all()

@@ -59,9 +59,9 @@ def test_engines_agree_and_the_log_explains_the_totals():
     @given(scenarios(), SEEDS, st.integers(0, 10**9))
     def check(scenario, seed, first):
         plant = load(scenario).plant
-        histories = SimpyEngine(plant).run(seed, first, 2, log=True)
+        histories = SimpyEngine(plant).run(seed, first, 2, log=True, controls=True)
         audit(plant, histories, first)
-        assert_same(plant, histories, CompiledEngine(plant).run(seed, first, 2, log=True))
+        assert_same(plant, histories, CompiledEngine(plant).run(seed, first, 2, log=True, controls=True))
         events.update(set(histories.log["event"].tolist()))
         features.update(name for name, is_used in FEATURES.items() if is_used(plant))
         names = listed_names(scenario) & set(scenario["components"])

@@ -15,6 +15,7 @@ from sim.engines.compiled.kernel import state
 from sim.engines.compiled.kernel.network import is_connected
 from sim.engines.histories import curve_times
 from sim.engines.limits import INSTANT, most_rounds
+from sim.engines.weak_points import WeakPoints
 from sim.model.plant import INLET, OUTLET, Plant, PlantBlock, PlantComponent, PlantJob, PlantTask, Structure
 from sim.sampling.laws import is_discrete, law_of
 from sim.sampling.streams import stream_key
@@ -43,6 +44,7 @@ def assemble(plant: Plant, *, forcing: bool) -> state.World:
         stirred_flows=_roster(len(parts.blocks)),
         stopped=_roster(units),
         blamed=_roster(units),
+        worked_on=_roster(units),
         marked_units=_roster(units),
         delivery_since=plant.warm_up,
     )
@@ -113,6 +115,7 @@ class _Assembly:
             task_orders=self.task_orders,
             opportunities=[order for task, orders in tasks if task.on_system_failure for order in orders],
             causes=_causes(self.units, shocks) if forcing else [],
+            single_points=self.add_weak_points(blocks),
             system=self.nodes[plant.system],
             demand=state.Demand(plant.demand.step, self.peak, _table(plant.demand.levels)) if plant.demand else None,
             horizon=plant.horizon,
@@ -125,6 +128,17 @@ class _Assembly:
             curve_limits=_table((curve_times(plant) * (1.0 + INSTANT)).tolist()),
             most_rounds=most_rounds(plant),
         )
+
+    def add_weak_points(self, blocks: list[state.Block]) -> list[state.SinglePoint]:
+        found, units = WeakPoints(self.plant), self.units
+        for number, cover in found.covers.items():
+            partners, longest = zip(*cover.partners, strict=True)
+            stream = _stream(self.plant.units[number].name, "probe")
+            units[number].cover = state.Cover(blocks[cover.block], stream, [units[each] for each in partners], longest)
+        return [
+            state.SinglePoint(units[unit], units[unit].modes[mode], outage)
+            for unit, mode, outage in found.single_points
+        ]
 
     def mark_plain_units(self) -> None:
         for component, units in self.groups:

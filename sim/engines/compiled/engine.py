@@ -83,13 +83,13 @@ class CompiledEngine:
         """Make the runs now in progress raise `Cancelled`. Later runs are not affected."""
         self._cancellations += 1
 
-    def run(self, seed: int, first: int, count: int, *, log: bool = False) -> Histories:
-        histories, entries = self._run(seed, first, count, _FIRST_LOG_ENTRIES if log else 0)
+    def run(self, seed: int, first: int, count: int, *, log: bool = False, controls: bool = False) -> Histories:
+        histories, entries = self._run(seed, first, count, controls, _FIRST_LOG_ENTRIES if log else 0)
         if entries > _FIRST_LOG_ENTRIES:
-            histories, _ = self._run(seed, first, count, entries)
+            histories, _ = self._run(seed, first, count, controls, entries)
         return histories
 
-    def _run(self, seed: int, first: int, count: int, log_room: int) -> tuple[Histories, int]:
+    def _run(self, seed: int, first: int, count: int, controls: bool, log_room: int) -> tuple[Histories, int]:
         rows: Any = np.empty((count, self._width))
         down_changes: Any = np.zeros(CURVE_POINTS + 1, dtype=np.int64)
         log: Any = np.empty(log_room, dtype=LOG_ENTRY)
@@ -109,6 +109,7 @@ class CompiledEngine:
             log_times=log.view(np.float64),
             cancellations=cancellations,
             cancellations_before=int(cancellations[0]),
+            controls=controls,
             forcing=self._forcing is not None,
             chain=self._chain(),
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-PREFETCHED_BYTES = range(-256, 832, 64)  # around a unit's address: its mode, its repair and its block
+PREFETCHED_BYTES = range(-256, 960, 64)  # around a unit's address: its mode, its repair and its block
 
 
 def choose(condition: bool, if_so: int, if_not: int) -> int:

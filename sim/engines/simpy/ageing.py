@@ -23,7 +23,7 @@ class Mode:
         self.life = life
         self.hidden = hidden
         self.age = age
-        self.base_age = 0.0
+        self.base_age = self.surplus = 0.0
         self.threshold = self.failure_age = math.inf
         self.worn_out = False  # as opposed to sound, or failed by a shock or a start
         self._uniform = uniform
@@ -73,6 +73,11 @@ class Ageing:
 
     def hazard(self) -> float:
         return sum(hazard(mode.life, self.age(mode.index)) for mode in self.modes)
+
+    def intensity_at(self, time: float) -> float:
+        """If the pace stays as it is until then."""
+        gained = self.speed * (time - self.aged_at)
+        return sum([hazard(mode.life, mode.age + gained) for mode in self.modes]) * self.speed * self.factor
 
     def has_reached(self, age: float) -> bool:
         return age - self.age() <= INSTANT * max(self._clock.now, age)

@@ -8,6 +8,7 @@ import numpy as np
 
 from sim.engines.histories import CURVE_POINTS, LOG_ENTRY, Columns, Histories, curve_times
 from sim.engines.limits import INSTANT
+from sim.engines.simpy.controls import Controls
 from sim.engines.simpy.draws import Draws, Laws
 from sim.engines.simpy.history import History
 from sim.engines.simpy.ledger import LogEntry
@@ -15,6 +16,7 @@ from sim.engines.simpy.orders import OrderBook
 from sim.engines.simpy.policy import Policy, PolicyHistories
 from sim.engines.simpy.supervisor import Supervisor
 from sim.engines.simpy.throughput import DemandProfile
+from sim.engines.weak_points import WeakPoints
 from sim.model.plant import Plant
 
 
@@ -23,7 +25,7 @@ class SimpyEngine:
     plant: Plant
     policy: Policy | None = None
 
-    def run(self, seed: int, first: int, count: int, *, log: bool = False) -> Histories:
+    def run(self, seed: int, first: int, count: int, *, log: bool = False, controls: bool = False) -> Histories:
         """Simulate histories `first` to `first + count - 1`."""
         plant, laws = self.plant, Laws()
         demand = DemandProfile(plant.demand) if plant.demand else None
@@ -32,8 +34,11 @@ class SimpyEngine:
         curve = curve_times(plant) * (1 + INSTANT)
         down_counts = np.zeros(CURVE_POINTS, np.int64)
         book = OrderBook(plant, self.policy.scope) if self.policy else None
+        weak_points = WeakPoints(plant) if controls else None
         for row, number in enumerate(range(first, first + count)):
             history = History(plant, number, Draws(laws, seed, number), demand, entries)
+            if weak_points:
+                history.controls = Controls(history, weak_points)
             if self.policy and book:
                 history.log.listener = Supervisor(history, self.policy, book).hear
             rows[row] = history.run()

@@ -8,6 +8,7 @@ from sim.engines.histories import SystemTotal
 from sim.engines.limits import endless_history, endless_instant, most_rounds
 from sim.engines.simpy.clock import Bell, Clock, EndlessHistory, EndlessInstant, Step, Steps
 from sim.engines.simpy.condition import Condition
+from sim.engines.simpy.controls import Controls
 from sim.engines.simpy.diagram import Diagram, Node
 from sim.engines.simpy.draws import Draws
 from sim.engines.simpy.judge import Judge
@@ -41,6 +42,7 @@ class History:
         self._block_downtimes = [self._time_down(self.diagram.nodes[node]) for _, node in plant.named_blocks]
         self._to_review: list[Unit] = []
         self._review_bell = Bell(clock, Step.AFTERMATH)
+        self.controls: Controls | None = None
         self._start_processes()
 
     def _start_processes(self) -> None:
@@ -68,6 +70,8 @@ class History:
             for unit in self._to_review:
                 unit.adjust_pace()
             self._to_review.clear()
+            if self.controls:
+                self.controls.watch_partners()
 
     def _time_down(self, node: Node) -> Level:
         down = Level(self.clock, not node.up)
@@ -120,6 +124,8 @@ class History:
             SystemTotal.UP_AT_END: self.diagram.system.up,
             SystemTotal.FIRST_FAILURE: judge.first_failure,
             SystemTotal.ANY_FAILURE: judge.failures > 0,
+            SystemTotal.OVERLAP_CONTROL: self.controls.overlap if self.controls else 0.0,
+            SystemTotal.FAILURE_CONTROL: self.controls.failures() if self.controls else 0.0,
             SystemTotal.UNSERVED: meter.unserved if meter else 0.0,
             SystemTotal.SHORTFALL_TIME: meter.shortfall_time if meter else 0.0,
             SystemTotal.EVENTS: sum(unit.events for unit in self.units),

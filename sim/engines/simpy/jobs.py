@@ -50,6 +50,8 @@ class Job(ABC):
         unit.cost += cost
         unit.active_in = clock.round
         self._begin(cost, end > clock.instant_end)
+        if unit.history.controls:
+            unit.history.controls.hear_of_work(unit, end)
         yield clock.at(end, Step.ENDS, 2 * unit.index)
 
         if self._crew and self._worker:

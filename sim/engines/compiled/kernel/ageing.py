@@ -11,6 +11,7 @@ from sim.sampling.laws import hazard, is_discrete
 from sim.sampling.wear import MINIMAL, change_factor, draw_life, restore_age, restore_survivor
 
 
+@inlined
 def ageing_speed(world: World, unit: Unit) -> float:
     if unit.status == OUT_OF_SERVICE or world.frozen:
         return 0.0
@@ -20,6 +21,7 @@ def ageing_speed(world: World, unit: Unit) -> float:
     return load.factors[load.block.members_up] if load is not None and load.accelerated else 1.0
 
 
+@inlined
 def hazard_factor(unit: Unit) -> float:
     factor = unit.component.condition_factors[unit.condition]
     load = unit.shared_load
@@ -39,24 +41,29 @@ def intensity(world: World, unit: Unit) -> float:
     return total * speed * hazard_factor(unit)
 
 
+@inlined
 def present_age(world: World, unit: Unit, mode: Mode) -> float:
     return mode.age + unit.speed * (world.now - unit.aged_at)
 
 
+@inlined
 def has_reached_age(world: World, unit: Unit, age: float) -> bool:
     return age - present_age(world, unit, unit.modes[0]) <= INSTANT * max(world.now, age)
 
 
+@inlined
 def time_at_age(unit: Unit, mode: Mode, age: float) -> float:
     return unit.aged_at + max(age - mode.age, 0.0) / unit.speed if unit.speed > 0.0 else NEVER
 
 
+@inlined
 def update_ages(world: World, unit: Unit) -> None:
     for mode in unit.modes:
         mode.age = present_age(world, unit, mode)
     unit.aged_at = world.now
 
 
+@inlined
 def stop_ageing(world: World, unit: Unit) -> None:
     update_ages(world, unit)
     unit.speed = 0.0

@@ -5,6 +5,7 @@ from __future__ import annotations
 from sim.engines.compiled.kernel.basics import clear, enrol, log
 from sim.engines.compiled.kernel.state import BEHIND_OTHERS, NOT_DUE, QUEUED, READY, Order, Queue, Store, Unit, World
 from sim.engines.histories import Event
+from sim.sampling.inlining import inlined
 
 
 def place_task(world: World, order: Order) -> None:
@@ -54,6 +55,7 @@ def assign_crews(world: World) -> None:
     clear(world.stirred_crews)
 
 
+@inlined
 def _make_ready(world: World, order: Order) -> None:
     order.stage = READY
     enrol(world.ready_units, order.unit.number)
@@ -93,6 +95,7 @@ def join(world: World, queue: Queue, order: Order) -> None:
     _link(queue, order, behind)
 
 
+@inlined
 def _goes_before(order: Order, other: Order) -> bool:
     if order.job.priority != other.job.priority:
         return order.job.priority > other.job.priority
@@ -106,6 +109,7 @@ def leave(world: World, queue: Queue, order: Order) -> None:
     _link(queue, order.ahead, order.behind)
 
 
+@inlined
 def _link(queue: Queue, ahead: Order | None, behind: Order | None) -> None:
     if ahead is None:
         queue.first = behind

@@ -5,6 +5,7 @@ from __future__ import annotations
 from sim.engines.compiled.kernel.ageing import update_pace
 from sim.engines.compiled.kernel.agenda import set_timer
 from sim.engines.compiled.kernel.basics import clear, enrol, sort
+from sim.engines.compiled.kernel.controls import watch_partners
 from sim.engines.compiled.kernel.outages import judge_system
 from sim.engines.compiled.kernel.queues import assign_crews
 from sim.engines.compiled.kernel.state import NEVER, OUT_OF_SERVICE, Unit, World
@@ -13,6 +14,7 @@ from sim.engines.compiled.kernel.surroundings import draw_conditions, step_condi
 from sim.engines.compiled.kernel.tasks import age_task_time, call_age_tasks, call_calendar_tasks, place_due_tasks
 from sim.engines.compiled.kernel.units import begin_running, start_idle_units, wear_out
 from sim.engines.compiled.kernel.work import end_work, start_ready_work
+from sim.sampling.inlining import inlined
 
 
 def work_round(world: World) -> None:
@@ -38,8 +40,12 @@ def work_round(world: World) -> None:
         start_idle_units(world)
     judge_system(world)
     set_unit_timers(world)
+    for place in range(world.worked_on.size):
+        watch_partners(world, world.parts.units[world.worked_on.numbers[place]])
+    clear(world.worked_on)
 
 
+@inlined
 def has_work_left(world: World) -> bool:
     """Whether a round must follow even if no timer is due."""
     return world.due_orders.size + world.stirred_stores.size + world.stirred_crews.size + world.ready_units.size > 0
@@ -116,5 +122,6 @@ def _set_unit_timer(world: World, unit: Unit) -> None:
     time = min(unit.fails_at, unit.work_ends, unit.start_ends)
     for order in unit.age_orders:
         time = min(time, age_task_time(world, unit, order))
-    set_timer(world.agenda, unit.number, time)
+    if time != world.agenda.times[world.agenda.leaves + unit.number]:
+        set_timer(world.agenda, unit.number, time)
     unit.last_round = world.round

@@ -13,6 +13,7 @@ from __future__ import annotations
 from sim.engines.compiled.kernel.ageing import begin_life
 from sim.engines.compiled.kernel.agenda import coming_slot, move_first_if_alone, set_timer
 from sim.engines.compiled.kernel.basics import enrol, log, uniform_at
+from sim.engines.compiled.kernel.controls import watch_partners
 from sim.engines.compiled.kernel.diagram import switch
 from sim.engines.compiled.kernel.outages import judge_system
 from sim.engines.compiled.kernel.queues import join, leave
@@ -127,6 +128,7 @@ def _start_repair(world: World, unit: Unit, repair: Order) -> None:
     unit.work_ends = world.now + repair.foreseen_duration
     repair.time_stream.counter = (repair.time_stream.counter + STEP) & MASK
     count_work(world, unit, job)
+    watch_partners(world, unit)
     log(world, Event.REPAIR_STARTED, unit.number, 0)
 
 

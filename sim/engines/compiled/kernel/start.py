@@ -19,7 +19,7 @@ from sim.sampling.streams import history_key
 
 def begin_history(world: World, batch: Batch) -> None:
     copy_words(batch.world_words, batch.fresh_words)
-    world.batch, world.forcing = batch, batch.forcing
+    world.batch, world.controls, world.forcing = batch, batch.controls, batch.forcing
     world.logging = batch.logging and batch.chain.length == 0
     world.history_key = history_key(batch.seed, batch.history)
     enter_instant(world, 0.0)

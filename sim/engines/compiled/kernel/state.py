@@ -138,6 +138,7 @@ class Mode:
     base_age: float = 0.0
     threshold: float = 0.0
     failure_age: float = 0.0
+    surplus: float = 0.0
     worn_out: bool = False  # it has used up its exponential
     restored_early: bool = False  # by a shortcut, when it failed
     cause: Cause | None = None
@@ -232,6 +233,7 @@ class Unit:
     failed_mode: Mode | None = None
     known_failed: bool = False
     plain_repair: Order | None = None  # set if the shortcuts apply to it
+    cover: Cover | None = None
     age_orders: list[Order] = field(default_factory=list)
     standby: Standby | None = None
     shared_load: SharedLoad | None = None
@@ -244,6 +246,23 @@ class Unit:
     outage_time: float = 0.0
     marks: int = 0  # of its present failure
     start_cause: Cause | None = None
+
+
+@dataclass(eq=False, slots=True)
+class Cover:
+    """See `sim.engines.weak_points`."""
+
+    block: Block
+    stream: Own[Stream]
+    partners: Sequence[Unit]
+    longest: Sequence[float]  # for each partner
+
+
+@dataclass(eq=False, slots=True, frozen=True)
+class SinglePoint:
+    unit: Unit
+    mode: Mode
+    outage: float
 
 
 @dataclass(eq=False, slots=True)
@@ -347,6 +366,7 @@ class Tally:
     unserved: float = 0.0
     shortfall_time: float = 0.0
     events: int = 0
+    overlap_control: float = 0.0
 
 
 @dataclass(eq=False, slots=True, frozen=True)
@@ -366,6 +386,7 @@ class Parts:
     task_orders: Sequence[Order]  # by task, then by unit
     opportunities: Sequence[int]  # the task orders that a system failure sets off
     causes: Sequence[Cause]
+    single_points: Sequence[SinglePoint]
     system: Node
     demand: Demand | None
     horizon: float
@@ -396,6 +417,7 @@ class Batch:
     log_times: list[float]
     cancellations: list[int]  # one counter, which another thread raises
     cancellations_before: int
+    controls: bool
     forcing: bool
     chain: Own[Chain]
     log_length: int = 0  # goes on counting when the log is full
@@ -418,8 +440,10 @@ class World:
     stirred_flows: Own[Roster]
     stopped: Own[Roster]  # units that stopped running in this round
     blamed: Own[Roster]  # for the present outage
+    worked_on: Own[Roster]  # units on which work began in this round
     marked_units: Own[Roster]  # that the chain has failed
     history_key: Bits = 0
+    controls: bool = False
     forcing: bool = False
     links_met: int = 0
     likelihood_ratio: float = 1.0  # of the stretched repair times so far

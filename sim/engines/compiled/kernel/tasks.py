@@ -9,6 +9,7 @@ from sim.engines.compiled.kernel.queues import place_task
 from sim.engines.compiled.kernel.state import NEVER, NOT_DUE, Calendar, Job, Order, Unit, World
 from sim.engines.histories import Event
 from sim.engines.limits import INSTANT
+from sim.sampling.inlining import inlined
 
 
 def set_calendar(world: World, calendar: Calendar) -> None:
@@ -26,12 +27,14 @@ def call_calendar_tasks(world: World, calendar: Calendar) -> None:
     set_calendar(world, calendar)
 
 
+@inlined
 def call_age_tasks(world: World, unit: Unit) -> None:
     for order in unit.age_orders:
         if age_task_time(world, unit, order) <= world.instant_end:
             enrol(world.due_orders, order.rank)
 
 
+@inlined
 def age_task_time(world: World, unit: Unit, order: Order) -> float:
     if not _can_fall_due(order):
         return NEVER
@@ -61,6 +64,7 @@ def place_due_tasks(world: World) -> None:
     clear(world.due_orders)
 
 
+@inlined
 def _can_fall_due(order: Order) -> bool:
     return order.stage == NOT_DUE and not order.unit.known_failed
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from sim.engines.compiled.kernel.controls import failure_control
 from sim.engines.compiled.kernel.outages import end_outage
 from sim.engines.compiled.kernel.queues import change_stock, leave
 from sim.engines.compiled.kernel.state import NEVER, OUT_OF_SERVICE, UP, Crew, Queue, Store, Unit, World
@@ -54,6 +55,8 @@ def _write_system(world: World, start: int, unit_failures: int, holding_cost: fl
     rows[start + SystemTotal.HOLDING_COST] = holding_cost
     rows[start + SystemTotal.FIRST_FAILURE] = tally.first_failure
     rows[start + SystemTotal.ANY_FAILURE] = tally.failures > 0
+    rows[start + SystemTotal.OVERLAP_CONTROL] = tally.overlap_control
+    rows[start + SystemTotal.FAILURE_CONTROL] = failure_control(world) if world.controls else 0.0
     rows[start + SystemTotal.UNSERVED] = tally.unserved
     rows[start + SystemTotal.SHORTFALL_TIME] = tally.shortfall_time
     rows[start + SystemTotal.EVENTS] = tally.events

@@ -43,6 +43,8 @@ def _start_work(world: World, unit: Unit, order: Order) -> None:
     order.stage, order.has_spare = UNDER_WAY, False
     unit.work_ends = world.now + _duration(world, unit, order)
     enrol(world.touched, unit.number)
+    if unit.cover is not None:
+        enrol(world.worked_on, unit.number)
     count_work(world, unit, job)
     if job.kind == REPAIR:
         log(world, Event.REPAIR_STARTED, unit.number, job.number)

@@ -1,0 +1,35 @@
+"""Control variates: amounts with mean zero in every scenario, which rise and fall with a history's downtime.
+
+Both weigh a count of failures less its accumulated intensity. Any weights that are known beforehand keep the mean at
+zero; good ones only make the control more useful.
+"""
+
+from __future__ import annotations
+
+import math
+
+from sim.sampling.inlining import inlined
+from sim.sampling.laws import Law, cumulative_hazard
+from sim.sampling.wear import Wear
+
+
+def surplus_failures(wear: Wear, life: Law, age: float, factor: float) -> float:
+    """N − Λ of a mode that has not worn out: Σ(1 − E) over its draws, without the part of the last that is unspent."""
+    return wear.surplus - 1.0 + (wear.threshold - cumulative_hazard(life, age)) * factor
+
+
+@inlined
+def probe_lead(span: float, uniform: float) -> float:
+    """How long before the end of a job of this span to read the partners' intensity. Its density is 2·lead/span²."""
+    return span * math.sqrt(uniform)
+
+
+@inlined
+def overlap_surplus(span: float, lead: float, longest: float, failure_lead: float, intensity: float) -> float:
+    """The outage that a partner's failure would cause during a job, less an unbiased estimate of its mean.
+
+    A failure at a lead r before the job's end is worth g(r) = min(r, longest). The mean is ∫ g·λ·[still running] dr
+    over the job, estimated from the one point `lead`, where the partner's λ is `intensity`.
+    """
+    caused = min(max(failure_lead, 0.0), longest)
+    return caused - (min(lead, longest) * intensity * span * span / (2.0 * lead) if failure_lead < lead else 0.0)
