@@ -8,10 +8,10 @@ from sim.engines.histories import SystemTotal
 from sim.estimates.estimate import Estimate
 from sim.estimates.estimator import Estimator
 from sim.estimates.intervals import FEW
+from sim.estimates.quantities import Derived
 
 _TRUSTED_SAMPLE = 100
 _TRUSTED_SPREAD = 3
-from sim.estimates.quantities import Derived
 
 
 def histories(count: int) -> str:

@@ -32,7 +32,11 @@ def mostly_plain_scenarios(draw):
 @given(mostly_plain_scenarios(), SEEDS)
 def test_shortcuts_change_nothing(scenario, seed):
     plant = load(scenario).plant
-    assert_same(plant, SimpyEngine(plant).run(seed, 0, 2, log=True, controls=True), CompiledEngine(plant).run(seed, 0, 2, log=True, controls=True))
+    assert_same(
+        plant,
+        SimpyEngine(plant).run(seed, 0, 2, log=True, controls=True),
+        CompiledEngine(plant).run(seed, 0, 2, log=True, controls=True),
+    )
 
 
 def restless_unit(horizon):
