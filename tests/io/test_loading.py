@@ -230,6 +230,7 @@ def test_the_reference_has_every_key():
         return [kind, *(found for child in kind.__subclasses__() for found in kinds(child))]
 
     text = (Path(__file__).parents[2] / "docs" / "scenario-reference.md").read_text("utf-8")
-    keys = {key for kind in kinds(Part) if not kind.sole_key for key in kind.model_fields}
+    parts = [kind for kind in kinds(Part) if kind.__module__.startswith("sim.")]  # problem files have their own pages
+    keys = {key for kind in parts if not kind.sole_key for key in kind.model_fields}
     assert keys > set(Scenario.model_fields)
     assert [key for key in sorted(keys) if f"`{key}`" not in text] == []
