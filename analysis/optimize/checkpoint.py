@@ -51,7 +51,7 @@ class Checkpoint:
     def _read(self, path: Path, *, any_seed: bool) -> None:
         way_out = "delete it to start afresh, or choose another folder"
         try:
-            saved = json.loads(path.read_bytes())
+            saved = json.loads(path.read_bytes(), parse_constant=int)  # int refuses NaN and Infinity
             if saved["checkpoint_format"] != FORMAT:
                 raise RamsimError(f"{path} comes from a newer version of ramsim; {way_out}")
             changed = [key for key, value in self.settings.items() if not _same(saved["settings"][key], value)]

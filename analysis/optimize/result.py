@@ -157,6 +157,8 @@ class OptimizeResult:
         )
         if self.best:
             write_json(folder / "best.json", self.scenario.with_parameters(**self.best.parameters).to_dict())
+        else:  # an earlier search's winner must not pass for this one's
+            (folder / "best.json").unlink(missing_ok=True)
         return folder / "result.json"
 
     def _parameter_columns(self) -> list[str]:

@@ -47,7 +47,7 @@ def _front(result: OptimizeResult, x: str, y: str, ax: Axes) -> None:
     ax.set(xlabel=f"{x} ({result.objectives[x]})", ylabel=f"{y} ({result.objectives[y]})")
     ax.margins(0.08)
     ax.ticklabel_format(useOffset=False)
-    ax.legend(frameon=False)
+    ax.legend(fontsize=8)
 
 
 def _profile(result: OptimizeResult, parameter: str, metric: str, ax: Axes) -> None:
@@ -65,7 +65,7 @@ def _profile(result: OptimizeResult, parameter: str, metric: str, ax: Axes) -> N
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel=literal(parameter), ylabel=f"{metric} ({result.objectives[metric]})")
     ax.ticklabel_format(useOffset=False)
-    ax.legend(frameon=False)
+    ax.legend(fontsize=8)
 
 
 def _groups(result: OptimizeResult) -> dict[str, list[Candidate]]:
