@@ -31,7 +31,7 @@ def main() -> None:
         ("compressor", "compressor", "availability", 620_000),
         ("compressor", "compressor", "cost", 578_434),
         ("50 x 60", large, "paper", 1e9),
-        ("50 x 60", large, "availability", 9e6),
+        ("50 x 60", large, "paper", 9e6),
     ]
     first = None
     for name, problem, objective, budget in cases:

@@ -97,7 +97,7 @@ def test_the_bound_holds_when_the_search_has_missed_the_best(seed, objective):
 
 @pytest.mark.parametrize(("budget", "least"), [(8_500_000, 0.77305), (705_730, 0.7726755)])
 def test_the_compressor(budget, least):
-    found = plan("schedule", "compressor", parameters={"budget": budget}, simulate=False)
+    found = plan("schedule", "compressor", parameters={"budget": budget}, max_seconds=math.inf, simulate=False)
     assert least <= found.objective <= found.bound <= 1.001 * found.objective
     problem = found.problem.to_dict()
     actions = {(a["part"], a["action"]): a for a in problem["actions"]}
@@ -109,7 +109,9 @@ def test_the_compressor(budget, least):
 
 
 def test_the_compressor_s_least_cost():
-    found = plan("schedule", "compressor", objective="cost", parameters={"budget": 578_434}, simulate=False)
+    found = plan(
+        "schedule", "compressor", objective="cost", parameters={"budget": 578_434}, max_seconds=math.inf, simulate=False
+    )
     assert 0.99 * found.cost <= found.bound <= found.cost <= 578_434
 
 

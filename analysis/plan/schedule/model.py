@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.exact.published import compressor
-from analysis.exact.published.arrays import Floats
+from analysis.exact.published.arrays import Floats, floats
 
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 Objective = Literal["paper", "availability", "cost"]
 
 _OVERFILL_PENALTY = 1e4  # steers the search away from periods that hold more repair than time
-_MOST_SURPLUS = 1e100  # keeps the failures of an absurdly old part finite in sums
+_MOST_FAILURES = 1e100  # keeps the failures of an absurdly old part finite in sums
 
 
 class Totals(NamedTuple):
@@ -71,7 +71,7 @@ class Model:
 
     def failures_at(self, ages: Floats, part: int | slice | Ints = slice(None)) -> Floats:
         """Expected failures in a period, where the last axis of `ages` matches `part`."""
-        return np.minimum(compressor.expected_failures(ages, self.rate[part], self.shape[part]), _MOST_SURPLUS)
+        return np.minimum(compressor.expected_failures(ages, self.rate[part], self.shape[part]), _MOST_FAILURES)
 
     def ages(self, schedule: Ints) -> Floats:
         return compressor.starting_ages(self.keep_age[self.parts, schedule], self.age)
@@ -80,15 +80,20 @@ class Model:
         """What each part adds to the totals, with the axis of parts moved to the front."""
         failures = self.failures_at(self.ages(schedules))
         cost = (failures * self.failure_cost + self.cost[self.parts, schedules]).sum(axis=-2)
-        shares = (failures * self.repair_time, self.time[self.parts, schedules], 1.0 * (schedules > 0), cost)
-        return Totals(*(np.moveaxis(share, -1, 0) for share in shares))
+        shares = (
+            failures * self.repair_time,
+            self.time[self.parts, schedules],
+            np.where(schedules > 0, 1.0, 0.0),
+            cost,
+        )
+        return Totals(*(floats(np.moveaxis(share, -1, 0)) for share in shares))
 
     def outcome(self, schedule: Ints) -> Outcome:
         totals = Totals(*(share.sum(axis=0) for share in self.shares(schedule)))
         return Outcome(schedule, totals, float(self.loss(totals)), float(self.total_cost(totals)))
 
     def total_cost(self, totals: Totals) -> Floats:
-        return totals.cost + self.stop_cost * (totals.jobs > 0).sum(axis=-1)  # type: ignore[no-any-return]
+        return floats(totals.cost + self.stop_cost * (totals.jobs > 0).sum(axis=-1))
 
     def loss(self, totals: Totals) -> Floats:
         """What is minimised: the cost, the unavailability, or −log of the paper's objective."""
@@ -97,8 +102,8 @@ class Model:
         repairs, work = totals.repairs, totals.work
         loss: Floats = _OVERFILL_PENALTY * np.where(repairs >= 1, repairs, 0).sum(axis=-1)
         if self.objective == "paper":
-            return loss + (np.log1p(work) - np.log1p(-np.minimum(repairs, 1 - 1e-15))).sum(axis=-1)
-        return loss + (repairs + work).sum(axis=-1) / (self.periods + work.sum(axis=-1))  # type: ignore[no-any-return]
+            return floats(loss + (np.log1p(work) - np.log1p(-np.minimum(repairs, 1 - 1e-15))).sum(axis=-1))
+        return floats(loss + (repairs + work).sum(axis=-1) / (self.periods + work.sum(axis=-1)))
 
     def objective_of(self, loss: float) -> float:
         return {"cost": loss, "availability": 1 - loss, "paper": float(np.exp(-loss))}[self.objective]

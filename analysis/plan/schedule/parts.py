@@ -36,7 +36,7 @@ class PartPlanner:
         self._rows = model.parts[:, None, None] * len(self._grid)
         self._failures = model.failures_at(self._grid[:, None]).T
         self._after = self._locate(model.keep_age[:, :, None] * (self._grid + 1))
-        self._after_nothing = tuple(np.ascontiguousarray(each[:, 0]) for each in self._after)
+        self._after_nothing = self._after[0][:, 0].copy(), self._after[1][:, 0].copy()
 
     def best(self, prices: Prices) -> Ints:
         """One schedule."""
