@@ -43,7 +43,10 @@ Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Cores to use; by default all. The results do not depend on it.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save result.json and CSV tables in this folder.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save result.json, tables and charts in this folder.")]
+Report = Annotated[
+    Path | None, typer.Option(metavar="FILE.html", help="Write a report: one page that works offline and prints.")
+]
 
 
 def load_scenario(source: str, settings: list[str] | None) -> sim.Scenario:

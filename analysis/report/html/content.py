@@ -1,0 +1,66 @@
+"""What a kind of result puts on its page. All strings are plain text: the page escapes them."""
+
+from __future__ import annotations
+
+import functools
+import importlib
+import pkgutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from rich.console import RenderableType
+
+from analysis.report.html import contents
+from sim import RamsimError, Result, Scenario
+
+SCENARIO_FILE = "scenario.yaml"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Content:
+    """The page adds the result's registered charts.
+
+    Attributes:
+        kind: what was done, such as "Simulation".
+        title: the name of what was studied.
+        headline: the answer in one sentence.
+        details: the terminal's summary, made with `layout`. A line that repeats the title or headline is dropped.
+        command: the words after `ramsim` that repeat the result; empty if no command can.
+        scenarios: by the file name that `command` gives them. Each is drawn as a block diagram and printed in full.
+        files: the text of any other file that `command` reads, by name.
+        facts: the seed and the like, by label. The page adds the version.
+        simulation: a simulation of the only scenario, by which its diagram is shaded.
+        key_figures: up to four of (label, value, remark), set large beneath the headline.
+    """
+
+    kind: str
+    title: str
+    headline: str
+    details: RenderableType
+    command: Sequence[str]
+    scenarios: Mapping[str, Scenario] = field(default_factory=dict)
+    files: Mapping[str, str] = field(default_factory=dict)
+    facts: Mapping[str, object] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    simulation: Result | None = None
+    key_figures: Sequence[tuple[str, str, str]] = ()
+
+
+@functools.singledispatch
+def content(result: object) -> Content:
+    raise RamsimError(f"there is no report for a {type(result).__name__}; expected one of ramsim's results")
+
+
+def content_of(result: object) -> Content:
+    for module in pkgutil.iter_modules(contents.__path__):
+        importlib.import_module(f"{contents.__name__}.{module.name}")
+    return content(result)
+
+
+def flags(**values: object) -> list[str]:
+    """Options as words of a command. None and False are left out, and True is a bare flag."""
+    words = []
+    for name, value in values.items():
+        if value is not None and value is not False:
+            words += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
+    return words

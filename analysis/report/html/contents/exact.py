@@ -1,0 +1,18 @@
+"""The page of an exact answer."""
+
+from analysis.exact import ExactResult
+from analysis.report.exact import headline, summarise
+from analysis.report.html.content import SCENARIO_FILE, Content, content
+
+
+@content.register
+def _exact(result: ExactResult) -> Content:
+    return Content(
+        kind="Exact calculation",
+        title=result.scenario.name or "Scenario",
+        headline=headline(result),
+        details=summarise(result),
+        command=["exact", SCENARIO_FILE],
+        scenarios={SCENARIO_FILE: result.scenario},
+        warnings=result.warnings,
+    )

@@ -1,0 +1,89 @@
+"""Fills the page's template."""
+
+from __future__ import annotations
+
+import base64
+import os
+import re
+import shlex
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+
+from analysis.report.html.content import Content, content_of
+from analysis.report.html.passages import Grid, Paragraph, passages
+from analysis.report.plots.canvas import charts_of, render
+from analysis.report.text import printable
+from sim import __version__
+from sim.files import atomic_file
+from sim.io.yaml_text import to_yaml
+
+_TAG = re.compile(r"<[^>]+>")
+_ID_OR_REFERENCE = re.compile(r'(\sid="|href="#|url\(#)')
+
+
+def write_report(result: object, path: str | os.PathLike[str]) -> Path:
+    """Write any of ramsim's results as one HTML file that works offline, and return its path."""
+    page = _page(result)
+    with atomic_file(path) as file:
+        file.write(page)
+    return Path(path)
+
+
+def _page(result: object) -> str:
+    content = content_of(result)
+    charts = {name: render(chart, "svg").decode() for name, chart in charts_of(result).items()}
+    files = {name: to_yaml(scenario.to_dict()) for name, scenario in content.scenarios.items()}
+    return _template().render(
+        content=content,
+        warnings=_warnings(content),
+        diagrams={name: _inline(svg, f"diagram{i}") for i, (name, svg) in enumerate(_diagrams(content).items())},
+        charts={name: _inline(svg, f"chart{i}") for i, (name, svg) in enumerate(charts.items())},
+        details=[part for part in passages(content.details) if not _repeats_the_top(part, content)],
+        command=shlex.join(["ramsim", *content.command]) if content.command else None,
+        files={**content.files, **files},
+        version=__version__,
+    )
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.tests["grid"] = lambda part: isinstance(part, Grid)
+    environment.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
+    return environment.get_template("page.html")
+
+
+def _warnings(content: Content) -> list[str]:
+    of_scenarios = [warning for scenario in content.scenarios.values() for warning in scenario.warnings]
+    return list(dict.fromkeys([*content.warnings, *of_scenarios]))
+
+
+def _diagrams(content: Content) -> dict[str, str]:
+    """Scenarios that are drawn alike share one picture."""
+    try:
+        from analysis.report.diagram import diagram_svg
+    except ImportError:
+        return {}
+
+    names: dict[str, list[str]] = {}
+    for name, scenario in content.scenarios.items():
+        names.setdefault(diagram_svg(scenario, content.simulation), []).append(name)
+    return {", ".join(alike): svg for svg, alike in names.items()}
+
+
+def _repeats_the_top(part: Paragraph | Grid, content: Content) -> bool:
+    return isinstance(part, Paragraph) and part.text in map(printable, (content.title, content.headline))
+
+
+def _inline(svg: str, prefix: str) -> Markup:
+    """The drawing without its file header, and with ids that no other drawing on the page has."""
+    drawing = re.sub(r"<metadata>.*?</metadata>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
+    return Markup(_TAG.sub(lambda tag: _ID_OR_REFERENCE.sub(rf"\1{prefix}-", tag[0]), drawing))
