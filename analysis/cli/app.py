@@ -9,9 +9,11 @@ from typing import Annotated
 import typer
 
 from analysis.cli.check import check
+from analysis.cli.compare import compare
 from analysis.cli.errors import reporting_errors
 from analysis.cli.exact import exact
 from analysis.cli.examples import examples
+from analysis.cli.importance import importance
 from analysis.cli.new import new
 from analysis.cli.optimize import optimize
 from analysis.cli.output import escape_unencodable_text
@@ -22,6 +24,8 @@ from analysis.cli.validate import validate
 
 COMMANDS: list[Callable[..., None]] = [
     run,
+    compare,
+    importance,
     exact,
     validate,
     optimize,

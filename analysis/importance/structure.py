@@ -1,0 +1,108 @@
+"""The block diagram, judged for many stretches at once: as it was, and with one unit's state reversed."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.importance.states import IDLE, OUT, RUNNING
+from sim.model.plant import INLET, OUTLET, Plant, PlantBlock, Structure
+
+Flags = NDArray[np.bool_]  # one for each stretch
+
+_STAND_IN = -1  # an idle unit that takes the very place of the one it replaces
+
+
+class Judged:
+    def __init__(self, plant: Plant, states: NDArray[np.int8]) -> None:
+        self._plant, self._states = plant, states
+        self._blocks = dict(enumerate(plant.blocks, len(plant.units)))
+        self._parents: dict[int, list[int]] = defaultdict(list)
+        self._up: list[Flags] = list(states == RUNNING)
+        self._members_up: dict[int, NDArray[np.int32]] = {}
+        self._bits: dict[int, int] = {}  # of the members of networks
+        self._standby: dict[int, tuple[int, dict[int, Flags]]] = {}  # by unit: its block, and who would start
+        for node, block in self._blocks.items():
+            for member in block.members:
+                self._parents[member].append(node)
+            if block.structure is Structure.NETWORK:
+                self._bits |= {member: _packed(self._up[member]) for member in block.members}
+            else:
+                self._members_up[node] = np.sum([self._up[member] for member in block.members], axis=0, dtype=np.int32)
+            self._up.append(self._works(node, {}))
+        for node, block in self._blocks.items():
+            if block.structure is Structure.STANDBY:
+                self._standby |= dict.fromkeys(block.members, (node, self._next_to_start(block)))
+        self.down: Flags = ~self._up[plant.system]
+
+    def up_with_reversed(self, unit: int) -> Flags:
+        """Whether the system would be up with the unit out where it ran, and back in service where it was out."""
+        changed = {unit: self._states[unit] == OUT}
+        if unit in self._standby:
+            block, starters = self._standby[unit]
+            changed[unit] &= ~self._up[block]  # else it would come back idle
+            for starter, is_next in starters.items():
+                node = unit if starter == _STAND_IN else starter
+                changed[node] = changed.get(node, self._up[node]) | (is_next & self._up[unit])
+        waiting: list[int] = sorted(changed)
+        inputs: dict[int, dict[int, Flags]] = {}
+        while waiting:
+            node = heapq.heappop(waiting)
+            up = changed[node] if node in changed else self._works(node, inputs[node])
+            if node == self._plant.system:
+                return up
+            for parent in self._parents[node]:
+                if parent not in inputs:
+                    heapq.heappush(waiting, parent)
+                inputs.setdefault(parent, {})[node] = up
+        return ~self.down
+
+    def behind_outage(self) -> Flags:
+        """Shaped (units, stretches that are down): the units that are out and joined to the system by down blocks."""
+        down = np.flatnonzero(self.down)
+        joined = np.zeros((len(self._up), len(down)), np.bool_)
+        joined[self._plant.system] = True
+        for node, block in reversed(self._blocks.items()):
+            joined[list(block.members)] |= joined[node] & ~self._up[node][down]
+        behind: Flags = joined[: len(self._states)] & (self._states[:, down] == OUT)
+        return behind
+
+    def _next_to_start(self, block: PlantBlock) -> dict[int, Flags]:
+        """Where each member is the first that is idle. Members used nowhere else are alike, so one stands for all."""
+        idle = self._states[list(block.members)] == IDLE
+        if all(len(self._parents[member]) == 1 for member in block.members):
+            return {_STAND_IN: idle.any(axis=0)}
+        first = idle & (np.cumsum(idle, axis=0) == 1)
+        return {member: flags for member, flags in zip(block.members, first, strict=True) if flags.any()}
+
+    def _works(self, node: int, changed: dict[int, Flags]) -> Flags:
+        block = self._blocks[node]
+        if block.structure is Structure.NETWORK:
+            up = [_packed(changed[each]) if each in changed else self._bits[each] for each in block.members]
+            return _unpacked(_connected(block, up), self._states.shape[1])
+        count = self._members_up[node]
+        for member, flags in changed.items():
+            count = count + (flags.view(np.int8) - self._up[member].view(np.int8))
+        return count >= block.need
+
+
+def _connected(block: PlantBlock, up: list[int]) -> int:
+    """A bit for each stretch: whether a path of up members leads from the inlet to the outlet."""
+    reached, before = defaultdict(int, {INLET: -1}), None
+    while reached != before:
+        before = dict(reached)
+        for source, target in block.links:
+            reached[target] |= reached[source] if target == OUTLET else reached[source] & up[target]
+    return reached[OUTLET]
+
+
+def _packed(flags: Flags) -> int:
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+
+
+def _unpacked(bits: int, count: int) -> Flags:
+    data = (bits & ((1 << count) - 1)).to_bytes((count + 7) // 8, "little")
+    return np.unpackbits(np.frombuffer(data, np.uint8), count=count, bitorder="little").view(np.bool_)

@@ -1,0 +1,68 @@
+"""What each history says about each unit, as shares of the history's time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.importance.states import TICKS, stretches
+from analysis.importance.structure import Judged
+from sim.engines.histories import Histories
+from sim.estimates.moments import Floats, Positions
+from sim.model.plant import Plant
+
+
+@dataclass(frozen=True)
+class Tally:
+    down: Floats  # (histories,)
+    saved: Floats  # (units, histories): down, but up had the unit been in service
+    lost: Floats  # (units, histories): up, but down had the unit been out
+    outage_history: Positions  # for each stretch that is down
+    outage_time: Floats
+    outage_units: NDArray[np.uint8]  # (stretches, bytes): a bit for each unit behind it
+
+    @classmethod
+    def of(cls, plant: Plant, histories: Histories, position: int) -> Tally:
+        assert histories.log is not None
+        count, units = len(histories.rows), len(plant.units)
+        saved, lost = np.zeros((2, units, count))
+        outages = []
+        for part in stretches(plant, histories.log, position, count):
+            judged = Judged(plant, part.states)
+            down = np.flatnonzero(judged.down)
+            history, time = part.history[down], part.ticks[down] / TICKS
+            outages.append((history + position, time, np.packbits(judged.behind_outage(), axis=0).T))
+            starts = np.flatnonzero(np.diff(part.history, prepend=-1))
+            present, up_time = part.history[starts], np.where(judged.down, 0.0, part.ticks / TICKS)
+            for unit in range(units):
+                up = judged.up_with_reversed(unit)
+                saved[unit] += np.bincount(history, time * up[down], count)
+                lost[unit, present] += np.add.reduceat(up_time * ~up, starts)
+        history, time, behind = map(np.concatenate, zip(*outages, strict=True))
+        return cls(np.bincount(history - position, time, count).astype(np.float64), saved, lost, history, time, behind)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Tally]) -> Tally:
+        return cls(
+            np.concatenate([part.down for part in parts]),
+            np.hstack([part.saved for part in parts]),
+            np.hstack([part.lost for part in parts]),
+            np.concatenate([part.outage_history for part in parts]),
+            np.concatenate([part.outage_time for part in parts]),
+            np.vstack([part.outage_units for part in parts]),
+        )
+
+    def worst_sets(self, most: int) -> list[tuple[Positions, Floats]]:
+        """The sets of units with the most downtime, each with its downtime in every history."""
+        rows = np.ascontiguousarray(self.outage_units)
+        keys = rows.view(f"V{rows.shape[1]}").ravel()
+        _, examples, which = np.unique(keys, return_index=True, return_inverse=True)
+        found = []
+        for index in np.argsort(-np.bincount(which, self.outage_time), kind="stable")[:most]:
+            own = which == index
+            times = np.bincount(self.outage_history[own], self.outage_time[own], len(self.down))
+            found.append((np.flatnonzero(np.unpackbits(rows[examples[index]])), times.astype(np.float64)))
+        return found

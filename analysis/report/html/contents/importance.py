@@ -1,0 +1,21 @@
+"""The page of importance measures."""
+
+from analysis.importance import Importance
+from analysis.report.html.content import SCENARIO_FILE, Content, content, flags
+from analysis.report.importance import headline, summarise
+
+
+@content.register
+def _importance(result: Importance) -> Content:
+    run = result.run
+    settings = flags(seed=run.seed, replications=run.replications, confidence=run.confidence)
+    return Content(
+        kind="Which unit to improve",
+        title=result.scenario.name or "Scenario",
+        headline=headline(result),
+        details=summarise(result),
+        command=["importance", SCENARIO_FILE, *settings],
+        scenarios={SCENARIO_FILE: result.scenario},
+        facts={"Seed": run.seed, "Histories": f"{run.replications:,}", "Engine": run.engine},
+        warnings=result.warnings,
+    )
