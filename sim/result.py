@@ -14,6 +14,7 @@ from sim.estimates.estimate import Estimate
 from sim.files import write_csv, write_json
 from sim.model import Scenario
 from sim.model.errors import RamsimError
+from sim.notebook import ShownAsTable
 
 if TYPE_CHECKING:
     import pandas
@@ -68,7 +69,7 @@ class Curves:
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(ShownAsTable):
     """The estimates of one simulation. Counts, times and costs are per history, in the scenario's time unit.
 
     A ratio is left out when its denominator was never seen: `mtbf` without a failure, for example.

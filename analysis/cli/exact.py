@@ -18,18 +18,21 @@ def exact(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Save exact.json and exact.csv in this folder.")
     ] = None,
+    report: options.Report = None,
 ) -> None:
     """Calculate a scenario without simulating, with a bound on each error.
 
     Where no exact method applies, it gives each method's reason and exits with 2.
     """
     from analysis.cli.destinations import require_writable_folder
+    from analysis.cli.saving import require_writable_report, save_report
     from analysis.exact import solve
     from analysis.report.exact import summarise
 
     scenario = options.load_scenario(source, settings)
     if out:
         require_writable_folder(out, "--out")
+    require_writable_report(report, source)
     warn(scenario.warnings)
     result = solve(scenario)
     try:
@@ -40,3 +43,4 @@ def exact(
     finally:
         if out:
             note(f"Saved {result.save(out)} and its table.")
+        save_report(result, report)

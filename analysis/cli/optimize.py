@@ -44,6 +44,7 @@ def optimize(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Save the result and charts here; resume an unfinished search.")
     ] = None,
+    report: options.Report = None,
 ) -> None:
     """Find the best values for the parameters in a scenario's optimize section.
 
@@ -52,17 +53,19 @@ def optimize(
     """
     from analysis.cli.destinations import require_writable_folder
     from analysis.cli.progress import COMPILING, progress_bar
+    from analysis.cli.saving import require_writable_report, save_report
     from analysis.optimize import optimize as search
     from analysis.report.optimize import summarise
 
     scenario = options.load_scenario(source, settings)
     if out:
         require_writable_folder(out, "--out")
+    require_writable_report(report, source)
     warn(scenario.warnings)
 
     with progress_bar() as update:
 
-        def report(progress: SearchProgress) -> None:
+        def tell(progress: SearchProgress) -> None:
             if progress.stage == "compiling":
                 note(COMPILING)
             update(f"{progress.stage}: {progress.candidates:,} candidates", progress.fraction)
@@ -79,7 +82,7 @@ def optimize(
             workers=workers,
             max_seconds=max_seconds,
             out=out,
-            progress=report,
+            progress=tell,
         )
     if as_json:
         print_json(result.to_dict())
@@ -91,5 +94,6 @@ def optimize(
 
         save_charts(result, out)
         note(f"Saved {out / 'result.json'}, its tables and charts.")
+    save_report(result, report)
     if not result.feasible:
         raise typer.Exit(CHECK_FAILED)

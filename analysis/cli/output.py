@@ -31,7 +31,7 @@ def show(report: RenderableType) -> None:
     # A file must not depend on the size of the window that it was written from.
     console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else FILE_WIDTH)
     with console.capture() as capture:
-        console.print(report)
+        console.print(report, crop=False)
     for line in capture.get().splitlines():
         print(line.rstrip())
 

@@ -42,6 +42,7 @@ def plan(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Save plan.json, scenario.yaml, tables and plots here.")
     ] = None,
+    report: options.Report = None,
 ) -> None:
     """Solve a structured design problem, with a bound on the best possible answer.
 
@@ -50,10 +51,12 @@ def plan(
     from analysis import plan as planning
     from analysis.cli.destinations import require_writable_folder
     from analysis.cli.progress import progress_bar, reporting_to
+    from analysis.cli.saving import require_writable_report, save_report
     from analysis.report.plan import summarise
 
     if out:
         require_writable_folder(out, "--out")
+    require_writable_report(report, problem)
     choices = {"objective": objective, "front": front, "formula": formula, "limit": limit}
     try:
         with progress_bar() as update:
@@ -91,3 +94,4 @@ def plan(
             path = result.save(out)
             save_charts(result, out)
             note(f"Saved {path}, with scenario.yaml, tables and plots.")
+        save_report(result, report)

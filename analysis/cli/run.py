@@ -33,6 +33,7 @@ def run(
     workers: options.Workers = None,
     as_json: options.Json = False,
     out: options.Out = None,
+    report: options.Report = None,
     events: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write every event of every history to this file.")
     ] = None,
@@ -52,6 +53,7 @@ def run(
     import sim
     from analysis.cli.destinations import require_writable_file, require_writable_folder
     from analysis.cli.progress import simulation_progress
+    from analysis.cli.saving import require_writable_report, save_report
 
     if saved := _saved_run(source):
         rare = rare or saved.rare
@@ -63,6 +65,7 @@ def run(
     scenario = options.load_scenario(source, settings)
     if out:
         require_writable_folder(out, "--out")
+    require_writable_report(report, source)
     if events:
         require_writable_file(events, "--events", source)
     warn(scenario.warnings)
@@ -87,7 +90,16 @@ def run(
         _print_result(result, as_json, every_row)
     finally:
         if out:
-            note(f"Saved {result.save(out)} and its tables.")
+            _save(result, out)
+        save_report(result, report)
+
+
+def _save(result: sim.Result, out: Path) -> None:
+    from analysis.report.plots.canvas import save_charts
+
+    path = result.save(out)
+    save_charts(result, out)
+    note(f"Saved {path}, its tables and its charts.")
 
 
 def _print_result(result: sim.Result, as_json: bool, every_row: bool) -> None:

@@ -62,6 +62,7 @@ def validate(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Save validation.json, claims.csv and charts in this folder.")
     ] = None,
+    report: options.Report = None,
 ) -> None:
     """Test a formula against simulation, and find where it holds.
 
@@ -70,6 +71,7 @@ def validate(
     """
     from analysis.cli.destinations import require_writable_folder
     from analysis.cli.progress import simulation_progress
+    from analysis.cli.saving import require_writable_report, save_report
     from analysis.validate.saved import read_saved
 
     saved = None if source is None else read_saved(source)
@@ -81,6 +83,7 @@ def validate(
         study = _own(source, claims, grid, settings, saved)
     if out:
         require_writable_folder(out, "--out")
+    require_writable_report(report, source)
     given: dict[str, Any] = {"max_seconds": max_seconds, "tolerance": tolerance, "confidence": confidence, "seed": seed}
     given = (saved.options if saved else {}) | {name: value for name, value in given.items() if value is not None}
     with simulation_progress() as progress:
@@ -91,8 +94,9 @@ def validate(
     finally:
         if out:
             _save(result, out)
-    if result.grid and not out and not as_json:
-        note("Add --out DIR to plot the claims against simulation.")
+        save_report(result, report)
+    if result.grid and not (out or report or as_json):
+        note("Add --out DIR or --report FILE.html to plot the claims against simulation.")
     if source is not None and result.count("refuted"):
         raise typer.Exit(CHECK_FAILED)
 

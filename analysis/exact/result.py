@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from analysis.exact.answer import ExactValue
 from sim import Scenario, __version__
 from sim.files import write_csv, write_json
+from sim.notebook import ShownAsTable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,7 +21,7 @@ _COLUMNS = ["metric", "mean", "error_bound"]
 
 
 @dataclass(frozen=True)
-class ExactResult:
+class ExactResult(ShownAsTable):
     """`left_out` gives the reason for each metric that no method could answer."""
 
     scenario: Scenario

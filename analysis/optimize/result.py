@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from sim import Estimate, Scenario
 from sim.files import write_csv, write_json
+from sim.notebook import ShownAsTable
 
 if TYPE_CHECKING:
     import pandas
@@ -74,6 +75,7 @@ class SearchRun:
     replications: int
     confirmation_seed: int
     confirmation_replications: int
+    asked_replications: int | None  # for the confirmation; None where the effort decided
     seconds: float
     resumed: bool
     partial: bool
@@ -82,7 +84,7 @@ class SearchRun:
 
 
 @dataclass(frozen=True)
-class OptimizeResult:
+class OptimizeResult(ShownAsTable):
     """One objective gives `best`, several give `front`. If nothing is shown to be feasible there is only `closest`."""
 
     scenario: Scenario

@@ -97,7 +97,7 @@ def optimize(
     notes = []
     if method == "enumeration" and algorithm != "auto":
         notes.append(f"With only {space.size:.0f} candidates, all were tried and {algorithm} was not needed.")
-    result = result_of(loaded, evaluator, found, _run(evaluator, found, method, stopped_by), notes)
+    result = result_of(loaded, evaluator, found, _run(evaluator, found, method, replications, stopped_by), notes)
     if out is not None:
         result.save(out)
         if not result.run.partial:
@@ -152,7 +152,7 @@ def _nothing_runs(evaluator: Evaluator) -> RamsimError:
     )
 
 
-def _run(evaluator: Evaluator, found: Confirmation, method: str, stopped_by: str) -> SearchRun:
+def _run(evaluator: Evaluator, found: Confirmation, method: str, asked: int | None, stopped_by: str) -> SearchRun:
     means = evaluator.means
     return SearchRun(
         algorithm=method,
@@ -167,6 +167,7 @@ def _run(evaluator: Evaluator, found: Confirmation, method: str, stopped_by: str
         replications=evaluator.histories,
         confirmation_seed=evaluator.seed_of(found.draw),
         confirmation_replications=max(sample.count for sample in found.samples.values()),
+        asked_replications=asked,
         seconds=evaluator.seconds,
         resumed=evaluator.checkpoint.resumed,
         partial=stopped_by != "finished",

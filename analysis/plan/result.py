@@ -16,6 +16,7 @@ from sim import Result, Scenario, __version__
 from sim.files import atomic_file, write_csv, write_json
 from sim.io.yaml_text import to_yaml
 from sim.model.parts import plain
+from sim.notebook import ShownAsTable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +25,7 @@ _ROUNDING = 1e-9  # a gap below this is none
 
 
 @dataclass(frozen=True, repr=False)
-class Plan:
+class Plan(ShownAsTable):
     """The best design found, a bound on any other, and `simulation`: the design's simulated result, if asked for."""
 
     problem: Problem

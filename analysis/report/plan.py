@@ -20,7 +20,7 @@ from analysis.report.numbers import estimate_text, percent, significant
 from sim.estimates.cautions import histories
 
 _MOST_POINTS = 15
-_HEADING_WIDTH = 11  # longer headings wrap, so that a wide table cuts no number short
+_HEADING_WIDTH = 11  # longer headings wrap, so that more columns fit side by side
 
 
 def headline(plan: Plan) -> str:

@@ -1,6 +1,7 @@
 """A simulation's result for the terminal."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from rich.console import Group, RenderableType
 
@@ -20,6 +21,30 @@ COST_SOURCES = {
 
 Estimates = Mapping[str, Estimate]
 Column = tuple[str, str, Callable[[Estimate], str]]  # heading, key in the estimates, how to write it
+
+
+def headline(result: Result) -> str:
+    """The answer in one sentence."""
+    scenario, metrics = result.scenario, result.metrics
+    period = f"Over {stated_time(scenario.plant.horizon, scenario.time_unit)}"
+    if scenario.plant.warm_up:
+        period += f", leaving out the first {stated_time(scenario.plant.warm_up, scenario.time_unit)}"
+    down = metrics["unavailability"]
+    if not down.mean:
+        answer = f"no downtime was seen in {counted(result.run.replications, 'history', 'histories')}"
+    elif result.run.rare or down.mean < 1e-6:
+        answer = f"the system's unavailability is {estimate_text(down)[0]}"
+    else:
+        answer = f"the system is up {_as_percent(metrics['availability'])} of the time"
+        answer += f" ({_downtime_in_words(result, down)})"
+    if metrics["cost"].mean:
+        answer += f", at a cost of {estimate_text(metrics['cost'])[0]} {scenario.currency or ''}".rstrip()
+    return f"{period}, {answer}{'; this result is partial' if result.run.partial else ''}."
+
+
+def _as_percent(share: Estimate) -> str:
+    hundredfold = replace(share, mean=100 * share.mean, low=100 * share.low, high=100 * share.high)
+    return f"{estimate_text(hundredfold)[0]}%"
 
 
 def summarise(result: Result, *, every_row: bool = False) -> RenderableType:

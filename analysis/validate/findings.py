@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from sim import Estimate, Scenario
 from sim.files import write_csv, write_json
+from sim.notebook import ShownAsTable
 from sim.version import __version__
 
 if TYPE_CHECKING:
@@ -59,7 +60,7 @@ class Range:
 
 
 @dataclass(frozen=True)
-class Validation:
+class Validation(ShownAsTable):
     """The findings of one run. With a chance of at least `confidence`, none of the simulated verdicts is wrong."""
 
     findings: tuple[Finding, ...]

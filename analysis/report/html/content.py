@@ -27,6 +27,7 @@ class Content:
         details: the terminal's summary, made with `layout`. A line that repeats the title or headline is dropped.
         command: the words after `ramsim` that repeat the result; empty if no command can.
         scenarios: by the file name that `command` gives them. Each is drawn as a block diagram and printed in full.
+        diagram_caption: which design the diagram shows, where that is not plain.
         files: the text of any other file that `command` reads, by name.
         facts: the seed and the like, by label. The page adds the version.
         simulation: a simulation of the only scenario, by which its diagram is shaded.
@@ -39,6 +40,7 @@ class Content:
     details: RenderableType
     command: Sequence[str]
     scenarios: Mapping[str, Scenario] = field(default_factory=dict)
+    diagram_caption: str = ""
     files: Mapping[str, str] = field(default_factory=dict)
     facts: Mapping[str, object] = field(default_factory=dict)
     warnings: Sequence[str] = ()

@@ -1,0 +1,31 @@
+"""The page of a search."""
+
+from analysis.optimize import OptimizeResult
+from analysis.report.html.content import SCENARIO_FILE, Content, content, flags
+from analysis.report.optimize import ALGORITHM_NAMES, headline, summarise
+
+_CUT_SHORT = "This search was cut short, so running it again may give another answer."
+
+
+@content.register
+def _search(result: OptimizeResult) -> Content:
+    run = result.run
+    options = flags(
+        seed=run.seed,
+        simulate=run.simulate,
+        algorithm=run.algorithm if run.algorithm in ALGORITHM_NAMES else None,
+        effort=None if run.effort == 1 else run.effort,
+        replications=run.asked_replications,
+        confidence=None if run.confidence == 0.95 else run.confidence,
+    )
+    return Content(
+        kind="Optimisation",
+        title=result.scenario.name or "Scenario",
+        headline=headline(result),
+        details=summarise(result),
+        command=["optimize", SCENARIO_FILE, *options],
+        scenarios={SCENARIO_FILE: result.scenario},
+        diagram_caption="The design that the search started from.",
+        facts={"Seed": run.seed, "Candidates": f"{run.candidates:,}", "Engine": run.engine},
+        warnings=[*result.warnings, *([_CUT_SHORT] if run.partial else [])],
+    )
