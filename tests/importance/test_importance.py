@@ -103,7 +103,7 @@ def test_the_result_does_not_depend_on_workers_or_portions(monkeypatch):
 def test_three_hundred_units():
     components = {f"u{i}": {"count": 2, **component(500 if i else 100, 10)} for i in range(150)}
     system = {"series": [{"parallel": [name]} for name in components]}
-    result = importance(steady(components, system), replications=200, seed=1)
+    result = importance(steady(components, system), replications=320, seed=1)
     rest, out = (1 - (10 / 510) ** 2) ** 149, 10 / 110
     assert set(list(result.units)[:2]) == set(result.failed_sets[0].units) == {"u0.1", "u0.2"}
     assert_measures(result.units["u0.1"], 1 - rest * (1 - out**2), 1 - rest, 1 - rest * (1 - out))
