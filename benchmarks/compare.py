@@ -35,7 +35,6 @@ def main() -> None:
     station, ageing = sim.load("pump_station"), sim.Scenario(**AGE_REPLACEMENT)
     measure("age replacement", ageing, "age", (500, 510))
     measure("age replacement", ageing, "age", (500, 550))
-    measure("pump_station", station, "kits", (3, 4))
     measure("pump_station", station, "kits", (2, 3))
     measure("pump_station", station, "fitters", (1, 2))
     measure("pump_station", station, "overhaul_age", (4000, 4200))

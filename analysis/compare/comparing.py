@@ -191,8 +191,8 @@ def _design_warnings(samples: Mapping[str, Sample], differences: Sequence[Differ
     if seldom:
         example = seldom[0]
         yield (
-            f"{example.baseline} and {example.alternative} differ in {example.metric} in only {example.differing} "
-            f"histories{f' (one of {len(seldom)} such comparisons)' if len(seldom) > 1 else ''}. The interval allows "
+            f"{example.baseline} and {example.alternative} differ in {example.metric} in only {example.differing} of "
+            f"the histories{f' (one of {len(seldom)} such comparisons)' if len(seldom) > 1 else ''}. The interval allows "
             "for differences not yet seen."
         )
     unseen = [n for n, each in samples.items() if is_random(plants[n]) and (each.values["failures"] > 0).sum() < FEW]

@@ -46,7 +46,7 @@ def paired_interval(a: Floats, b: Floats, step: float, confidence: float) -> Est
     deviations = differences - mean if below + above else np.zeros(1)
     squares = deviations * deviations
     sums = squares.sum(keepdims=True), (squares * deviations).sum(keepdims=True)
-    freedom = float(min(count - 1, below + above))
+    freedom = min(count - 1.0, float(below + above))
     found = skewed_mean(mean, *sums, count, confidence, freedom=freedom, counted=False).single()
     largest = float(np.abs(departures).max())
     unseen = float(unseen_chance(count, confidence)) * (largest if below + above >= FEW else max(largest, step))

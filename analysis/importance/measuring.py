@@ -28,7 +28,7 @@ from sim.running.workers import start_workers
 _MOST_SETS = 20
 _MOST_CELLS = 2**25  # units times histories
 _MOST_BY_DEFAULT = 100_000
-_DEFAULT_WORK = 1e9  # in units judged at one event
+_DEFAULT_WORK = 2e9  # in units judged at one event
 _WORK_OF_AN_EVENT = {"auto": 150, "compiled": 150, "simpy": 5000}
 
 

@@ -36,7 +36,8 @@ def _verdict(result: Comparison, metric: str) -> tuple[str, str]:
         return "the histories cannot tell which is better in", ""
     if len(contenders) == 1:
         return f"{contenders[0]} leads in", ", though it is not shown to beat every other"
-    return "the histories cannot tell which is best in", f": it is one of {listed(contenders, 4)}"
+    among = " or ".join(contenders) if len(contenders) <= 3 else f"one of {listed(contenders, 3)}"
+    return "the histories cannot tell which is best in", f" ({among})"
 
 
 def shown_differences(result: Comparison, metric: str) -> list[Difference]:

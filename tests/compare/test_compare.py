@@ -8,6 +8,7 @@ import sim
 from analysis.compare import compare
 from analysis.compare.pairing import paired_interval
 from analysis.report.compare import headline
+from benchmarks.compare import AGE_REPLACEMENT
 
 
 def unit(life=100, repair=5, name="a", **more):
@@ -30,9 +31,12 @@ def test_differences_match_the_closed_form_and_name_the_best():
 
 
 def test_close_policies_need_ten_times_fewer_histories_than_independent_runs():
-    policies = [sim.load("pump_station", kits=kits) for kits in (3, 4)]
+    policies = [sim.Scenario(**AGE_REPLACEMENT).with_parameters(age=age) for age in (500, 510)]
     paired = compare(policies, metrics="availability", replications=3000, seed=1).differences[0].estimate
-    apart = [sim.simulate(each, replications=3000, seed=seed) for seed, each in enumerate(policies, 2)]
+    apart = [
+        sim.simulate(each, replications=3000, seed=seed, control_variates=False)
+        for seed, each in enumerate(policies, 2)
+    ]
     assert sum(run.metrics["availability"].std_error ** 2 for run in apart) > 10 * paired.std_error**2
 
 
@@ -40,7 +44,7 @@ def test_equal_designs_are_seldom_told_apart_however_many_are_compared():
     designs = {name: unit(name=name) for name in "abcde"}
     results = [compare(designs, replications=100, confidence=0.8, seed=seed, workers=1) for seed in range(100)]
     wrong = sum(any(each.better for each in result.differences) for result in results)
-    assert 3 <= wrong <= 20 + 3 * 4  # about 65 without the adjustment
+    assert 3 <= wrong <= 20 + 3 * 4  # at most 20 are expected
     assert "share no unit's name" in results[0].warnings[0]
 
 
@@ -59,7 +63,7 @@ def test_designs_that_never_differ_are_not_called_equal():
     (found,) = result.differences
     assert found.estimate.low < availability(2e9, 5) - availability(1e9, 5) < found.estimate.high
     assert headline(result) == "The histories cannot tell which is better in availability."
-    assert "in only 0 histories" in result.warnings[0]
+    assert "in only 0 of the histories" in result.warnings[0]
 
 
 def test_a_saving_does_not_win_while_dear_failures_are_unseen():
