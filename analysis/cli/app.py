@@ -20,6 +20,7 @@ from analysis.cli.output import escape_unencodable_text
 from analysis.cli.plan import plan
 from analysis.cli.run import run
 from analysis.cli.schema import schema
+from analysis.cli.stress import stress
 from analysis.cli.validate import validate
 
 COMMANDS: list[Callable[..., None]] = [
@@ -29,6 +30,7 @@ COMMANDS: list[Callable[..., None]] = [
     exact,
     validate,
     optimize,
+    stress,
     plan,
     check,
     examples,

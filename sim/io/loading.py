@@ -38,7 +38,8 @@ def read_scenario(
     if document.data.keys() & {"plan", "plan_format"} and "components" not in document.data:
         message = "this is a problem for ramsim plan, not a scenario; plan --out writes its answer as scenario.yaml"
         raise document.error([Problem((), message)])
-    if any(key in document.data for key in ("result_format", "exact_format", "optimize_format", "validation_format")):
+    saved = {"result_format", "exact_format", "optimize_format", "validation_format", "stress_format"}
+    if document.data.keys() & saved:
         run = document.data.get("run")
         if isinstance(run, dict) and run.get("policy") is not None and not has_policy:
             message = (

@@ -1,0 +1,36 @@
+"""The page of a stress test."""
+
+from analysis.report.html.content import SCENARIO_FILE, Content, content, flags
+from analysis.report.stress import headline, summarise, title
+from analysis.stress import StressResult
+
+
+@content.register
+def _stress(result: StressResult) -> Content:
+    run, scenarios = result.run, list(result.scenarios.values())
+    files = {
+        f"policy-{number}.yaml" if len(scenarios) > 1 else SCENARIO_FILE: each
+        for number, each in enumerate(scenarios, 1)
+    }
+    options = flags(
+        seed=run.seed,
+        metric=result.metrics[0],
+        risk=None if run.risk == 0.05 else run.risk,
+        draws=run.draws or None,
+        effort=None if run.effort == 1 else run.effort,
+        confidence=None if run.confidence == 0.95 else run.confidence,
+    )
+    sweeps = [word for name, ends in run.sweep.items() for word in ("--sweep", f"{name}={':'.join(ends)}")]
+    facts: dict[str, object] = {"Seed": run.seed, "Histories": f"{run.replications:,}", "Engine": run.engine}
+    if len(files) > 1:
+        facts |= dict(zip(files, result.scenarios, strict=True))
+    return Content(
+        kind="Stress test",
+        title=title(result),
+        headline=headline(result),
+        details=summarise(result),
+        command=[] if run.doubts_from_python else ["stress", *files, *sweeps, *options],
+        scenarios=files,
+        facts=facts,
+        warnings=result.warnings,
+    )

@@ -1,0 +1,257 @@
+"""A stress test as people read it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+from rich.console import Group, RenderableType
+
+from analysis.report.layout import line, sections, table
+from analysis.report.numbers import estimate_text, mean_text, percent, significant
+from analysis.stress import StressResult
+from analysis.stress.findings import BreakPoint, Findings, Outcome, Requirement, worst_of
+from analysis.stress.regret import MORE_IS_BETTER
+from sim import Estimate
+
+MOST_BARS = 12
+
+_MOST_IN_FULL = 3  # policies
+_MOST_CASES = 25  # in one table
+_VERDICTS = {"holds": "holds", "fails": "FAILS", "undecided": "too close to call"}
+
+
+def title(result: StressResult) -> str:
+    names = dict.fromkeys(scenario.name or name for name, scenario in result.scenarios.items())
+    return ", ".join(names)
+
+
+def headline(result: StressResult) -> str:
+    metric, first = result.metrics[0], result.policies[0]
+    if len(result.policies) > 1:
+        return _headline_of_several(result)
+    if first.requirements:
+        name, requirement = next(each for each in first.requirements.items() if each[1].verdict == first.verdict)
+        if result.passed and len(first.requirements) > 1:
+            return "Every requirement holds as stated" + (", and survives the doubts." if result.doubts else ".")
+        return f"The requirement {limit_text(name, requirement)} {_fate(requirement, result.run.risk)}."
+    if spread := first.spread.get(metric):
+        low, high = (estimate_text(spread.percentiles[end])[0] for end in ("p5", "p95"))
+        return f"Over the doubts, {metric} lies between {low} and {high} nine times in ten."
+    sign = 1 if metric in MORE_IS_BETTER else -1
+    worst = min([first.stated, *first.sweep, *first.stresses], key=lambda case: sign * case.metrics[metric].mean)
+    stated, reached = (estimate_text(case.metrics[metric])[0] for case in (first.stated, worst))
+    if not worst.changes or worst.changes[metric].low <= 0 <= worst.changes[metric].high:
+        return f"As stated, {metric} is {stated}, and no case tried is shown to be worse."
+    return f"As stated, {metric} is {stated}; the worst case tried, {worst.label}, takes it to {reached}."
+
+
+def _fate(requirement: Requirement, allowed: float) -> str:
+    stated = {"holds": "holds", "fails": "fails", "undecided": "is too close to call"}[requirement.as_stated]
+    if not requirement.risk:
+        return f"{stated} as stated"
+    joint = "but" if requirement.as_stated == "holds" and requirement.verdict != "holds" else "and"
+    chance, limit = _chance(requirement.risk.chance), f"{100 * allowed:g}% is allowed"
+    return f"{stated} as stated, {joint} has a chance of {chance} of failing over the doubts; {limit}"
+
+
+def _headline_of_several(result: StressResult) -> str:
+    metric = result.metrics[0]
+    best, *others = sorted(result.policies, key=lambda policy: policy.standing[metric].regret.mean)
+    regret = best.standing[metric].regret
+    rivals = [each.name for each in others if each.standing[metric].regret.low <= regret.high]
+    text = f"{best.name} has the least regret in {metric}, {_both(regret)}"
+    if rivals:
+        text += f", but cannot be told from {', '.join(rivals)}"
+    if best.requirements:
+        met = [policy.name for policy in result.policies if policy.verdict == "holds"]
+        text += f"; the requirements are met by {'all' if result.passed else ', '.join(met) or 'none'}"
+    return f"{text}."
+
+
+def limit_text(metric: str, requirement: Requirement) -> str:
+    least, most = (None if end is None else significant(end, 12) for end in (requirement.min, requirement.max))
+    if least and most:
+        return f"{least} ≤ {metric} ≤ {most}"
+    return f"{metric} ≥ {least}" if least else f"{metric} ≤ {most}"
+
+
+def summarise(result: StressResult) -> RenderableType:
+    run, several = result.run, len(result.policies) > 1
+    parts: list[RenderableType | None] = [Group(line(title(result), "bold"), line(headline(result)))]
+    if several:
+        parts += [_standings(result, metric) for metric in _shown_metrics(result)]
+    for policy in result.policies:
+        found = [_requirements(policy)]
+        if len(result.policies) <= _MOST_IN_FULL:
+            found += _details(result, policy)
+        if several and any(found):
+            parts.append(line(f"Policy {policy.name}", "bold underline"))
+        parts += found
+    if len(result.policies) > _MOST_IN_FULL:
+        parts.append(line("Each policy's tornado, spread and break points are in --json and --out."))
+    footer = f"{run.cases:,} cases, {run.replications:,} histories, seed {run.seed}, {significant(run.seconds, 2)} s."
+    return sections([*parts, line(f"{footer} Intervals are at {100 * run.confidence:g}%.")])
+
+
+def _shown_metrics(result: StressResult) -> list[str]:
+    """Without the cost of a scenario that has none."""
+    return [
+        metric
+        for at, metric in enumerate(result.metrics)
+        if not at or metric != "cost_rate" or any(each.stated.metrics[metric].mean for each in result.policies)
+    ]
+
+
+def _details(result: StressResult, policy: Findings) -> Iterator[RenderableType | None]:
+    metric = result.metrics[0]
+    yield _cases("Sweep", policy.sweep, metric) if len(result.swept) < 2 else _grid(result, policy)
+    yield _spread(policy, _shown_metrics(result))
+    yield _tornado(policy, metric, bool(result.doubts))
+    yield _cases("Stress", policy.stresses, metric)
+    yield from (_sobol(policy, name) for name in dict.fromkeys([metric, *policy.requirements]))
+    yield _break_points(policy)
+
+
+def _requirements(policy: Findings) -> RenderableType | None:
+    if not policy.requirements:
+        return None
+    rows, notes = [], []
+    for name, each in policy.requirements.items():
+        chance = [_chance(each.risk.chance)] if each.risk else []
+        rows.append([limit_text(name, each), _both(policy.stated.metrics[name]), *chance, _VERDICTS[each.verdict]])
+        if each.risk and each.risk.undecided:
+            share = f"{percent(each.risk.undecided)} of {each.risk.draws:,} draws"
+            notes.append(
+                line(f"For {name}, noise left {share} too near the limit to call; the interval allows for it.")
+            )
+    headings = ["Requirement", "As stated", *(["Chance of failing"] if policy.spread else []), "Verdict"]
+    return Group(table(headings, rows, "<" * len(headings)), *notes)
+
+
+def _standings(result: StressResult, metric: str) -> RenderableType:
+    rows = []
+    for policy in result.policies:
+        each = policy.standing[metric]
+        where = f"to {each.rival}, {_where(each.regret_case)}" if each.regret.mean else ""
+        rows.append(
+            [policy.name, estimate_text(policy.stated.metrics[metric])[0], _both(each.worst), _both(each.regret)]
+        )
+        rows.append(["", "", _where(each.worst_case), where])
+    return table([metric, "As stated", "Worst case", "Greatest regret"], rows, "<><<")
+
+
+def _where(label: str) -> str:
+    return label if label == "as stated" else f"with {label}"
+
+
+def _cases(heading: str, cases: Sequence[Outcome], metric: str) -> RenderableType | None:
+    if not cases:
+        return None
+    judged = bool(cases[0].verdicts)
+    rows = [
+        [case.label, _both(case.metrics[metric]), _change(case.changes[metric])]
+        + ([_VERDICTS[worst_of(*case.verdicts.values())]] if judged else [])
+        for case in cases
+    ]
+    headings = [heading, metric, "Change", *(["Verdict"] if judged else [])]
+    return table(headings, rows, "<" * len(headings))
+
+
+def _grid(result: StressResult, policy: Findings) -> RenderableType | None:
+    (down, rows), (across, columns) = result.swept.items()
+    metric, marks = result.metrics[0], {"holds": " ", "fails": "!", "undecided": "?"}
+    if len(columns) > 7 or len(rows) > _MOST_CASES:
+        return line(f"The sweep's {len(policy.sweep):,} points are in --json and --out.")
+    cells = {
+        tuple(case.parameters.values()): estimate_text(case.metrics[metric])[0]
+        + marks[worst_of(*case.verdicts.values())]
+        for case in policy.sweep
+    }
+    body = [[significant(row, 5), *(cells.get((row, column), "- ") for column in columns)] for row in rows]
+    key = "; ! fails a requirement, ? is too close to call" if policy.requirements else ""
+    return Group(
+        line(f"{metric}, with {across} across{key}"),
+        table([down, *(f"{significant(column, 5)} " for column in columns)], body, "<" + ">" * len(columns)),
+    )
+
+
+def _spread(policy: Findings, metrics: Sequence[str]) -> RenderableType | None:
+    if not policy.spread:
+        return None
+    rows = [
+        [
+            metric,
+            *(estimate_text(each.percentiles[name])[0] for name in ("p5", "p50", "p95")),
+            *(significant(value, 2) for value in (each.doubt_sd, each.noise_sd)),
+        ]
+        for metric in metrics
+        for each in [policy.spread[metric]]
+    ]
+    return table(["Over the doubts", "5%", "Median", "95%", "Sd from doubt", "Sd of noise"], rows, "<>>>>>")
+
+
+def _tornado(policy: Findings, metric: str, doubted: bool) -> RenderableType | None:
+    if not policy.tornado:
+        return None
+    rows = [
+        [bar.name, _change(bar.low.changes[metric]), _change(bar.high.changes[metric])]
+        for bar in policy.tornado[:MOST_BARS]
+    ]
+    more = [line(f"... and {len(policy.tornado) - len(rows)} smaller")] if len(policy.tornado) > len(rows) else []
+    return Group(table([f"Change in {metric}", *end_names(doubted)], rows, "<<<"), *more)
+
+
+def end_names(doubted: bool) -> tuple[str, str]:
+    return ("At its 5th percentile", "At its 95th percentile") if doubted else ("Divided by 1.5", "Multiplied by 1.5")
+
+
+def _sobol(policy: Findings, metric: str) -> RenderableType | None:
+    if metric not in policy.sobol:
+        return None
+    ranked = sorted(policy.sobol[metric].items(), key=lambda item: -item[1].total.mean)
+    rows = [[name, _index(each.first_order), _index(each.total)] for name, each in ranked]
+    return table([f"Sobol indices of {metric}", "First order", "Total"], rows, "<<<")
+
+
+def _break_points(policy: Findings) -> RenderableType | None:
+    rows = [
+        [each.parameter, significant(each.stated, 6), each.requirement, _break(each)] for each in policy.break_points
+    ]
+    return table(["Break points", "Stated", "Requirement", "Fails"], rows, "<><<") if rows else None
+
+
+def _break(point: BreakPoint) -> str:
+    if point.value is None:
+        span = "from {} to {}".format(*(significant(end, 4) for end in point.searched))
+        return f"too close to call {span}" if point.fails == "undecided" else f"{point.fails} {span}"
+    ends = " to ".join(
+        "?" if end is None else significant(end, 9 if point.whole else 3) for end in (point.low, point.high)
+    )
+    if point.whole:
+        return f"at {point.value:,.0f} and {point.fails}" + ("" if point.low == point.high else f" ({ends})")
+    if point.low is None or point.high is None:
+        return f"{point.fails} about {significant(point.value, 2)} ({ends})"
+    return f"{point.fails} {_both(Estimate(point.value, point.low, point.high, 0.0))}"
+
+
+def _both(estimate: Estimate) -> str:
+    mean, interval = estimate_text(estimate)
+    return mean if interval in ("", "no spread") else f"{mean} ({interval})"
+
+
+def _change(estimate: Estimate) -> str:
+    if not math.isfinite(estimate.high - estimate.low):
+        return "unknown"
+    if not estimate.mean:
+        return "none seen"
+    reach = max(estimate.mean - estimate.low, estimate.high - estimate.mean)
+    return f"{'+' if estimate.mean > 0 else ''}{mean_text(estimate)}" + (f" ± {significant(reach, 2)}" if reach else "")
+
+
+def _chance(chance: Estimate) -> str:
+    return f"{percent(chance.mean)} ({percent(chance.low)} to {percent(chance.high)})"
+
+
+def _index(index: Estimate) -> str:
+    return f"{index.mean:.2f} ({math.floor(100 * index.low) / 100:.2f} to {math.ceil(100 * index.high) / 100:.2f})"

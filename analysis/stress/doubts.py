@@ -1,0 +1,114 @@
+"""Doubt about parameters: groups that are independent of one another, each a map from uniforms to values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from analysis.stress.cases import Case, case_at, furthest, must_be_whole
+from sim import RamsimError, Scenario
+from sim.estimates.moments import Floats
+from sim.model.distributions import Distribution
+from sim.model.errors import ScenarioError, unknown
+from sim.sampling.laws import law_of, quantile
+
+_EDGE = 1e-9  # keeps the quantiles of unbounded distributions finite
+_SHARE_WORTH_A_WARNING = 1e-3
+
+
+class Doubt(Protocol):
+    """Parameters that are drawn together, and so may depend on one another."""
+
+    @property
+    def parameters(self) -> tuple[str, ...]: ...
+
+    def values(self, uniforms: Floats) -> Floats:
+        """Map independent uniforms to values. Both are shaped (draws, parameters)."""
+
+
+@dataclass(frozen=True)
+class Marginal:
+    """One parameter, from the part of its distribution between two shares."""
+
+    name: str
+    distribution: Distribution
+    shares: tuple[float, float] = (_EDGE, 1 - _EDGE)
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return (self.name,)
+
+    def values(self, uniforms: Floats) -> Floats:
+        law, (low, high) = law_of(self.distribution), self.shares
+        return np.array([[quantile(law, float(low + share * (high - low)))] for share in uniforms[:, 0]])
+
+
+def name_of(doubt: Doubt) -> str:
+    return " & ".join(doubt.parameters)
+
+
+def draw(scenario: Scenario, doubts: Sequence[Doubt], uniforms: Floats) -> Iterator[Case | None]:
+    """A case for each row of uniforms, which has a column for each parameter of each doubt in turn."""
+    names = [name for doubt in doubts for name in doubt.parameters]
+    whole = {name for name in names if must_be_whole(scenario, name)}
+    inside = np.clip(uniforms, _EDGE, 1 - _EDGE)
+    values = np.hstack([doubt.values(inside[:, at]) for doubt, at in zip(doubts, columns_of(doubts), strict=True)])
+    for row in values.tolist():
+        yield case_at(scenario, {name: round(x) if name in whole else x for name, x in zip(names, row, strict=True)})
+
+
+def columns_of(doubts: Sequence[Doubt]) -> list[slice]:
+    ends = np.cumsum([len(doubt.parameters) for doubt in doubts]).tolist()
+    return [slice(end - len(doubt.parameters), end) for doubt, end in zip(doubts, ends, strict=True)]
+
+
+def doubts_of(scenarios: dict[str, Scenario], given: Sequence[Doubt], warnings: list[str]) -> list[Doubt]:
+    """The doubts that all policies face. Those `given` take the place of the files' for the same parameters."""
+    taken = [name for doubt in given for name in doubt.parameters]
+    if len(set(taken)) < len(taken):
+        raise RamsimError(f"doubts: expected each parameter in one group only, got {', '.join(taken)}")
+    written: dict[str, Distribution] = {}
+    for scenario in scenarios.values():
+        for name, distribution in (scenario.stress.uncertain if scenario.stress else {}).items():
+            if name not in taken and law_of(written.setdefault(name, distribution)) != law_of(distribution):
+                raise RamsimError(
+                    f"stress.uncertain.{name} differs between the policies; all must face the same doubts"
+                )
+    for name in [*written, *taken]:
+        for policy, scenario in scenarios.items():
+            if name not in scenario.parameters:
+                raise RamsimError(f"{policy}: the doubts name an {unknown('parameter', name, scenario.parameters)}")
+        if len({scenario.parameters[name] for scenario in scenarios.values()}) > 1:
+            warnings.append(f"The policies state different values of {name}, but over the doubts all draw the same.")
+        if any(must_be_whole(scenario, name) for scenario in scenarios.values()):
+            warnings.append(f"{name} must be whole, so its draws are rounded to the nearest whole number.")
+    return [*(_accepted_part(Marginal(*each), list(scenarios.values()), warnings) for each in written.items()), *given]
+
+
+def _accepted_part(doubt: Marginal, scenarios: Sequence[Scenario], warnings: list[str]) -> Marginal:
+    """Cuts off tails that make no valid scenario, such as a probability above 1."""
+
+    def accepted(share: float) -> bool:
+        return all(next(draw(scenario, [doubt], np.array([[share]]))) for scenario in scenarios)
+
+    if not accepted(0.5):
+        median = float(doubt.values(np.array([[0.5]]))[0, 0])
+        for scenario in scenarios:
+            try:
+                scenario.with_parameters(
+                    **{doubt.name: round(median) if must_be_whole(scenario, doubt.name) else median}
+                )
+            except ScenarioError as error:
+                refusal = f"its median, {median:.6g}, makes no valid scenario: {error.problems[0]}"
+                raise RamsimError(f"stress.uncertain.{doubt.name}: {refusal}") from None
+    low, high = (furthest(accepted, 0.5, share) for share in doubt.shares)
+    if (cut := 1 - (high - low)) > _SHARE_WORTH_A_WARNING:
+        least, most = doubt.values(np.array([[low], [high]]))[:, 0]
+        warnings.append(
+            f"{cut:.1%} of the distribution of {doubt.name} makes no valid scenario. It is drawn from the rest, "
+            f"{least:.4g} to {most:.4g}."
+        )
+    return replace(doubt, shares=(low, high))

@@ -1,0 +1,125 @@
+"""What a stress test finds about one policy."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from sim import Estimate
+
+Verdict = Literal["holds", "fails", "undecided"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One case. `changes` are from the stated values, on the same histories."""
+
+    label: str
+    parameters: Mapping[str, float]
+    metrics: Mapping[str, Estimate]
+    changes: Mapping[str, Estimate]
+    verdicts: Mapping[str, Verdict]
+    replications: int
+
+
+@dataclass(frozen=True)
+class Bar:
+    """One bar of the tornado: a quantity at its low and at its high end, with all else as stated."""
+
+    name: str
+    low: Outcome
+    high: Outcome
+
+    def swing(self, metric: str) -> float:
+        changes = [0.0, self.low.changes[metric].mean, self.high.changes[metric].mean]
+        return max(changes) - min(changes)
+
+
+@dataclass(frozen=True)
+class Risk:
+    """The chance that the true metric is out of its limits.
+
+    The interval counts the `undecided` share of the draws, which noise left open, on both sides.
+    """
+
+    chance: Estimate
+    undecided: float
+    draws: int
+
+
+@dataclass(frozen=True)
+class Requirement:
+    min: float | None
+    max: float | None
+    as_stated: Verdict
+    risk: Risk | None
+    verdict: Verdict
+
+
+@dataclass(frozen=True)
+class Spread:
+    """How a metric's true value varies over the doubts, and how much noise one draw's estimate has."""
+
+    mean: Estimate
+    percentiles: Mapping[str, Estimate]
+    doubt_sd: float
+    noise_sd: float
+
+
+@dataclass(frozen=True)
+class SobolIndex:
+    first_order: Estimate
+    total: Estimate
+
+
+@dataclass(frozen=True)
+class BreakPoint:
+    """Where a requirement stops holding as one parameter moves. `low` or `high` is None where noise leaves it open.
+
+    For a whole parameter, `value` is the first that fails. Without a `value`, `fails` describes the whole range.
+    """
+
+    parameter: str
+    requirement: str
+    stated: float
+    searched: tuple[float, float]
+    whole: bool
+    fails: Literal["above", "below", "nowhere", "everywhere", "undecided"]
+    value: float | None = None
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A policy's worst value of a metric, and the most by which a rival beats it in any one case."""
+
+    worst: Estimate
+    worst_case: str
+    regret: Estimate
+    regret_case: str
+    rival: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    name: str
+    stated: Outcome
+    requirements: Mapping[str, Requirement]
+    sweep: tuple[Outcome, ...]
+    tornado: tuple[Bar, ...]  # the widest first
+    stresses: tuple[Outcome, ...]
+    spread: Mapping[str, Spread]
+    sobol: Mapping[str, Mapping[str, SobolIndex]]  # by metric, then by doubt
+    break_points: tuple[BreakPoint, ...]
+    draws: tuple[Outcome, ...]
+    standing: Mapping[str, Standing]  # by metric; empty for a single policy
+
+    @property
+    def verdict(self) -> Verdict:
+        return worst_of(*(each.verdict for each in self.requirements.values()))
+
+
+def worst_of(*verdicts: Verdict) -> Verdict:
+    return "fails" if "fails" in verdicts else "undecided" if "undecided" in verdicts else "holds"

@@ -1,0 +1,135 @@
+"""Drawing from the doubts: the spread of each metric, Sobol indices, and the chance that a requirement fails."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.stats import qmc
+
+from analysis.stress import variance
+from analysis.stress.bench import BATCHES, Bench, Sample, affordable
+from analysis.stress.cases import Case, stated_case
+from analysis.stress.doubts import Doubt, columns_of, draw, name_of
+from analysis.stress.findings import Risk, SobolIndex, Spread
+from sim import Estimate, RamsimError, Scenario
+from sim.estimates.intervals import proportion
+from sim.estimates.moments import Floats
+
+SHARES = ("availability", "unavailability", "end_availability", "reliability", "throughput")
+
+_DESIGN, _ROWS, _SECOND_LOOK = 10, 11, 12  # streams
+_FIRST_LOOK = 0.65  # share of the work
+_LOOKS = 2
+_MOST_ROWS_REFUSED = 0.02  # for Sobol indices, which need independent doubts
+
+
+@dataclass(frozen=True)
+class Propagated:
+    draws: list[Sample]
+    spread: dict[str, Spread]
+    sobol: dict[str, dict[str, SobolIndex]]
+    risks: dict[str, Risk]
+
+
+def propagate(bench: Bench, scenario: Scenario, doubts: Sequence[Doubt], draws: int, work: float) -> Propagated:
+    designs = [list(draw(scenario, doubts, each)) for each in _designs(bench, doubts, draws // 2)]
+    refused = (designs[0] + designs[1]).count(None)
+    if refused > draws / 2:
+        raise RamsimError(f"stress.uncertain: {refused} of {draws} draws make no valid scenario; narrow the doubts")
+    if refused:
+        bench.warnings.append(f"{refused} of {draws} draws make no valid scenario. The results are for the others.")
+    incomplete = np.array([None in row for row in zip(*designs, strict=True)])
+    if len(designs) > 2 and incomplete.mean() > _MOST_ROWS_REFUSED:
+        bench.warnings.append(
+            "There are no Sobol indices, since the refused draws make the doubts depend on each other."
+        )
+        del designs[2:]
+    designs.append([stated_case(scenario)] * len(incomplete))
+    count = affordable(_FIRST_LOOK * work, [case for design in designs for case in design if case])
+    samples = [
+        [case and bench.measure(case, (_ROWS, row), count, intervals=at < 2) for row, case in enumerate(design)]
+        for at, design in enumerate(designs)
+    ]
+    spread, sobol = {}, {}
+    for metric in bench.metrics:
+        *raw, control = (_values(each, metric) for each in samples)
+        a, b, *mixed = variance.controlled(raw, control)
+        spread[metric] = _spread(bench, metric, a, b, control)
+        for values in (a, b, *mixed):
+            values[incomplete] = np.nan
+        if mixed and (indices := variance.sobol(a, b, mixed, bench.confidence)):
+            sobol[metric] = dict(zip(map(name_of, doubts), indices, strict=True))
+    drawn = _settled(bench, [each for each in samples[0] + samples[1] if each], (1 - _FIRST_LOOK) * work)
+    return Propagated(drawn, spread, sobol, {name: _risk(bench, drawn, name) for name in drawn[0].case.limits})
+
+
+def default_draws(doubts: Sequence[Doubt], stated: Case, work: float, effort: float) -> int:
+    """Fewer where each needs many cases, or where the histories of each would be too few."""
+    designs = 3 + (len(doubts) if len(doubts) > 1 else 0)
+    draws = 4096
+    while draws > 128 and (
+        draws * designs / 2 > 1300 * effort
+        or affordable(_FIRST_LOOK * work, [stated], draws * designs / 2) < 3 * BATCHES
+    ):
+        draws //= 2
+    return draws
+
+
+def _designs(bench: Bench, doubts: Sequence[Doubt], rows: int) -> list[Floats]:
+    """Two independent sets of uniforms, then the first with each doubt in turn taken from the second."""
+    width = sum(len(doubt.parameters) for doubt in doubts)
+    blocks = [qmc.Sobol(2 * width, seed=bench.generator(_DESIGN, block)) for block in range(variance.BLOCKS)]
+    a, b = np.hsplit(np.vstack([block.random(rows // variance.BLOCKS) for block in blocks]), 2)
+    designs = [a, b]
+    for columns in columns_of(doubts) if len(doubts) > 1 else ():
+        designs.append(a.copy())
+        designs[-1][:, columns] = b[:, columns]
+    return designs
+
+
+def _values(samples: Sequence[Sample | None], metric: str) -> Floats:
+    return np.array([each.batches[metric] if each else np.full(BATCHES, np.nan) for each in samples])
+
+
+def _spread(bench: Bench, metric: str, a: Floats, b: Floats, control: Floats) -> Spread:
+    values = np.vstack([a, b])
+    values = values[~np.isnan(values[:, 0])]
+    blocks = variance.by_block(np.column_stack([a.mean(axis=1), b.mean(axis=1)]))
+    found = variance.spread(values, bench.mean_of(blocks - blocks.mean() + values.mean()), bench.confidence)
+    most = 1.0 if metric in SHARES else np.inf
+
+    def possible(each: Estimate) -> Estimate:
+        mean, low, high = np.clip([each.mean, each.low, each.high], 0, most).tolist()
+        return Estimate(mean, low, high, each.std_error)
+
+    # The control ties the draws to the mean of all rows, so that mean's error is in every percentile.
+    level = bench.mean_of(control.mean(axis=1))
+    down, up = level.mean - level.low, level.high - level.mean
+    widened = {
+        name: replace(each, low=each.low - down, high=each.high + up) for name, each in found.percentiles.items()
+    }
+    mean = replace(found.mean, low=found.mean.low - down, high=found.mean.high + up)
+    return replace(found, mean=possible(mean), percentiles={name: possible(each) for name, each in widened.items()})
+
+
+def _settled(bench: Bench, draws: list[Sample], work: float) -> list[Sample]:
+    """Draws too near a limit to call are simulated afresh, with many more histories."""
+    for look in range(_LOOKS):
+        near = [at for at, each in enumerate(draws) if "undecided" in map(each.verdict, each.case.limits)]
+        if not near:
+            break
+        most = max(draws[at].count for at in near)
+        count = min(max(affordable(work / _LOOKS, [draws[at].case for at in near]), 2 * most), 16 * most)
+        for at in near:
+            draws[at] = bench.measure(draws[at].case, (_SECOND_LOOK, look, at), count)
+    return draws
+
+
+def _risk(bench: Bench, draws: Sequence[Sample], metric: str) -> Risk:
+    verdicts, count = [each.verdict(metric) for each in draws], len(draws)
+    failing, undecided = verdicts.count("fails"), verdicts.count("undecided")
+    counts = np.array([failing, sum(each.margin(metric) < 0 for each in draws), failing + undecided])
+    least, likely, most = proportion(counts / count, count, bench.confidence).estimates()
+    return Risk(Estimate(likely.mean, least.low, most.high, likely.std_error), undecided / count, count)

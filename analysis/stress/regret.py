@@ -1,0 +1,73 @@
+"""Each policy's worst case, and its regret: the most by which a rival beats it in any one case.
+
+The worst of many noisy estimates looks worse than it is. So a shortlist of cases is measured again, and the case
+chosen from it is measured a third time, on histories that played no part in the choice.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from analysis.stress.bench import Bench, Sample, affordable
+from analysis.stress.findings import Standing
+from sim import Estimate
+from sim.estimates.moments import Floats
+
+MORE_IS_BETTER = ("availability", "end_availability", "reliability", "throughput", "mtbf")
+
+_SHORTLIST = 4
+_CHOOSING, _CONFIRMING = 30, 31  # streams
+
+
+def standings(bench: Bench, seen: Mapping[str, Sequence[Sample]], work: float) -> dict[str, dict[str, Standing]]:
+    """By policy, then by metric."""
+    rows = _common_cases(bench, seen)
+    listed = sorted({at for metric in bench.metrics for at in _extremes(rows, metric, _SHORTLIST).ravel().tolist()})
+    rows = _again(bench, [rows[at] for at in listed], _CHOOSING, work / 2)
+    picks = {metric: _extremes(rows, metric, 1)[:, 0].tolist() for metric in bench.metrics}
+    chosen = sorted({at for each in picks.values() for at in each})
+    final = dict(zip(chosen, _again(bench, [rows[at] for at in chosen], _CONFIRMING, work / 2), strict=True))
+    names = list(seen)
+    found: dict[str, dict[str, Standing]] = {name: {} for name in names}
+    for metric, pick in picks.items():
+        for policy, name in enumerate(names):
+            worst, at = final[pick[policy]][policy], pick[len(names) + policy]
+            rival = next(int(other) for other in np.argsort(_losses(rows, metric)[at]) if other != policy)
+            ours, theirs = final[at][policy], final[at][rival]
+            gap = bench.difference(*((theirs, ours) if metric in MORE_IS_BETTER else (ours, theirs)), metric)
+            regret = Estimate(max(gap.mean, 0.0), max(gap.low, 0.0), max(gap.high, 0.0), gap.std_error)
+            found[name][metric] = Standing(
+                worst.estimates[metric], worst.case.label, regret, ours.case.label, names[rival]
+            )
+    return found
+
+
+def _common_cases(bench: Bench, seen: Mapping[str, Sequence[Sample]]) -> list[list[Sample]]:
+    by_label = [{sample.case.label: sample for sample in samples} for samples in seen.values()]
+    labels = dict.fromkeys(label for each in by_label for label in each)
+    if lacking := [label for label in labels if not all(label in each for each in by_label)]:
+        more = f"; and {len(lacking) - 3} more" if len(lacking) > 3 else ""
+        bench.warnings.append(
+            f"Worst cases and regrets leave out what does not apply to every policy: {'; '.join(lacking[:3])}{more}."
+        )
+    return [[each[label] for each in by_label] for label in labels if label not in lacking]
+
+
+def _losses(rows: Sequence[Sequence[Sample]], metric: str) -> Floats:
+    """Shaped (cases, policies), and signed so that less is better."""
+    means = np.array([[sample.estimates[metric].mean for sample in row] for row in rows])
+    return -means if metric in MORE_IS_BETTER else means
+
+
+def _extremes(rows: Sequence[Sequence[Sample]], metric: str, count: int) -> Floats:
+    """The positions of each policy's worst cases, and then of each policy's greatest regrets."""
+    losses = _losses(rows, metric).T
+    regrets = [own - np.delete(losses, policy, axis=0).min(axis=0) for policy, own in enumerate(losses)]
+    return np.asarray(np.argsort(-np.vstack([losses, *regrets]), axis=1, kind="stable")[:, :count])
+
+
+def _again(bench: Bench, rows: Sequence[Sequence[Sample]], stream: int, work: float) -> list[list[Sample]]:
+    count = affordable(work, [sample.case for row in rows for sample in row])
+    return [[bench.measure(sample.case, (stream,), count) for sample in row] for row in rows]

@@ -1,0 +1,166 @@
+"""The stresses for a scenario that states no doubts: other times, a smaller crew, other shapes of life."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from analysis.stress.cases import Axis, Case
+from sim.model import distributions as laws
+from sim.model.distributions import Distribution
+from sim.model.plant import Plant, PlantComponent, PlantMode
+from sim.sampling.laws import age_at_hazard, law_of
+
+FACTOR = 1.5
+REACH = 4.0  # break points are sought from a stated value over this to the value times this
+
+_MOST_BARS = 40
+_LIFE, _REPAIR, _LEAD, _SHOCK = "life", "repair time", "lead time", "interval"
+_ALL = {_LIFE: "all lives", _REPAIR: "all repair times", _LEAD: "all lead times"}
+_TIMES = ("value", "scale", "mean", "sd", "low", "mode", "high")
+
+Change = Callable[[str, str, Distribution], Distribution]  # from the kind of time, its owner and its distribution
+
+
+def scaled(time: Distribution, factor: float) -> Distribution:
+    """The distribution of the time multiplied by `factor`."""
+    keys: dict[str, Any]
+    match time:
+        case laws.Exponential():
+            return laws.Exponential(rate=time.rate / factor)  # type: ignore[operator]
+        case laws.Lognormal():
+            return laws.Lognormal(mu=time.mu + math.log(factor), sigma=time.sigma)
+        case laws.PowerLaw():
+            keys = {"rate": time.rate / factor**time.shape}
+        case laws.AdditiveWeibull():
+            keys = {"a": time.a / factor, "c": time.c / factor}
+        case laws.Gompertz():
+            keys = {"c": time.c / factor}
+        case laws.Empirical():
+            keys = {"values": tuple(value * factor for value in time.values)}
+        case _:
+            keys = {key: getattr(time, key) * factor for key in _TIMES if key in type(time).model_fields}
+    return type(time).model_construct(**{key: getattr(time, key) for key in type(time).model_fields} | keys)
+
+
+def mean_life(life: Distribution) -> float:
+    """∫ H⁻¹(x)·e^(−x) dx, summed over a grid in log x."""
+    law, step = law_of(life), 0.02
+    levels = np.exp(np.arange(-25, 5.5, step)).tolist()
+    return step * math.fsum(age_at_hazard(law, level) * level * math.exp(-level) for level in levels)
+
+
+_SHAPES: dict[str, Callable[[float], Distribution]] = {
+    "exponential lives": lambda mean: laws.Exponential(mean=mean),
+    "Weibull lives, shape 0.7": lambda mean: laws.Weibull(shape=0.7, scale=mean / math.gamma(1 + 1 / 0.7)),
+    "Weibull lives, shape 3": lambda mean: laws.Weibull(shape=3, scale=mean / math.gamma(1 + 1 / 3)),
+    "lognormal lives, sd = mean": lambda mean: laws.Lognormal(mean=mean, sd=mean),
+}
+
+
+def standard_ends(stated: Case, warnings: list[str]) -> Iterator[tuple[str, Case, Case]]:
+    """The tornado's bars: each time on its own, or each kind of time where there are too many."""
+    times = _times_of(stated.plant)
+    names = {f"{owner} {kind}": (kind, owner) for kind, owner in times}
+    if len(names) > _MOST_BARS:
+        warnings.append(f"With {len(names)} different times, the tornado scales each kind of time as a whole.")
+        names = {_ALL[kind]: (kind, "") for kind, _ in times if kind in _ALL}
+    for name, (kind, owner) in names.items():
+        low, high = (_scaled_case(stated, name, kind, owner, factor) for factor in (1 / FACTOR, FACTOR))
+        if low and high:
+            yield name, low, high
+        else:
+            warnings.append(f"The tornado leaves out {name}: scaled down, a life would end before its unit's age.")
+
+
+def standard_axes(stated: Case) -> list[Axis]:
+    kinds = {kind for kind, _ in _times_of(stated.plant)}
+    return [
+        Axis(f"factor on {name}", 1.0, 1 / REACH, REACH, False, partial(_scaled_case, stated, name, kind, ""))
+        for kind, name in _ALL.items()
+        if kind in kinds
+    ]
+
+
+def standard_stresses(stated: Case, warnings: list[str]) -> list[Case]:
+    plant, kinds = stated.plant, {kind for kind, _ in _times_of(stated.plant)}
+    adverse = {kind: 1 / FACTOR if kind == _LIFE else FACTOR for kind in _ALL if kind in kinds}
+    plants = {_label(_ALL[kind], factor): _scale(plant, {kind: factor}) for kind, factor in adverse.items()}
+    if len(adverse) > 1:
+        plants["all of these times at once"] = _scale(plant, adverse)
+    for crew in plant.crews:
+        if crew.size > 1:
+            crews = tuple(replace(each, size=each.size - 1) if each is crew else each for each in plant.crews)
+            plants[f"one fewer in {crew.name}"] = replace(plant, crews=crews)
+    if alone := [crew.name for crew in plant.crews if crew.size == 1]:
+        warnings.append(f"Nobody is taken from a crew of one, whose jobs would never be done: {', '.join(alone)}.")
+    for label, shape in _SHAPES.items():
+        plants[label] = _changed(plant, partial(_reshaped, shape))
+    if impossible := [label for label, each in plants.items() if each is None]:
+        warnings.append(f"Left out, since a life would end before its unit's age: {'; '.join(impossible)}.")
+    return [replace(stated, label=label, plant=each) for label, each in plants.items() if each]
+
+
+def _reshaped(shape: Callable[[float], Distribution], kind: str, owner: str, time: Distribution) -> Distribution:
+    if kind != _LIFE:
+        return time
+    law = law_of(time)
+    mean = (float(np.mean(law.values)) if len(law.values) else law.a) if time.is_discrete else mean_life(time)
+    return shape(mean) if 1e-100 < mean < 1e100 else time
+
+
+def _label(name: str, factor: float) -> str:
+    return f"{name} × {factor:.3g}" if factor >= 1 else f"{name} ÷ {1 / factor:.3g}"
+
+
+def _scaled_case(stated: Case, name: str, kind: str, owner: str, factor: float) -> Case | None:
+    plant = _scale(stated.plant, {kind: factor}, owner)
+    return replace(stated, label=_label(name, factor), plant=plant) if plant else None
+
+
+def _scale(plant: Plant, factors: dict[str, float], only: str = "") -> Plant | None:
+    def change(kind: str, owner: str, time: Distribution) -> Distribution:
+        return scaled(time, factors[kind]) if kind in factors and only in ("", owner) else time
+
+    return _changed(plant, change)
+
+
+def _times_of(plant: Plant) -> list[tuple[str, str]]:
+    """The kind and owner of every time that is not 0."""
+    found: list[tuple[str, str]] = []
+
+    def note(kind: str, owner: str, time: Distribution) -> Distribution:
+        if time.upper_bound > 0:
+            found.append((kind, owner))
+        return time
+
+    _changed(plant, note)
+    return found
+
+
+def _changed(plant: Plant, change: Change) -> Plant | None:
+    """None if a life would end before its unit's age."""
+
+    def changed_mode(component: PlantComponent, mode: PlantMode) -> PlantMode:
+        owner = component.name if len(component.modes) == 1 else f"{component.name} {mode.name}"
+        life = change(_LIFE, owner, mode.life)
+        repair = mode.repair and replace(mode.repair, time=change(_REPAIR, owner, mode.repair.time))
+        return replace(mode, life=life, repair=repair)
+
+    components = {
+        name: replace(each, modes=tuple(changed_mode(each, mode) for mode in each.modes))
+        for name, each in {unit.component.name: unit.component for unit in plant.units}.items()
+    }
+    if any(each.age >= mode.life.upper_bound for each in components.values() for mode in each.modes):
+        return None
+    return replace(
+        plant,
+        units=tuple(replace(unit, component=components[unit.component.name]) for unit in plant.units),
+        stores=tuple(replace(each, lead_time=change(_LEAD, each.name, each.lead_time)) for each in plant.stores),
+        shocks=tuple(replace(each, interval=change(_SHOCK, each.name, each.interval)) for each in plant.shocks),
+    )
