@@ -106,6 +106,6 @@ def _warnings(plant: Plant, tally: Tally, planned: int) -> Iterator[str]:
     if not with_downtime:
         yield f"None of {count:,} histories had downtime, so only Birnbaum's measure is given."
     elif with_downtime < FEW:
-        yield f"Only {with_downtime} of {count:,} histories had downtime, so the ranking is rough; run more."
+        yield f"Only {with_downtime} of the histories had downtime, so the ranking is rough; run more."
     if plant.demand is not None:
         yield "The measures are of the system being down; demand that goes unmet while it is up does not count."
