@@ -189,10 +189,10 @@ def _design_warnings(samples: Mapping[str, Sample], differences: Sequence[Differ
         yield f"The scenarios have different time units; times and rates are given in {unit}."
     seldom = [each for each in differences if each.differing < FEW and each.estimate.high > each.estimate.low]
     if seldom:
-        example, others = seldom[0], f" (one of {len(seldom)} such comparisons)" if len(seldom) > 1 else ""
+        example, more = seldom[0], f" (one of {len(seldom)} such comparisons)" if len(seldom) > 1 else ""
         yield (
             f"{example.baseline} and {example.alternative} differ in {example.metric} in only {example.differing} of "
-            f"the histories{others}. The interval allows for differences not yet seen."
+            f"the histories{more}. The interval allows for differences not yet seen."
         )
     unseen = [n for n, each in samples.items() if is_random(plants[n]) and (each.values["failures"] > 0).sum() < FEW]
     if unseen:
