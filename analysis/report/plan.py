@@ -28,6 +28,8 @@ def headline(plan: Plan) -> str:
     answer = f"{solution.objective_name} is {_number(plan.objective)}"
     if plan.cost != plan.objective:
         answer += f", at a cost of {_number(plan.cost)} {plan.problem.currency or ''}".rstrip()
+    if limit := getattr(plan.problem, "limit", None):
+        return f"At the stated limit of {limit:.12g}, the {answer}; {_beside_the_best_limit(plan)}."
     if plan.gap == 0:
         return f"The best design's {answer}; no design within the limits does better."
     if not math.isfinite(plan.bound):
@@ -35,6 +37,14 @@ def headline(plan: Plan) -> str:
     side = "above" if solution.maximize else "below"
     limit = f"none can be {side} {_number(plan.bound)}, a gap of {percent(plan.gap)}"
     return f"In the best design found, the {answer}; {limit}."
+
+
+def _beside_the_best_limit(plan: Plan) -> str:
+    if plan.gap == 0:
+        return "no allowed limit does better"
+    if plan.solution.stopped_by != "finished":
+        return f"no allowed limit can cost less than {_number(plan.bound)}"
+    return f"the best limit, {plan.figures['best_limit']:.12g}, costs {_number(plan.bound)}"
 
 
 def summarise(plan: Plan) -> RenderableType:

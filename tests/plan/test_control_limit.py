@@ -9,6 +9,7 @@ from scipy import integrate
 import sim
 from analysis.plan import Infeasible, plan
 from analysis.plan.control_limit import recursion
+from analysis.report.plan import headline
 from analysis.report.plots.canvas import charts_of, render
 
 
@@ -105,6 +106,16 @@ def test_the_known_cost_of_the_panel(panel):
     assert panel.gap == 0
 
 
+def test_a_stated_limit_is_not_called_the_best_found(panel):
+    assert headline(panel).startswith("At the stated limit of 0.0036,")
+    assert headline(panel).endswith("no allowed limit does better.")
+    best = solve(generated(0))
+    text = headline(solve(generated(0), limit=1e-4))
+    assert text.startswith("At the stated limit of 0.0001,")
+    assert f"the best limit, {best.design['limit']:g}, costs {str(best.cost)[:4]}" in text
+    assert "can cost less than" in headline(solve(generated(0), limit=1e-4, max_seconds=1e-9))
+
+
 def test_never_replacing_and_always_replacing(panel):
     first, *_, last = panel.design["steps"]
     assert first["cost"] == pytest.approx(20 * (40 + 2 * 2 * 2**1.5 * 0.1**1.5))
@@ -142,7 +153,7 @@ def test_reliabilities_found_as_needed_are_the_same(monkeypatch):
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_the_scenario_simulates_to_the_recursion(seed):
-    found = plan("control-limit", generated(seed), limit=0.03, seed=1, replications=600, engine="simpy", workers=1)
+    found = plan("control-limit", generated(seed), limit=0.03, seed=1, replications=600, engine="compiled", workers=1)
     for name, expected in found.solution.formula.items():
         estimate = found.simulation.metrics[name]
         assert abs(estimate.mean - expected) <= 4 * estimate.std_error + 1e-9, name
