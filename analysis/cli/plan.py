@@ -34,7 +34,9 @@ def plan(
     ] = None,
     simulate: Annotated[bool, typer.Option(help="Simulate the design, to set beside the formula.")] = True,
     replications: options.Replications = None,
-    confidence: options.Confidence = 0.95,
+    confidence: Annotated[
+        float | None, typer.Option(metavar="LEVEL", help="The confidence level of the intervals; 0.95 by default.")
+    ] = None,
     seed: options.Seed = None,
     engine: options.Engine = options.EngineName.AUTO,
     workers: options.Workers = None,

@@ -64,10 +64,22 @@ def is_problem(source: str) -> bool:
     return bool(read_document(path).data.keys() & {"plan", "plan_format"})
 
 
-def _document(source: Source) -> Document:
+def saved_run(source: Source) -> dict[str, Any]:
+    """The seed, replications and confidence of a saved plan's simulation; nothing for any other problem."""
+    data = _read(source).data
+    simulated = data.get("simulated") if "plan_format" in data else None
+    run = simulated.get("run") if isinstance(simulated, dict) else None
+    return {key: run[key] for key in ("seed", "replications", "confidence") if isinstance(run, dict) and key in run}
+
+
+def _read(source: Source) -> Document:
     if not isinstance(source, Mapping | str | os.PathLike):
         raise RamsimError(f"the problem is {shown(source)}; expected a path, a shipped problem's name or a mapping")
-    document = Document(plain(source)) if isinstance(source, Mapping) else read_document(_find(os.fspath(source)))
+    return Document(plain(source)) if isinstance(source, Mapping) else read_document(_find(os.fspath(source)))
+
+
+def _document(source: Source) -> Document:
+    document = _read(source)
     if "plan_format" not in document.data:
         return document
     if (version := document.data["plan_format"]) != PLAN_FORMAT:

@@ -1,16 +1,19 @@
 """What all kinds share: problem files, their tables, saved plans and the command."""
 
 import json
+import re
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 import scenarios
-from analysis.plan import loading
+from analysis.plan import loading, plan
 from analysis.plan.problems import Problem, Row, Table
 from sim import RamsimError
 from sim.model.values import Amount, Name
+
+PLAINLY = {"engine": "simpy", "workers": 1}
 
 
 class Item(Row):
@@ -85,6 +88,39 @@ def test_a_saved_plan_is_solved_again_and_its_scenario_runs(ramsim):
     seed = first["simulated"]["run"]["seed"]
     run = ramsim("run", "out/scenario.yaml", *options[4:], "--seed", seed, "--json").json()
     assert run["metrics"] == first["simulated"]["metrics"]
+
+
+def test_a_saved_plan_repeats_its_simulation(tmp_path):
+    first = plan("spares", "spares", replications=40, confidence=0.8, **PLAINLY)
+    path = first.save(tmp_path)
+    assert plan("spares", path, **PLAINLY).simulation.metrics == first.simulation.metrics
+    run = plan("spares", path, seed=7, **PLAINLY).simulation.run
+    assert (run.seed, run.replications, run.confidence) == (7, 40, 0.8)
+
+
+def test_the_default_check_is_brief(monkeypatch):
+    monkeypatch.setattr("analysis.plan.planning._CHECK_SECONDS", 0.01)
+    run = plan("spares", "spares", engine="simpy").simulation.run
+    assert (run.workers, run.stopped_by, run.partial) == (1, "time", False)
+    assert run.replications < 10_000
+
+
+def test_options_for_a_simulation_that_is_skipped_are_named():
+    assert not plan("spares", "spares", simulate=False).warnings
+    (warning,) = plan("spares", "spares", simulate=False, seed=0, engine="simpy").warnings
+    assert warning.endswith("no effect: seed, engine.")
+
+
+def test_warnings_of_few_outages_concern_only_the_metrics_shown():
+    unit = {"shape": 2, "scale": 50, "replacement_cost": 100, "repair_cost": 1}
+    pair = {"horizon": 20, "interval": 10, "subsystems": {"pair": {"units": {"a": unit, "b": unit}}}}
+    cost_only = plan("control-limit", pair, replications=10, seed=1, **PLAINLY)
+    assert any("MTBF" in warning for warning in cost_only.simulation.warnings)
+    assert not re.search("MTBF|reliability|seldom", " ".join(cost_only.warnings))
+    assert any("only 10 histories" in warning for warning in cost_only.warnings)
+    problem = {"types": [{"subsystem": "a", "type": "x", "reliability": 0.999, "cost": 1}], "units": {"max": 3}}
+    (warning,) = plan("redundancy", problem, replications=100, seed=1, **PLAINLY).warnings
+    assert "rough check of the formula's reliability" in warning
 
 
 @pytest.mark.parametrize("name", scenarios.problems())
