@@ -47,7 +47,9 @@ maintenance:
 costs:
   planned_stop: 10                          # when both circuits are replaced at once
 
-# The paper also sets a floor on the reliability over each interval, which this search leaves out.
+# Repairs are so cheap that, on cost alone, no circuit would ever be replaced. The paper prevents that with a floor on
+# the reliability over each interval, as `ramsim plan control-limit panel` does. This cap on failures is ours.
 optimize:
   vary: {limit: {min: 0.001, max: 0.01}}
   minimize: cost
+  subject_to: {unit_failures: {max: 12}}
