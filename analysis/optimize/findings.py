@@ -41,7 +41,7 @@ def result_of(
         *_about_the_search(evaluator, found, run),
         *(_about_bounds(space.named(best), on_bounds, advise=bool(pays or not bare)) if best else ()),
         *(_about_maintenance(pays) if bare else ()),
-        *(found.samples[shown[-1]].cautions if shown else ()),
+        *(map(_with_own_advice, found.samples[shown[-1]].cautions) if shown else ()),
     ]
     return OptimizeResult(
         scenario,
@@ -66,6 +66,12 @@ def result_of(
         run=run,
         warnings=tuple(warnings),
     )
+
+
+def _with_own_advice(caution: str) -> str:
+    """A search has no --rare, which the simulator's cautions advise in their last sentence."""
+    finding, _, advice = caution.rpartition(". ")
+    return f"{finding}. Raise --effort for more histories." if "--rare" in advice else caution
 
 
 def _pays(aims: Aims, best: Sample, bare: Sample) -> bool | None:

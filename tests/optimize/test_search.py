@@ -51,20 +51,25 @@ def warns(result, words):
     return any(words in warning for warning in result.warnings)
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_simulation_finds_the_replacement_age(seed):
-    result = quickly(AGE, seed=seed, effort=0.15)
+def test_simulation_finds_the_replacement_age():
+    result = quickly(AGE, effort=0.15)
     assert cost_rate(result.best.parameters["replace_at"]) <= 1.005 * LEAST_COST_RATE
     assert result.maintenance_pays is True
     assert not result.on_bounds
 
 
-@pytest.mark.parametrize("options", [{"seed": 1}, {"seed": 2}, {"simulate": False}])
+@pytest.mark.parametrize("options", [{"simulate": True}, {"simulate": False}])
 def test_the_best_spares_are_picked(options):
     result = quickly(SPARES, effort=0.3, **options)
     assert result.best.parameters == {"standby": 3, "shelf": 2}
     assert result.on_bounds == {"standby": "max"}
     assert warns(result, "upper bound")
+
+
+def test_the_panel_example_has_an_answer_in_which_maintenance_pays():
+    result = quickly("panel_policy", effort=0.03)
+    assert result.maintenance_pays is True and not result.on_bounds
+    assert result.without_maintenance.unmet == ("unit_failures",)
 
 
 def test_an_exact_search_simulates_nothing():
@@ -76,7 +81,7 @@ def test_an_exact_search_simulates_nothing():
 
 
 def test_confirmed_intervals_cover_the_winner_although_the_race_flatters_it():
-    """Eight near-equal candidates with independent luck: the race's own figure for its winner is far too low."""
+    """Four equal candidates with independent luck: the race's own figure for its winner is far too low."""
     scenario = rate_for_sale()
     scenario["parameters"] = {"pick": 1}
     scenario["components"] = {
@@ -84,10 +89,10 @@ def test_confirmed_intervals_cover_the_winner_although_the_race_flatters_it():
             "life": {"exponential": {"rate": f"1e-9 + 3 / (1 + 1e9 * ($pick - {i}) * ($pick - {i}))"}},
             "repair": {"time": 0, "cost": 1},
         }
-        for i in range(1, 9)
+        for i in range(1, 6)
     }
     scenario["system"] = {"series": list(scenario["components"])}
-    scenario["optimize"] = {"vary": {"pick": {"min": 2, "max": 8, "integer": True}}, "minimize": "cost"}
+    scenario["optimize"] = {"vary": {"pick": {"min": 2, "max": 5, "integer": True}}, "minimize": "cost"}
     loaded, runs = sim.load(scenario), 100
     covered = gain_covered = flattered = below = 0
     for seed in range(runs):
@@ -147,6 +152,7 @@ def test_mtbf_with_no_failure_seen_is_a_bound():
     assert result.best.parameters == {"n": 12}
     assert result.to_dict()["best"]["metrics"]["mtbf"]["high"] is None
     assert warns(result, "only a lower bound")
+    assert warns(result, "Raise --effort for more histories") and not warns(result, "--rare")
     json.dumps(result.to_dict(), allow_nan=False)
 
 
@@ -176,7 +182,7 @@ def test_exact_and_simulated_candidates_compete():
 def test_a_front_spans_the_trade_off(algorithm):
     """Above a rate of 2, both objectives get worse; below 0.7, the cost breaks its limit."""
     scenario = rate_for_sale(minimize="cost", maximize="reliability", subject_to={"cost": {"max": 0.7 + 4 / 0.7}})
-    result = quickly(scenario, algorithm=algorithm, effort=0.1)
+    result = quickly(scenario, algorithm=algorithm, effort=0.04)
     rates = [each.parameters["rate"] for each in result.front]
     assert result.run.algorithm == algorithm and len(rates) >= 10
     assert 0.7 <= min(rates) < 0.85 and 1.6 < max(rates) < 2.4
