@@ -170,7 +170,7 @@ def test_twelve_parts_at_least_cost_are_an_assignment_problem():
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_the_scenario_costs_what_the_formula_says(seed):
-    found = plan("placement", generated(seed), seed=1, replications=400, engine="simpy", workers=1)
+    found = plan("placement", generated(seed), seed=1, replications=400, engine="compiled", workers=1)
     estimate = found.simulation.metrics["cost"]
     assert abs(estimate.mean - found.solution.formula["cost"]) < 4 * estimate.std_error
 

@@ -214,7 +214,7 @@ def test_mistakes_are_refused(row, keys, message):
     ],
 )
 def test_the_scenario_simulates_to_the_formula(problem):
-    found = solve(problem, simulate=True, replications=2000, seed=1, engine="simpy", workers=1)
+    found = solve(problem, simulate=True, replications=2000, seed=1, engine="compiled", workers=1)
     metrics = found.simulation.to_dict()["metrics"]
     ((metric, expected),) = found.solution.formula.items()
     assert metrics[metric]["mean"] == pytest.approx(expected, abs=4 * math.sqrt(expected * (1 - expected) / 2000))

@@ -174,7 +174,7 @@ def test_the_scenario_gives_the_formulas_when_jobs_are_short():
     }
     found = plan("schedule", problem, simulate=False)
     assert found.design
-    metrics = sim.simulate(found.scenario, replications=3000, seed=1, engine="simpy", workers=1).to_dict()["metrics"]
+    metrics = sim.simulate(found.scenario, replications=3000, seed=1, engine="compiled", workers=1).to_dict()["metrics"]
     for name, value in found.solution.formula.items():
         assert abs(metrics[name]["mean"] - value) < 4 * metrics[name]["std_error"]
     assert all(render(chart, "svg") for chart in plan_charts(found).values())

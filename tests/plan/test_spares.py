@@ -66,7 +66,7 @@ def test_matches_brute_force(seed):
 @pytest.mark.parametrize("most", [0, 1, 3])
 def test_the_scenario_simulates_to_the_formula(most):
     problem = generated(2) | {"max_standby": most, "max_shelf": most, "min_availability": 0, "horizon": 2.5}
-    found = plan("spares", problem, seed=1, replications=1500, engine="simpy", workers=1)
+    found = plan("spares", problem, seed=1, replications=1500, engine="compiled", workers=1)
     for name, value in found.solution.formula.items():
         estimate = found.simulation.metrics[name]
         assert abs(estimate.mean - value) < 4 * estimate.std_error
