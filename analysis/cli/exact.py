@@ -16,7 +16,7 @@ def exact(
     settings: options.Settings = None,
     as_json: options.Json = False,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Save exact.json and exact.csv in this folder.")
+        Path | None, typer.Option(metavar="DIR", help="Save exact.json, exact.csv and a chart in this folder.")
     ] = None,
     report: options.Report = None,
 ) -> None:
@@ -42,5 +42,9 @@ def exact(
             show(summarise(result))
     finally:
         if out:
-            note(f"Saved {result.save(out)} and its table.")
+            from analysis.report.plots.canvas import save_charts
+
+            path = result.save(out)
+            save_charts(result, out)
+            note(f"Saved {path}, its table and its chart.")
         save_report(result, report)

@@ -6,14 +6,16 @@ import base64
 import os
 import re
 import shlex
+import warnings
 from pathlib import Path
 
 import jinja2
 from markupsafe import Markup
 
+from analysis.report.diagram import diagram_svg
 from analysis.report.html.content import Content, content_of
 from analysis.report.html.passages import Grid, Paragraph, passages
-from analysis.report.plots.canvas import charts_of, render
+from analysis.report.plots.canvas import Chart, charts_of, render
 from analysis.report.text import printable
 from sim import __version__
 from sim.files import atomic_file
@@ -33,13 +35,12 @@ def write_report(result: object, path: str | os.PathLike[str]) -> Path:
 
 def _page(result: object) -> str:
     content = content_of(result)
-    charts = {name: render(chart, "svg").decode() for name, chart in charts_of(result).items()}
     files = {name: to_yaml(scenario.to_dict()) for name, scenario in content.scenarios.items()}
     return _template().render(
         content=content,
         warnings=_warnings(content),
         diagrams={name: _inline(svg, f"diagram{i}") for i, (name, svg) in enumerate(_diagrams(content).items())},
-        charts={name: _inline(svg, f"chart{i}") for i, (name, svg) in enumerate(charts.items())},
+        charts={name: _at_both_widths(chart, i) for i, (name, chart) in enumerate(charts_of(result).items())},
         details=[part for part in passages(content.details) if not _repeats_the_top(part, content)],
         command=shlex.join(["ramsim", *content.command]) if content.command else None,
         files={**content.files, **files},
@@ -68,15 +69,22 @@ def _warnings(content: Content) -> list[str]:
 
 def _diagrams(content: Content) -> dict[str, str]:
     """Scenarios that are drawn alike share one picture."""
-    try:
-        from analysis.report.diagram import diagram_svg
-    except ImportError:
-        return {}
-
     names: dict[str, list[str]] = {}
     for name, scenario in content.scenarios.items():
         names.setdefault(diagram_svg(scenario, content.simulation), []).append(name)
     return {", ".join(alike): svg for svg, alike in names.items()}
+
+
+def _at_both_widths(chart: Chart, number: int) -> tuple[Markup, Markup]:
+    """Shrunk to a phone's width, the wide chart's words would be too small to read."""
+    wide = render(chart, "svg").decode()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "constrained_layout not applied", UserWarning)
+        try:
+            narrow = render(chart, "svg", narrow=True).decode()
+        except UserWarning:  # its labels leave no room for the data
+            narrow = wide
+    return _inline(wide, f"wide{number}"), _inline(narrow, f"narrow{number}")
 
 
 def _repeats_the_top(part: Paragraph | Grid, content: Content) -> bool:

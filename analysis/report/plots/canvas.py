@@ -33,6 +33,7 @@ BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = (
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY)
 
 _SIZE = (7.0, 4.0)  # inches
+_NARROW_SIZE = (4.6, 3.7)
 
 
 def literal(text: str) -> str:
@@ -67,12 +68,15 @@ def plot(result: object, chart: str | None = None, *, ax: Axes | None = None) ->
     return ax
 
 
-def render(chart: Chart, file_format: str) -> bytes:
-    figure = Figure(figsize=_SIZE, layout="constrained")
+def render(chart: Chart, file_format: str, *, narrow: bool = False) -> bytes:
+    """A `narrow` chart is for a phone. It widens again where its words need the room."""
+    figure = Figure(figsize=_NARROW_SIZE if narrow else _SIZE, layout="constrained")
     _draw(chart, figure.add_subplot())
     content = io.BytesIO()
     with matplotlib.rc_context({"svg.fonttype": "none"}):
-        figure.savefig(content, format=file_format, dpi=130)
+        figure.savefig(content, format=file_format, dpi=130, bbox_inches="tight" if narrow else None)
+    if narrow and figure.axes[0].get_position().width < 0.5:  # its ticks would collide
+        return render(chart, file_format)
     return content.getvalue()
 
 
