@@ -32,7 +32,12 @@ def break_points(bench: Bench, axis: Axis, work: float, stream: tuple[int, ...])
         return
     limits = next(iter(cases.values())).limits
     count = affordable(work, cases.values(), 1 + len(limits) * _MEASUREMENTS / len(cases))
-    line = _Line(axis, lambda value: (case := axis.case(value)) and bench.measure(case, stream, count))
+
+    def measure(value: float) -> Sample | None:
+        case = axis.case(value)
+        return bench.measure(case, stream, count) if case else None
+
+    line = _Line(axis, measure)
     scan = {value: sample for value in cases if (sample := line.at(value))}
     for metric in limits:
         blank = BreakPoint(axis.name, metric, axis.stated, (min(scan), max(scan)), axis.whole, "undecided")

@@ -14,7 +14,7 @@ from analysis.stress.cases import Case, stated_case
 from analysis.stress.doubts import Doubt, columns_of, draw, name_of
 from analysis.stress.findings import Risk, SobolIndex, Spread
 from sim import Estimate, RamsimError, Scenario
-from sim.estimates.intervals import proportion
+from sim.estimates.intervals import FEW, proportion
 from sim.estimates.moments import Floats
 
 SHARES = ("availability", "unavailability", "end_availability", "reliability", "throughput")
@@ -49,9 +49,16 @@ def propagate(bench: Bench, scenario: Scenario, doubts: Sequence[Doubt], draws: 
     designs.append([stated_case(scenario)] * len(incomplete))
     count = affordable(_FIRST_LOOK * work, [case for design in designs for case in design if case])
     samples = [
-        [case and bench.measure(case, (_ROWS, row), count, intervals=at < 2) for row, case in enumerate(design)]
+        [
+            bench.measure(case, (_ROWS, row), count, intervals=at < 2) if case else None
+            for row, case in enumerate(design)
+        ]
         for at, design in enumerate(designs)
     ]
+    if any(each and 1 < each.count < FEW and each.case.limits for each in samples[0]):
+        bench.warnings.append(
+            f"With only {count} histories a draw, the chance of failing is rough. More --effort helps."
+        )
     spread, sobol = {}, {}
     for metric in bench.metrics:
         *raw, control = (_values(each, metric) for each in samples)
@@ -70,8 +77,7 @@ def default_draws(doubts: Sequence[Doubt], stated: Case, work: float, effort: fl
     designs = 3 + (len(doubts) if len(doubts) > 1 else 0)
     draws = 4096
     while draws > 128 and (
-        draws * designs / 2 > 1300 * effort
-        or affordable(_FIRST_LOOK * work, [stated], draws * designs / 2) < 3 * BATCHES
+        draws * designs / 2 > 1300 * effort or affordable(_FIRST_LOOK * work, [stated], draws * designs / 2) < FEW
     ):
         draws //= 2
     return draws

@@ -13,7 +13,7 @@ import numpy as np
 from analysis.stress.bench import Bench, Sample, affordable
 from analysis.stress.findings import Standing
 from sim import Estimate
-from sim.estimates.moments import Floats
+from sim.estimates.moments import Floats, Positions
 
 MORE_IS_BETTER = ("availability", "end_availability", "reliability", "throughput", "mtbf")
 
@@ -61,7 +61,7 @@ def _losses(rows: Sequence[Sequence[Sample]], metric: str) -> Floats:
     return -means if metric in MORE_IS_BETTER else means
 
 
-def _extremes(rows: Sequence[Sequence[Sample]], metric: str, count: int) -> Floats:
+def _extremes(rows: Sequence[Sequence[Sample]], metric: str, count: int) -> Positions:
     """The positions of each policy's worst cases, and then of each policy's greatest regrets."""
     losses = _losses(rows, metric).T
     regrets = [own - np.delete(losses, policy, axis=0).min(axis=0) for policy, own in enumerate(losses)]

@@ -32,7 +32,7 @@ def scaled(time: Distribution, factor: float) -> Distribution:
     keys: dict[str, Any]
     match time:
         case laws.Exponential():
-            return laws.Exponential(rate=time.rate / factor)  # type: ignore[operator]
+            return laws.Exponential(rate=time.rate / factor)
         case laws.Lognormal():
             return laws.Lognormal(mu=time.mu + math.log(factor), sigma=time.sigma)
         case laws.PowerLaw():

@@ -144,7 +144,8 @@ def _with_requirements(scenarios: dict[str, Scenario], extra: Mapping[str, Mappi
     changed = dict(scenarios)
     for name, data in documents.items():
         if (required := {**(own[name] or shared), **extra}) != own[name]:
-            changed[name] = Scenario(**data | {"stress": (data.get("stress") or {}) | {"require": required}})
+            data["stress"] = (data.get("stress") or {}) | {"require": required}
+            changed[name] = Scenario(**data)
     return changed
 
 

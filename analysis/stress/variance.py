@@ -69,7 +69,9 @@ def _share(part: Floats, whole: Floats, quantile: float) -> Estimate:
     lead, middle = y * y - squared * yy, x * y - squared * xy
     reach = math.sqrt(max(middle**2 - lead * (x * x - squared * xx), 0.0))
     mean, low, high = np.clip([ratio, (middle - reach) / lead, (middle + reach) / lead], 0, 1).tolist()
-    return Estimate(mean, min(low, mean), max(high, mean), math.sqrt(max(xx - 2 * ratio * xy + ratio**2 * yy, 0)) / y)
+    return Estimate(
+        mean, min(low, mean), max(high, mean), math.sqrt(max(xx - 2 * ratio * xy + ratio**2 * yy, 0)) / float(y)
+    )
 
 
 def spread(values: Floats, mean: Estimate, confidence: float) -> Spread:

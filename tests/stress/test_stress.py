@@ -37,7 +37,7 @@ def test_sobol_indices_of_a_product_and_of_a_parameter_that_only_changes_the_luc
     # The mean cost is x·y; z trades the number of failures against the cost of each.
     doubts = {"x": uniform(0.1, 2), "y": uniform(0.5, 2), "z": uniform(0.02, 0.5)}
     scenario = poisson({"x": 1, "y": 1, "z": 0.1}, "$x * $z", "$y / $z", uncertain=doubts)
-    found = stress(scenario, metric="cost", draws=512, **SURE | {"effort": 0.1}).policies[0]
+    found = stress(scenario, metric="cost", draws=512, **SURE | {"effort": 0.7}).policies[0]
     vx, vy = 1.9**2 / 12, 1.5**2 / 12
     x, y, both = vx * 1.25**2, vy * 1.05**2, vx * vy
     total = x + y + both
@@ -72,7 +72,7 @@ def test_sobol_intervals_cover_ishigamis_indices_under_heavy_noise():
 
 def test_noise_alone_gives_no_indices_and_no_spread():
     scenario = poisson({"x": 1, "y": 1}, "$x * $y", "1 / $x / $y", uncertain={"x": uniform(1, 3), "y": uniform(1, 3)})
-    result = stress(scenario, metric="cost", draws=128, **SURE | {"effort": 0.01})
+    result = stress(scenario, metric="cost", draws=128, **SURE | {"effort": 0.04})
     assert "cost" not in result.policies[0].sobol
     assert any("no Sobol indices" in warning for warning in result.warnings)
     assert_covers(result.policies[0].spread["cost"].percentiles["p50"], 1, 0.2)
@@ -80,7 +80,7 @@ def test_noise_alone_gives_no_indices_and_no_spread():
 
 def test_chance_of_failing_percentiles_tornado_and_break_point():
     scenario = poisson({"x": 1}, "$x", uncertain={"x": uniform(0.5, 2.5)}, require={"cost": {"max": 2}})
-    result = stress(scenario, draws=512, **SURE | {"effort": 0.2})
+    result = stress(scenario, draws=512, **SURE | {"effort": 0.7})
     found = result.policies[0]
     assert_covers(found.requirements["cost"].risk.chance, 0.25, 0.22)
     assert found.requirements["cost"].risk.chance.mean == pytest.approx(0.25, abs=0.02)

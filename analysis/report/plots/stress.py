@@ -128,8 +128,8 @@ def _spread(result: StressResult, ax: Axes) -> None:
     for row, policy in enumerate(result.policies):
         at = {name: each.mean for name, each in policy.spread[metric].percentiles.items()}
         for ends, width, label in ((("p5", "p95"), 2, "9 draws in 10"), (("p25", "p75"), 12, "Half the draws")):
-            ax.hlines(row, at[ends[0]], at[ends[1]], BLUE, linewidth=width, label=None if row else label)
-        ax.plot(at["p50"], row, "|", color="white", markersize=12, markeredgewidth=2)
+            ax.hlines(row, at[ends[0]], at[ends[1]], BLUE, linewidth=width, label="" if row else label)
+        ax.plot(at["p50"], row, "|", color="black", markersize=16, label="" if row else "Median")
         ax.plot(policy.stated.metrics[metric].mean, row - 0.1, "v", color=ORANGE, label=None if row else "As stated")
     _limits(ax, result)
     _rows(ax, [policy.name for policy in result.policies], metric)
