@@ -56,8 +56,9 @@ def sobol(a: Floats, b: Floats, mixed: Sequence[Floats], confidence: float) -> l
     for m in mixed:
         first = _share(by_block(product(b - centre, m - a)), variance, quantile)
         total = _share(by_block(product(a - m, a - m) / 2), variance, quantile)
-        mean = min(first.mean, total.mean)  # as the true indices are ordered
-        indices.append(SobolIndex(Estimate(mean, min(first.low, mean), first.high, first.std_error), total))
+        if first.mean > total.mean:  # which the true indices cannot be, so one of the two is off
+            first = Estimate(total.mean, min(first.low, total.low), first.high, first.std_error)
+        indices.append(SobolIndex(first, total))
     return indices
 
 

@@ -48,6 +48,8 @@ def read_scenario(
                 "the plant without it"
             )
             raise document.error([Problem(("run", "policy"), message)])
+        if "scenarios" in document.data:
+            raise document.error([Problem(("scenarios",), "this result holds several scenarios; expected one")])
         document = document.section("scenario")
     data, problems = override(document.data, plain(parameters))
     if document.path and "format" not in data:
