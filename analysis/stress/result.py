@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from analysis.stress.findings import BreakPoint, Findings, Outcome, Verdict, worst_of
 from sim import Estimate, Scenario
 from sim.files import write_csv, write_json
+from sim.notebook import ShownAsTable
 
 if TYPE_CHECKING:
     import pandas
@@ -38,7 +39,7 @@ class StressRun:
 
 
 @dataclass(frozen=True)
-class StressResult:
+class StressResult(ShownAsTable):
     """`policies` has the findings for each scenario, in the order given. `metrics[0]` is the one ranked by."""
 
     scenarios: Mapping[str, Scenario]

@@ -53,7 +53,7 @@ COMMANDS = {
     f"plan schedule schedule.json {FEW}": True,
     f"compare plant.json =other.json {FEW}": False,
     f"importance plant.json {FEW}": True,
-    "stress plant.json --seed 1 --workers 1": False,
+    "stress plant.json --effort 0.002 --seed 1 --workers 1": False,
 }
 
 

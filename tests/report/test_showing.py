@@ -10,12 +10,16 @@ import pytest
 from rich.console import Console
 
 import sim
+from analysis.compare import compare
 from analysis.exact import solve
+from analysis.importance import importance
 from analysis.optimize import optimize
 from analysis.plan import plan
 from analysis.report import write_report
 from analysis.report.layout import table
+from analysis.report.plots.canvas import save_charts
 from analysis.report.result import headline
+from analysis.stress import stress
 from analysis.validate import validate
 
 PLANT = {
@@ -52,6 +56,9 @@ def test_a_notebook_shows_each_result_as_a_table(result):
         validate(scenario, {"availability": 0.5}, seed=1, workers=1),
         optimize(scenario, simulate=True, effort=0.001, seed=1, workers=1),
         plan("spares", "spares", simulate=False),
+        compare([scenario, scenario.with_parameters(repair=5)], replications=100, seed=1, workers=1),
+        importance(scenario, replications=100, seed=1, workers=1),
+        stress(scenario, effort=0.001, seed=1, workers=1),
     ]
     for each in (result, *others):
         assert each._repr_html_().split("<tbody>")[1].count("<tr>") == len(each.to_frame()) > 0
@@ -74,13 +81,23 @@ def test_warnings_stand_above_the_charts(result, tmp_path):
     assert page.index("Too few &lt;b&gt;.") < page.index("<svg")
 
 
+def test_an_earlier_chart_is_removed_but_not_a_copy_of_it(result, tmp_path):
+    answer = solve(result.scenario)
+    save_charts(answer, tmp_path)
+    (tmp_path / "mine.png").write_bytes((tmp_path / "chances.png").read_bytes())
+    save_charts(replace(answer, metrics={}), tmp_path)
+    assert [path.name for path in tmp_path.iterdir()] == ["mine.png"]
+
+
 def test_only_a_result_has_a_report(tmp_path):
     with pytest.raises(sim.RamsimError, match="no report for a dict"):
         write_report({}, tmp_path / "page.html")
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("command", ["run panel", "exact panel", "validate", "optimize wind_farm", "plan spares spares"])
+@pytest.mark.parametrize(
+    "command", ["run panel", "exact panel", "validate", "optimize wind_farm", "plan spares spares"]
+)
 @pytest.mark.parametrize(
     ("path", "cause"), [(".", "is a folder"), ("mine.yaml", "ends in .html"), ("mine.yaml/a.html", "not a folder")]
 )

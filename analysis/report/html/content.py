@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import importlib
 import pkgutil
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -57,6 +58,14 @@ def content_of(result: object) -> Content:
     for module in pkgutil.iter_modules(contents.__path__):
         importlib.import_module(f"{contents.__name__}.{module.name}")
     return content(result)
+
+
+def scenario_files(scenarios: Mapping[str, Scenario]) -> dict[str, Scenario]:
+    """File names that follow the scenarios' own, since a command names its alternatives after their files."""
+    stems = [re.sub(r"[^\w=.+-]+", "_", name).lstrip("-.") for name in scenarios]
+    if not all(stems) or len({stem.lower() for stem in stems}) < len(stems):
+        stems = [f"{place}_{stem}" for place, stem in enumerate(stems, 1)]
+    return {f"{stem}.yaml": scenario for stem, scenario in zip(stems, scenarios.values(), strict=True)}
 
 
 def flags(**values: object) -> list[str]:

@@ -8,6 +8,7 @@ import io
 import os
 import pkgutil
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import matplotlib
@@ -68,23 +69,39 @@ def plot(result: object, chart: str | None = None, *, ax: Axes | None = None) ->
     return ax
 
 
-def render(chart: Chart, file_format: str, *, narrow: bool = False) -> bytes:
+def render(chart: Chart, file_format: str, *, narrow: bool = False, title: str | None = None) -> bytes:
     """A `narrow` chart is for a phone. It widens again where its words need the room."""
     figure = Figure(figsize=_NARROW_SIZE if narrow else _SIZE, layout="constrained")
     _draw(chart, figure.add_subplot())
     content = io.BytesIO()
     with matplotlib.rc_context({"svg.fonttype": "none"}):
-        figure.savefig(content, format=file_format, dpi=130, bbox_inches="tight" if narrow else None)
+        bounds, metadata = "tight" if narrow else None, {"Title": title} if title else None
+        figure.savefig(content, format=file_format, dpi=130, bbox_inches=bounds, metadata=metadata)
     if narrow and figure.axes[0].get_position().width < 0.5:  # its ticks would collide
         return render(chart, file_format)
     return content.getvalue()
 
 
 def save_charts(result: object, directory: str | os.PathLike[str]) -> None:
-    """Write NAME.png for each chart."""
-    for name, chart in charts_of(result).items():
+    """Write NAME.png for each chart, and remove those of an earlier result that would pass for this one's."""
+    found = charts_of(result)
+    for name, chart in found.items():
         with atomic_file(Path(directory, f"{name}.png")) as file:
-            file.buffer.write(render(chart, "png"))
+            file.buffer.write(render(chart, "png", title=_signature(result, name)))
+    for path in Path(directory).glob("*.png"):
+        with suppress(OSError):
+            if path.stem not in found and _signature(result, path.stem).encode() in _first_bytes(path):
+                path.unlink()
+
+
+def _signature(result: object, name: str) -> str:
+    """Kept in the file. It holds the name, so that a copy under another name is the user's own."""
+    return f"ramsim {type(result).__name__} chart {name!a}"
+
+
+def _first_bytes(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(1024)
 
 
 def _draw(chart: Chart, ax: Axes) -> None:

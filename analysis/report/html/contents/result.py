@@ -47,4 +47,4 @@ def _key_figures(result: Result) -> list[tuple[str, str, str]]:
         labels["cost"] = f"Cost ({result.scenario.currency})" if result.scenario.currency else "Cost"
     texts = {label: estimate_text(result.metrics[name]) for name, label in labels.items() if name in result.metrics}
     level = f"{100 * result.run.confidence:.10g}% interval"
-    return [(label, mean, interval and f"{level}: {interval}") for label, (mean, interval) in texts.items()]
+    return [(label, mean, interval and f"{level}:\n{interval}") for label, (mean, interval) in texts.items()]

@@ -1,17 +1,13 @@
 """The page of a stress test."""
 
-from analysis.report.html.content import SCENARIO_FILE, Content, content, flags
+from analysis.report.html.content import Content, content, flags, scenario_files
 from analysis.report.stress import headline, summarise, title
 from analysis.stress import StressResult
 
 
 @content.register
 def _stress(result: StressResult) -> Content:
-    run, scenarios = result.run, list(result.scenarios.values())
-    files = {
-        f"policy-{number}.yaml" if len(scenarios) > 1 else SCENARIO_FILE: each
-        for number, each in enumerate(scenarios, 1)
-    }
+    run, files = result.run, scenario_files(result.scenarios)
     options = flags(
         seed=run.seed,
         metric=result.metrics[0],
