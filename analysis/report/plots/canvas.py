@@ -14,6 +14,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from analysis.report import plots
 from sim import RamsimError
@@ -72,12 +73,15 @@ def plot(result: object, chart: str | None = None, *, ax: Axes | None = None) ->
 def render(chart: Chart, file_format: str, *, narrow: bool = False, title: str | None = None) -> bytes:
     """A `narrow` chart is for a phone. It widens again where its words need the room."""
     figure = Figure(figsize=_NARROW_SIZE if narrow else _SIZE, layout="constrained")
-    _draw(chart, figure.add_subplot())
+    ax = figure.add_subplot()
+    _draw(chart, ax)
+    if narrow and isinstance(ticks := ax.xaxis.get_major_locator(), MaxNLocator):
+        ticks.set_params(nbins=3)
     content = io.BytesIO()
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         bounds, metadata = "tight" if narrow else None, {"Title": title} if title else None
         figure.savefig(content, format=file_format, dpi=130, bbox_inches=bounds, metadata=metadata)
-    if narrow and figure.axes[0].get_position().width < 0.5:  # its ticks would collide
+    if narrow and ax.get_position().width < 0.5:  # its ticks would collide
         return render(chart, file_format)
     return content.getvalue()
 

@@ -13,7 +13,7 @@ def _importance(result: Importance) -> Content:
         kind="Which unit to improve",
         title=result.scenario.name or "Scenario",
         headline=headline(result),
-        details=summarise(result),
+        details=summarise(result, every_row=True),
         command=["importance", SCENARIO_FILE, *settings],
         scenarios={SCENARIO_FILE: result.scenario},
         facts={"Seed": run.seed, "Histories": f"{run.replications:,}", "Engine": run.engine},
