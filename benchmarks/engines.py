@@ -1,6 +1,7 @@
-"""Events per second of both engines on one core, as ratios to a plain SimPy model of the same system.
+"""Events per second on one core: ramsim's engines, RePyability, plain SimPy, and only drawing A's random numbers.
 
-The three take turns, so that a change in the machine's load falls on all of them alike.
+The tools take turns, so that a change in the machine's load falls on all alike, and ratios are taken within a round.
+Each is timed from the call to the finished estimate, after one call that is not timed.
 """
 
 import argparse
@@ -9,77 +10,125 @@ import random
 import statistics
 import sys
 import time
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable
+from functools import partial
+
+import numba
+import numpy as np
 
 import sim
-from benchmarks import plain_simpy
+from benchmarks import models, peer, plain_simpy
 
-SCENARIO = Path(__file__).parent.parent / "tests" / "cases" / "series_of_pairs.yaml"
-HISTORIES = {"plain": 150, "simpy": 30, "compiled": 2000}
+Answer = tuple[float, float] | None  # the unavailability and its standard error
+Tool = Callable[[int, int], Answer]  # given the histories and a seed
 
-
-@dataclass(frozen=True)
-class Timing:
-    events_per_second: float
-    answers: dict[str, tuple[float, float]]  # the mean and standard error of each quantity
+SECONDS_EACH = 0.7
+LEAST_HISTORIES = 20
+OURS = "compiled"
 
 
-def time_plain(seed: int) -> Timing:
+def ramsim(scenario: sim.Scenario, engine: str, controls: bool, histories: int, seed: int) -> Answer:
+    options = {"engine": engine, "workers": 1, "control_variates": controls}
+    found = sim.simulate(scenario, replications=histories, seed=seed, **options).metrics["unavailability"]
+    return found.mean, found.std_error
+
+
+def plain(model: str, events: float, histories: int, seed: int) -> Answer:
     rng = random.Random(seed)
-    start = time.perf_counter()
-    histories = [plain_simpy.simulate_history(rng) for _ in range(HISTORIES["plain"])]
-    seconds = time.perf_counter() - start
-    unavailability, failures, events = zip(*histories, strict=True)
-    answers = {
-        name: (statistics.fmean(values), statistics.stdev(values) / math.sqrt(len(values)))
-        for name, values in {"unavailability": unavailability, "failures": failures, "events": events}.items()
+    down, counted = zip(*(plain_simpy.simulate_history(model, rng) for _ in range(histories)), strict=True)
+    if abs(statistics.fmean(counted) - events) > 5 * statistics.stdev(counted) / math.sqrt(histories):
+        sys.exit(f"{model}: plain SimPy counts {statistics.fmean(counted):.0f} events a history, ramsim {events:.0f}")
+    return statistics.fmean(down), statistics.stdev(down) / math.sqrt(histories)
+
+
+@numba.njit
+def draw(rng, cycles):
+    total = 0.0
+    for _ in range(cycles):
+        total += 1000 * rng.weibull(1.5) + rng.lognormal(2, 0.5)
+    return total
+
+
+def only_draws(events: float, histories: int, seed: int) -> Answer:
+    draw(np.random.default_rng(seed), int(histories * events / 2))
+    return None
+
+
+def tools_for(model: str, scenario: sim.Scenario, events: float) -> dict[str, Tool]:
+    tools = {
+        OURS: partial(ramsim, scenario, "compiled", False),
+        "compiled, control variates": partial(ramsim, scenario, "compiled", True),
+        "simpy": partial(ramsim, scenario, "simpy", False),
     }
-    return Timing(sum(events) / seconds, answers)
+    if model != "gas_plant":
+        tools["RePyability"] = partial(peer.simulate_plainly, model, peer.diagram(model))
+    if model in ("A", "B"):
+        tools["plain SimPy"] = partial(plain, model, events)
+    if model == "A":
+        tools["only the random numbers"] = partial(only_draws, events)
+    return tools
 
 
-def time_engine(engine: str, seed: int, plain: Timing) -> Timing:
-    """Times the whole call, estimates included."""
-    scenario, count = sim.load(SCENARIO), HISTORIES[engine]
+def timed(tool: Tool, histories: int, seed: int) -> tuple[float, Answer]:
     start = time.perf_counter()
-    result = sim.simulate(scenario, replications=count, seed=seed, engine=engine, workers=1)
-    seconds = time.perf_counter() - start
-    answers = {
-        name: (result.metrics[name].mean, result.metrics[name].std_error) for name in ("unavailability", "failures")
-    }
-    # A result has no spread for its events; it is that of the plain model if the two count the same thing.
-    answers["events"] = result.run.events / count, plain.answers["events"][1] * math.sqrt(HISTORIES["plain"] / count)
-    return Timing(result.run.events / seconds, answers)
+    answer = tool(histories, seed)
+    return time.perf_counter() - start, answer
 
 
-def require_agreement(engine: str, timing: Timing, plain: Timing) -> None:
-    for name, (expected, doubt) in plain.answers.items():
-        mean, error = timing.answers[name]
-        if abs(mean - expected) > 4.5 * math.hypot(error, doubt):
-            sys.exit(f"{name}: the {engine} engine gives {mean:.5g} ± {error:.2g}, the plain model {expected:.5g}")
+def histories_for(tool: Tool) -> int:
+    histories = LEAST_HISTORIES
+    tool(histories, 0)
+    while (seconds := timed(tool, histories, 0)[0]) < SECONDS_EACH / 4:
+        histories *= 4
+    return max(int(histories * SECONDS_EACH / seconds), LEAST_HISTORIES)
+
+
+def pooled(answers: list[Answer]) -> tuple[float, float]:
+    means, errors = zip(*answers, strict=True)
+    return statistics.fmean(means), math.hypot(*errors) / len(errors)
+
+
+def require_agreement(model: str, answers: dict[str, list[Answer]]) -> None:
+    expected, doubt = pooled(answers[OURS])
+    for name, found in answers.items():
+        if found[0] is not None:
+            mean, error = pooled(found)
+            if abs(mean - expected) > 4.5 * math.hypot(error, doubt):
+                sys.exit(f"{model}: {name} gives {mean:.5g} ± {error:.2g}, the compiled engine {expected:.5g}")
+
+
+def compare(model: str, rounds: int) -> None:
+    scenario = models.scenario(model)
+    events = sim.simulate(scenario, replications=2000, seed=0, engine="compiled").run.events / 2000
+    tools = tools_for(model, scenario, events)
+    histories = {name: histories_for(tool) for name, tool in tools.items()}
+    rates, answers = {name: [] for name in tools}, {name: [] for name in tools}
+    for seed in range(1, rounds + 1):
+        for name, tool in tools.items():
+            seconds, answer = timed(tool, histories[name], seed)
+            rates[name].append(histories[name] * events / seconds)
+            answers[name].append(answer)
+    require_agreement(model, answers)
+    print(f"\n{model}: the tools agree on an unavailability of {pooled(answers[OURS])[0]:.3g}")
+    print(f"{'':28}{'million events/s':>17}   the compiled engine is faster by")
+    for name, own in rates.items():
+        print(f"{name:28}{statistics.median(own) / 1e6:>17.3g}   {spread(rates[OURS], own) if name != OURS else ''}")
+    if "plain SimPy" in rates:
+        print(f"plain SimPy is faster than the simpy engine by {spread(rates['plain SimPy'], rates['simpy'])}")
+
+
+def spread(numerators: list[float], denominators: list[float]) -> str:
+    ratios = [top / bottom for top, bottom in zip(numerators, denominators, strict=True)]
+    return f"{statistics.median(ratios):.3g} ({min(ratios):.3g} to {max(ratios):.3g})"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("models", nargs="*", default=["A", "B", "AK", "gas_plant"])
     parser.add_argument("--rounds", type=int, default=5)
-    rounds = parser.parse_args().rounds
-    sim.simulate(sim.load(SCENARIO), replications=10, seed=0, engine="compiled")  # compiles or loads the engine
-
-    rates: dict[str, list[float]] = {name: [] for name in HISTORIES}
-    for seed in range(1, rounds + 1):
-        plain = time_plain(seed)
-        rates["plain"].append(plain.events_per_second)
-        for engine in ("simpy", "compiled"):
-            timing = time_engine(engine, seed, plain)
-            require_agreement(engine, timing, plain)
-            rates[engine].append(timing.events_per_second)
-
-    print(f"{SCENARIO.stem}, one core, median of {rounds} rounds; the answers agree")
-    print(f"{'':10}{'events/s':>12}{'ratio':>9}  range of the ratio")
-    for name, own in rates.items():
-        ratios = [rate / plain_rate for rate, plain_rate in zip(own, rates["plain"], strict=True)]
-        spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
-        print(f"{name:10}{statistics.median(own):>12,.0f}{statistics.median(ratios):>9.2f}  {spread}")
+    options = parser.parse_args()
+    for model in options.models:
+        compare(model, options.rounds)
 
 
 if __name__ == "__main__":

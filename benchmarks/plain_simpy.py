@@ -1,58 +1,67 @@
-"""The yardstick: tests/cases/series_of_pairs.yaml as a SimPy user would write it, with nothing it does not need."""
+"""The yardstick: models A and B as a SimPy user would write them, with nothing that they do not need."""
 
 import random
 
 import simpy
 
-PAIRS = 10
 HORIZON = 87_600
-WARM_UP = 8_760
 
 
 class Line:
-    """Pairs of units in series. It is down while both units of any pair are."""
+    """Groups of units in series. A group is down while more than one of its units is."""
 
-    def __init__(self, env, rng):
+    def __init__(self, env, groups):
         self.env = env
-        self.rng = rng
-        self.running = [2] * PAIRS
-        self.pairs_down = 0
-        self.down_since = 0.0
-        self.downtime = 0.0
-        self.failures = 0
+        self.failed = [0] * groups
+        self.groups_down = 0
+        self.down_since = self.downtime = 0.0
         self.events = 0
-        for pair in range(PAIRS):
-            env.process(self.unit(pair))
-            env.process(self.unit(pair))
 
-    def unit(self, pair):
-        while True:
-            yield self.env.timeout(self.rng.weibullvariate(1000, 1.5))
-            self.events += 1
-            self.running[pair] -= 1
-            if not self.running[pair]:
-                self.pairs_down += 1
-                if self.pairs_down == 1:
-                    self.down_since = self.env.now
-                    self.failures += self.env.now > WARM_UP
+    def fail(self, group):
+        self.events += 1
+        self.failed[group] += 1
+        if self.failed[group] == 2:
+            self.groups_down += 1
+            if self.groups_down == 1:
+                self.down_since = self.env.now
 
-            yield self.env.timeout(self.rng.lognormvariate(2, 0.5))
-            self.events += 1
-            if not self.running[pair]:
-                self.pairs_down -= 1
-                if not self.pairs_down:
-                    self.end_outage()
-            self.running[pair] += 1
-
-    def end_outage(self):
-        self.downtime += max(0.0, self.env.now - max(self.down_since, WARM_UP))
+    def restore(self, group):
+        self.events += 1
+        self.failed[group] -= 1
+        if self.failed[group] == 1:
+            self.groups_down -= 1
+            if not self.groups_down:
+                self.downtime += self.env.now - self.down_since
 
 
-def simulate_history(rng: random.Random) -> tuple[float, int, int]:
-    """The unavailability, system failures and events of one history."""
+def unit_of_pair(env, rng, line, pair):
+    while True:
+        yield env.timeout(rng.weibullvariate(1000, 1.5))
+        line.fail(pair)
+        yield env.timeout(rng.lognormvariate(2, 0.5))
+        line.restore(pair)
+
+
+def pump(env, rng, line, crew):
+    while True:
+        yield env.timeout(rng.expovariate(1 / 1000))
+        line.fail(0)
+        with crew.request() as request:
+            yield request
+            yield env.timeout(rng.expovariate(1 / 50))
+        line.restore(0)
+
+
+def simulate_history(model: str, rng: random.Random) -> tuple[float, int]:
+    """The unavailability and the events of one history."""
     env = simpy.Environment()
-    line = Line(env, rng)
+    if model == "A":
+        line = Line(env, 10)
+        for pair in 2 * list(range(10)):
+            env.process(unit_of_pair(env, rng, line, pair))
+    else:
+        line, crew = Line(env, 1), simpy.Resource(env)
+        for _ in range(3):
+            env.process(pump(env, rng, line, crew))
     env.run(until=HORIZON)
-    if line.pairs_down:
-        line.end_outage()
-    return line.downtime / (HORIZON - WARM_UP), line.failures, line.events
+    return (line.downtime + (HORIZON - line.down_since if line.groups_down else 0)) / HORIZON, line.events
