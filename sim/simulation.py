@@ -13,7 +13,7 @@ from sim.engines.histories import SystemTotal
 from sim.engines.simpy import Policy, PolicyFunction
 from sim.estimates import tables
 from sim.estimates.cautions import cautions, histories
-from sim.estimates.controlled import controlled_downtime
+from sim.estimates.controlled import LEAST_HISTORIES, controlled_downtime
 from sim.estimates.estimator import Estimator
 from sim.files import CSV_ENCODING, atomic_file
 from sim.io.loading import read_scenario
@@ -115,7 +115,8 @@ def simulate(
             pool = stack.enter_context(closing(start_workers(choice.engine, workers)))
             forcing = plan_forcing(plant, pool, seed) if rare and not exact else None
             aim = replace(goal, least=least_histories(plant)) if forcing else goal
-            runner = Runner(plant, pool, attached, forcing, controls=control_variates and not forcing)
+            controls = control_variates and not forcing and (goal.replications or math.inf) >= LEAST_HISTORIES
+            runner = Runner(plant, pool, attached, forcing, controls=controls)
             replication = Replication(runner, aim, seed, confidence)
             return replication, replication.run(log, progress, choice.patience)
 

@@ -9,7 +9,7 @@ from sim.estimates.intervals import Intervals
 from sim.estimates.moments import Moments
 from sim.estimates.quantities import Derived, Quantities
 
-_LEAST_HISTORIES = 128  # with downtime
+LEAST_HISTORIES = 128  # with downtime
 _LEAST_EVENTS = 30  # behind the control's variance, as its skewness tells
 _LEAST_EXPLAINED = 0.1  # share of the variance
 _MOST_STANDARD_ERRORS = 5.0  # between the control's sample mean and 0
@@ -23,7 +23,7 @@ def controlled_downtime(moments: Moments, quantities: Quantities, confidence: fl
     """
     m, pairs, count = moments, quantities.controls, moments.count
     x, c = quantities.pairs.x[pairs], quantities.pairs.y[pairs]
-    if m.mean[quantities.derived(Derived.HAD_DOWNTIME)] * count < _LEAST_HISTORIES:
+    if m.mean[quantities.derived(Derived.HAD_DOWNTIME)] * count < LEAST_HISTORIES:
         return None
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         slope = m.xy[pairs] / m.squares[c]

@@ -57,7 +57,7 @@ def _roster(capacity: int) -> state.Roster:
 def _agenda(timers: int) -> state.Agenda:
     leaves = 1 << (timers - 1).bit_length()  # paths of one length are walked faster
     return state.Agenda(
-        leaves, [state.NEVER] * (2 * leaves), [0] * leaves + list(range(leaves)), max(leaves.bit_length() - 5, 0)
+        leaves, [state.NEVER] * (2 * leaves), [0] * leaves + list(range(leaves)), max(leaves.bit_length() - 8, 0)
     )
 
 
@@ -135,6 +135,7 @@ class _Assembly:
             partners, longest = zip(*cover.partners, strict=True)
             stream = _stream(self.plant.units[number].name, "probe")
             units[number].cover = state.Cover(blocks[cover.block], stream, [units[each] for each in partners], longest)
+            units[number].first_partner = units[partners[0]]
         return [
             state.SinglePoint(units[unit], units[unit].modes[mode], outage)
             for unit, mode, outage in found.single_points
@@ -148,6 +149,7 @@ class _Assembly:
             for unit in units:
                 if self.plant.ageing_when_down and not (unit.standby or unit.shared_load or unit.age_orders):
                     unit.plain_repair = unit.modes[0].repair
+                    unit.first_parent = next(iter(unit.node.parents), None)
 
     def store(self, number: int) -> state.Store:
         store = self.plant.stores[number]
@@ -205,7 +207,6 @@ class _Assembly:
         unit = state.Unit(
             number=len(self.units),
             status=state.RUNNING,
-            aged_at=0.0,
             modes=[],
             node=state.Node(up=True, down_since=self.plant.warm_up),
             component=shared,

@@ -27,7 +27,7 @@ from numba.extending import (
 )
 
 from sim.engines.compiled.image import WORD, Bits, Field, Storage, layout_of
-from sim.engines.compiled.primitives import PREFETCHED_BYTES, choose, copy_words, prefetch, prefetch_item
+from sim.engines.compiled.primitives import choose, copy_words, prefetch, prefetch_item
 
 _NUMBERS = {float: types.float64, int: types.int64, bool: types.boolean, Bits: types.uint64}
 _WORD = ir.IntType(64)
@@ -180,8 +180,7 @@ def _copy_words(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
 
 
 def _prefetch(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-    for offset in PREFETCHED_BYTES:
-        _prefetch_word(builder, arguments[0], _WORD(offset // WORD))
+    _prefetch_word(builder, *arguments)
     return context.get_dummy_value()
 
 
@@ -225,6 +224,6 @@ _define_on_spans(
 _define_on_spans(copy_words, lambda span: (types.none, span, span), _copy_words, Span)
 type_callable(choose)(lambda context: lambda condition, if_so, if_not: types.int64)
 lower_builtin(choose, types.boolean, types.int64, types.int64)(_choose)
-type_callable(prefetch)(lambda context: lambda item: types.none)
-lower_builtin(prefetch, Pointer)(_prefetch)
+type_callable(prefetch)(lambda context: lambda item, word: types.none)
+lower_builtin(prefetch, Pointer, types.int64)(_prefetch)
 _define_on_spans(prefetch_item, lambda span: (types.none, span, types.int64), _prefetch_item, types.int64)

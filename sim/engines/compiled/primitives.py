@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-PREFETCHED_BYTES = range(-256, 960, 64)  # around a unit's address: its mode, its repair and its block
-
 
 def choose(condition: bool, if_so: int, if_not: int) -> int:
     """Without a branch, for a condition that cannot be predicted."""
@@ -16,8 +14,8 @@ def copy_words(target: list[int], source: list[int]) -> None:
     target[: len(source)] = source
 
 
-def prefetch(item: object) -> None:
-    """Start loading the object, and what lies around it, into the processor's cache."""
+def prefetch(item: object, word: int) -> None:
+    """Start loading one word, counted from the start of an object, into the processor's cache. None is harmless."""
 
 
 def prefetch_item(items: Sequence[object], position: int) -> None:

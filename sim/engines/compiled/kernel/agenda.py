@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sim.engines.compiled.kernel.state import NEVER, Agenda
-from sim.engines.compiled.primitives import choose, prefetch_item
+from sim.engines.compiled.primitives import choose
 from sim.sampling.inlining import inlined
 
 
@@ -31,13 +31,3 @@ def move_first_if_alone(agenda: Agenda, slot: int, time: float, instant_end: flo
         return True
     set_timer(agenda, slot, due)
     return False
-
-
-@inlined
-def coming_slot(agenda: Agenda, slot: int) -> int:
-    """The earliest timer in the sixteenth of the tree that holds `slot`. Its turn is some 16 events away."""
-    coming = agenda.slots[(agenda.leaves + slot) >> agenda.levels_below_sixteenths]
-    for level in range(4):
-        prefetch_item(agenda.times, (agenda.leaves + coming) >> level)
-        prefetch_item(agenda.slots, (agenda.leaves + coming) >> level)
-    return coming

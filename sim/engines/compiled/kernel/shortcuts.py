@@ -11,10 +11,11 @@ beside the events in between, instead of making the agenda wait for it.
 from __future__ import annotations
 
 from sim.engines.compiled.kernel.ageing import begin_life
-from sim.engines.compiled.kernel.agenda import coming_slot, move_first_if_alone, set_timer
+from sim.engines.compiled.kernel.agenda import move_first_if_alone, set_timer
 from sim.engines.compiled.kernel.basics import enrol, log, uniform_at
 from sim.engines.compiled.kernel.controls import watch_partners
 from sim.engines.compiled.kernel.diagram import switch
+from sim.engines.compiled.kernel.foresight import look_ahead
 from sim.engines.compiled.kernel.outages import judge_system
 from sim.engines.compiled.kernel.queues import join, leave
 from sim.engines.compiled.kernel.state import (
@@ -33,14 +34,11 @@ from sim.engines.compiled.kernel.state import (
 )
 from sim.engines.compiled.kernel.throughput import change_output
 from sim.engines.compiled.kernel.work import count_work
-from sim.engines.compiled.primitives import prefetch
 from sim.engines.histories import Event
 from sim.sampling.inlining import inlined
 from sim.sampling.laws import FIXED, quantile
 from sim.sampling.streams import MASK, STEP
 from sim.sampling.wear import restore_age
-
-_UNITS_THAT_FIT_THE_CACHE = 500
 
 
 @inlined
@@ -62,9 +60,7 @@ def try_shortcut(world: World) -> bool:
 def _move_timer(world: World, unit: Unit, time: float) -> bool:
     if not move_first_if_alone(world.agenda, unit.number, time, world.instant_end):
         return False
-    units = world.parts.units
-    if len(units) > _UNITS_THAT_FIT_THE_CACHE:
-        prefetch(units[min(coming_slot(world.agenda, unit.number), len(units) - 1)])
+    look_ahead(world, unit.number)
     return True
 
 

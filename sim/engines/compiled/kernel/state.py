@@ -41,7 +41,7 @@ class Agenda:
     leaves: int
     times: list[float]
     slots: list[int]
-    levels_below_sixteenths: int
+    levels_in_a_part: int  # of 128 equal parts
 
 
 @dataclass(eq=False, slots=True)
@@ -112,13 +112,13 @@ class Order:
 
     job: Job
     time_stream: Own[Stream]
+    foreseen_at: Bits = field(default=0, init=False)  # the `time_stream` counter for which the next field holds
+    foreseen_duration: float = field(default=0.0, init=False)
+    stage: int = field(default=NOT_DUE, init=False)
     unit: Unit
     rank: int  # breaks ties in a queue
     finds_stream: Own[Stream]
-    foreseen_at: Bits = 0  # the counter of `time_stream` for which `foreseen_duration` holds
-    foreseen_duration: float = 0.0
     due_age: float = NEVER
-    stage: int = NOT_DUE
     has_spare: bool = False
     joined: float = 0.0
     queue: Queue | None = None
@@ -210,42 +210,47 @@ class Component:
     condition_factors: Sequence[float]  # by state
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, slots=True, kw_only=True)
 class Unit:
-    number: int  # also its slot in the agenda
-    status: int
-    aged_at: float
-    modes: list[Mode]
-    node: Own[Node]
-    component: Component
+    """What the shortcuts use stands last, next to the mode and repair that follow it in memory."""
+
     start_time_stream: Own[Stream]
     start_success_stream: Own[Stream]
     condition_stream: Own[Stream]
     condition: int
     next_condition: int = 0
+    start_ends: float = NEVER
+    outages: float = 0.0
+    outage_time: float = 0.0
+    marks: int = 0  # of its present failure
+    component: Component
+    age_orders: list[Order] = field(default_factory=list)
+    standby: Standby | None = None
+    shared_load: SharedLoad | None = None
+    start_cause: Cause | None = None
+
+    number: int  # also its slot in the agenda
+    status: int
+    modes: list[Mode]
+    node: Own[Node]
+    plain_repair: Order | None = None  # set if the shortcuts apply to it
+    cover: Cover | None = None
+    first_parent: Block | None = None  # these two are for `foresight`
+    first_partner: Unit | None = None
+    aged_at: float = 0.0
     speed: float = 0.0
     factor: float = 1.0
     fails_at: float = NEVER
-    start_ends: float = NEVER
     work_ends: float = NEVER
     work: Order | None = None
     first_waiting: Order | None = None
     failed_mode: Mode | None = None
     known_failed: bool = False
-    plain_repair: Order | None = None  # set if the shortcuts apply to it
-    cover: Cover | None = None
-    age_orders: list[Order] = field(default_factory=list)
-    standby: Standby | None = None
-    shared_load: SharedLoad | None = None
     last_round: int = 0  # within its instant, the last one in which it was touched
     out_since: float = 0.0
     downtime: float = 0.0
     failures: int = 0
     cost: float = 0.0
-    outages: float = 0.0
-    outage_time: float = 0.0
-    marks: int = 0  # of its present failure
-    start_cause: Cause | None = None
 
 
 @dataclass(eq=False, slots=True)
@@ -353,6 +358,15 @@ class Demand:
 
 
 @dataclass(eq=False, slots=True)
+class Pipeline:
+    """Units that are being loaded into the cache, the latest first."""
+
+    first: int = 0
+    second: int = 0
+    third: int = 0
+
+
+@dataclass(eq=False, slots=True)
 class Tally:
     spare_cost: float
     downtime: float = 0.0
@@ -442,6 +456,7 @@ class World:
     blamed: Own[Roster]  # for the present outage
     worked_on: Own[Roster]  # units on which work began in this round
     marked_units: Own[Roster]  # that the chain has failed
+    pipeline: Own[Pipeline] = field(default_factory=Pipeline)
     history_key: Bits = 0
     controls: bool = False
     forcing: bool = False
