@@ -11,7 +11,7 @@ from sim.estimates.quantities import Derived, Quantities
 
 LEAST_HISTORIES = 128  # with downtime
 _LEAST_EVENTS = 30  # behind the control's variance, as its skewness tells
-_LEAST_EXPLAINED = 0.1  # share of the variance
+_LEAST_EXPLAINED = 0.25  # share of the variance; a smaller gain is not worth the doubt that choosing brings
 _MOST_STANDARD_ERRORS = 5.0  # between the control's sample mean and 0
 
 
