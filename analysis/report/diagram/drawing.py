@@ -82,8 +82,10 @@ class _Drawing:
         self._shows_shared = self._shows_reserve = False
 
     def key(self) -> list[str]:
+        doubt = math.ceil(100 * self._outline.doubt)
         lines = {
-            "Tint and %: share of the system's downtime that the box began.": self._outline.has_shares,
+            "Tint and %: share of the system's downtime, by what began each outage.": self._outline.has_shares,
+            f"A unit's share is uncertain by up to {doubt} percentage points.": self._outline.has_shares and doubt > 1,
             "Round corners: the same item, used in several places.": self._shows_shared,
             "Dashed wires: on standby at the start.": self._shows_reserve,
         }
@@ -128,7 +130,7 @@ class _Drawing:
         share, shared = outline.share(units), len(nodes) == 1 and nodes[0] in outline.shared
         self._shows_shared |= shared
         if outline.has_shares:
-            note = ", ".join(filter(None, (note, "<0.1%" if 0 < share < 0.001 else percent(share))))
+            note = ", ".join(filter(None, (note, _share_text(share))))
         tooltip = listed([outline.names[unit] for unit in units])
         return shapes.box(name, note, tooltip, _tint(share), stacked=stacked, shared=shared)
 
@@ -197,6 +199,12 @@ def _rule(block: PlantBlock) -> str:
         Structure.LOAD_SHARING: f"load sharing, {vote}",
         Structure.NETWORK: "network",
     }.get(block.structure, "")
+
+
+def _share_text(share: float) -> str:
+    if 0 < share < 0.001:
+        return "<0.1%"
+    return ">99.9%" if 0.999 < share < 1 - 1e-12 else percent(share)
 
 
 def _tint(share: float) -> str:

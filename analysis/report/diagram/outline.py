@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 
-from sim import Result
+from sim import Estimate, Result
 from sim.model.plant import Plant, PlantBlock
 
 Alike = tuple[int, ...]  # nodes of the same build, which one drawing can stand for
+
+
+def _reach(share: Estimate) -> float:
+    return max(share.high - share.mean, share.mean - share.low)
 
 
 class Outline:
@@ -22,6 +26,7 @@ class Outline:
         rows = [result.units.get(unit.name, {}) if result else {} for unit in plant.units]
         self._shares = [row["downtime_share"].mean if "downtime_share" in row else 0.0 for row in rows]
         self.has_shares = any(self._shares)
+        self.doubt = max(map(_reach, (row["downtime_share"] for row in rows if "downtime_share" in row)), default=0.0)
         self.builds: list[int] = []
         self.weights = list(self._shares)  # for ranking only: a unit counts as often as it is used
         known: dict[Hashable, int] = {}

@@ -69,7 +69,7 @@ def wire(path: str, *, dashed: bool = False) -> str:
 
 
 def _dashes(dashed: bool) -> str:
-    return ' stroke-dasharray="4 3"' if dashed else ""
+    return ' stroke-dasharray="3 3"' if dashed else ""
 
 
 def box(name: str, note: str, tooltip: str, fill: str, *, stacked: bool = False, shared: bool = False) -> Shape:
@@ -139,7 +139,7 @@ def _line(shapes: Sequence[Shape]) -> Shape:
 def in_parallel(shapes: Sequence[Shape], vote: str = "", first_reserve: int | None = None) -> Shape:
     """Branches between two bars. A `vote` stands at the outlet, and branches in reserve have dashed wires."""
     bar = 6 if len(shapes) > 1 else 0
-    right = max(shape.width for shape in shapes) + 2 * GAP - 6
+    right = max(shape.width for shape in shapes) + (2 if first_reserve is None else 4) * GAP - 6
     svg, y, inlets, outlets = "", 0.0, [], []
     for i, shape in enumerate(shapes):
         x = (right + 6 - shape.width) / 2

@@ -13,7 +13,7 @@ from analysis.report.plots.result_axes import interval_label, plain_numbers, tim
 from sim import Estimate, Result
 from sim.result import Band
 
-_FEWEST_SEEN = 5  # histories down at one time, or failed by the end; fewer draw only noise
+_FEWEST_SEEN = 10  # histories down at one time, or failed by the end; fewer draw only noise
 _NEAR_ONE = 0.99  # a curve that stays above this is drawn as its distance from 1
 
 
@@ -38,6 +38,7 @@ def _availability(result: Result, ax: Axes) -> None:
     label = f"mean over time, {estimate_text(result.metrics[name])[0]}"
     ax.axhline(result.metrics[name].mean, color=RED, linestyle="--", linewidth=1, label=label)
     title(ax, f"{name.capitalize()}: the chance that the system is {'down' if flipped else 'up'} at each time")
+    ax.set_xlabel(f"{ax.get_xlabel()}, at {len(result.curves.times)} points: a brief stop can fall between two")
     _finish(ax, name)
 
 
@@ -84,7 +85,8 @@ def _chances(result: Result, ax: Axes) -> None:
     least = min(ends) / 30
     for y, each in enumerate(rows.values()):
         mean, interval = estimate_text(each)
-        ax.plot([max(each.low, least), max(each.high, least)], [y, y], "|-", color=BLUE)
+        ax.plot([max(each.low, least), max(each.high, least)], [y, y], "|-" if each.low > 0 else "-", color=BLUE)
+        ax.plot(max(each.high, least), y, "|", color=BLUE)
         if each.mean > 0:
             ax.plot(each.mean, y, "o", color=BLUE)
         words = f"{mean if each.mean > 0 else 'not seen'}\n({interval})"

@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from analysis.report.numbers import mean_text, percent, significant
 from analysis.report.plots.canvas import BLUE, GREY, RED, Chart
@@ -17,6 +17,7 @@ from analysis.report.plots.result_axes import interval_label, name_label, title
 from sim import Estimate, Result
 
 _MOST_BARS = 12
+_BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 1}  # keeps lines out of a figure
 _SOURCES = {"failures": "system failures", "planned_stops": "planned stops", "holding": "holding spares"}
 
 
@@ -93,7 +94,7 @@ def _largest(bars: Sequence[_Bar], kind: str) -> list[_Bar]:
 
 def _shares(bars: Sequence[_Bar], heading: str, axis: str, ax: Axes) -> None:
     _bars(bars, heading, axis, ax, lambda share: "<0.1%" if 0 < share.mean < 0.001 else percent(share.mean))
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.3g}%"))
     ax.set_xticks([tick for tick in ax.get_xticks() if 0 <= tick <= min(1.001, ax.get_xlim()[1])])
 
 
@@ -111,7 +112,7 @@ def _bars(bars: Sequence[_Bar], heading: str, axis: str, ax: Axes, text: Callabl
         if cut:
             ax.plot(end, y, ">", color=GREY if is_rest else "black", markersize=6)
         words = text(each) + (" (off scale)" if cut and is_rest else "")
-        ax.annotate(words, (end, y), xytext=(6, 0), textcoords="offset points", va="center", fontsize=8)
+        ax.annotate(words, (end, y), xytext=(6, 0), textcoords="offset points", va="center", fontsize=8, bbox=_BACKING)
         reach = max(reach, end)
     spare = max(0, 5 - len(bars)) / 2  # keeps a few bars from growing fat
     ax.set(xlabel=axis, xlim=(0, 1.22 * reach), ylim=(len(bars) - 0.4 + spare, -0.6 - spare))

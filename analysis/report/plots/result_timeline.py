@@ -15,8 +15,8 @@ from analysis.report.plots.result_axes import name_label, plain_numbers, time_sc
 from sim import Result
 
 _COLOURS = {  # later ones are drawn on top
-    State.RUNNING: "#cfe8dc",
-    State.IDLE: "#e6e6e6",
+    State.RUNNING: "#b5dcc8",
+    State.IDLE: "#ececec",
     State.STARTING: GREEN,
     State.HIDDEN: PURPLE,
     State.ABANDONED: GREY,
@@ -68,7 +68,10 @@ def _chosen_units(history: History, outage: Spell | None, window: Window) -> lis
         began = any(outage and each.start == outage.start for each in during)
         return began, bool(during), sum(each.end - each.start for each in spells), len(spells)
 
-    return sorted(sorted(range(len(history.spells) - 1), key=interest, reverse=True)[:_MOST_UNITS])
+    units = list(range(len(history.spells) - 1))
+    if len(units) > _MOST_UNITS:
+        units = [unit for unit in units if _eventful(history.spells[unit], window)]
+    return sorted(sorted(units, key=interest, reverse=True)[:_MOST_UNITS])
 
 
 def _window(history: History, units: list[int], outage: Spell | None) -> Window:
