@@ -121,7 +121,7 @@ def _timeline(result: Result, history: History, units: list[int], window: Window
     ax.spines["left"].set_visible(False)
     ax.grid(False)
     key = [Patch(color=colour, label=state.value) for state, colour in _COLOURS.items() if state in shown]
-    place = {"loc": "upper center", "bbox_to_anchor": (0.45, -0.16)}
-    ax.legend(handles=key, fontsize=8, ncols=5, frameon=False, handlelength=1, columnspacing=1.2, **place)
+    place = {"bbox_to_anchor": (0.45, -0.16), "handlelength": 1, "columnspacing": 1.2}
+    ax.legend(handles=key, fontsize=8, ncols=5, frameon=False, loc="upper center", **place)
     total = len(scenario.plant.units)
     title(ax, heading + (f" ({len(units)} of {total:,} units)" if len(units) < total else ""))
