@@ -25,21 +25,28 @@ class Axis:
     """A parameter and the range searched.
 
     Where it is `closed`, the ends are values that it can truly take, as 0 and 1 are for a share. Otherwise they
-    stand for "no limit". Draws take all positions along an axis as equally likely before the data.
+    stand for "no limit". A pair speaks of each end. An axis that is not logarithmic is measured in `unit`, a
+    typical value. Draws take all positions along an axis as equally likely before the data.
     """
 
     name: str
     low: float
     high: float
     logarithmic: bool = True
-    closed: bool = False
+    closed: bool | tuple[bool, bool] = False
+    unit: float = 1.0
+
+    def true_end(self, side: int) -> float | None:
+        closed = self.closed if isinstance(self.closed, bool) else self.closed[side]
+        return (self.low, self.high)[side] if closed else None
 
     def position(self, value: float) -> float:
         value = min(max(value, self.low), self.high)
-        return math.log(value) if self.logarithmic else value
+        return math.log(value) if self.logarithmic else value / self.unit
 
     def value(self, position: float) -> float:
-        return math.exp(position) if self.logarithmic else float(position)
+        value = math.exp(position) if self.logarithmic else float(position) * self.unit
+        return min(max(value, self.low), self.high)
 
 
 @dataclass(frozen=True)
@@ -131,9 +138,17 @@ class Peak:
             if excess(outer) > 0:
                 if excess(inner) >= 0:
                     return float(inner)
-                return float(optimize.root_scalar(excess, bracket=(inner, outer), xtol=1e-5 * error).root)
+                root = float(optimize.root_scalar(excess, bracket=(inner, outer), xtol=1e-5 * error).root)
+                return None if self._is_cut_short(index, path[-1]) else root
             inner, step = outer, step * 1.7
         return None
+
+    def _is_cut_short(self, index: int, point: Array) -> bool:
+        """Whether the ridge of two parameters fell only because the other met the end of the search."""
+        if len(point) != 2:
+            return False
+        other, ends = self.likelihood.axes[1 - index], self.likelihood.bounds[1 - index]
+        return any(abs(point[1 - index] - ends[side]) < 1e-4 and other.true_end(side) is None for side in (0, 1))
 
     def _guess(self, index: int, position: float, path: list[Array]) -> Array:
         """Where the ridge may pass `position`: at the nearest point known, or on the line through the nearest two."""
@@ -150,8 +165,8 @@ class Peak:
         axis = self.likelihood.axes[index]
         low, high = (self.limit(index, side, drop) for side in (0, 1))
         return (
-            (axis.low if axis.closed else None) if low is None else axis.value(low),
-            (axis.high if axis.closed else None) if high is None else axis.value(high),
+            axis.true_end(0) if low is None else axis.value(low),
+            axis.true_end(1) if high is None else axis.value(high),
         )
 
 
@@ -166,14 +181,15 @@ def maximise(likelihood: Likelihood, starts: Iterable[Sequence[float]]) -> Peak:
     return Peak(likelihood, best, likelihood.at(best))
 
 
-def estimate(name: str, peak: Peak, *, confidence: float, failures: int, observations: int, **fields: Any) -> Fit:
+def estimate(name: str, peak: Peak, *, confidence: float, failures: int, observations: int, drop: float | None = None, **fields: Any) -> Fit:
     """The record of a fit, with its intervals. `fields` are further fields of `Fit`; `notes` add to those made here."""
     axes = peak.likelihood.axes
-    drop = allowed_drop(confidence, failures, len(axes))
+    drop = drop or allowed_drop(confidence, failures, len(axes))
     intervals = {axis.name: peak.interval(index, drop) for index, axis in enumerate(axes)}
     runaways = _runaways(peak, intervals)
     notes = [_runaway_note(runaways)] if runaways else _open_notes(intervals)
-    covariance = None if runaways else peak.covariance
+    units = np.array([axis.unit for axis in axes])
+    covariance = None if runaways or peak.covariance is None else peak.covariance * np.outer(units, units)
     return Fit(
         distribution=name,
         parameters=peak.values,

@@ -1,0 +1,27 @@
+"""A fitted life as a line of a scenario. Times carry their unit, so the line means the same in any scenario."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+_TIMES = {"mean", "scale", "sd", "low", "mode", "high"}
+_RATES = {"gompertz": {"c"}, "additive_weibull": {"a", "c"}}
+
+
+def life_yaml(name: str, parameters: Mapping[str, float], time_unit: str | None) -> str:
+    remark = ""
+    if name == "lognormal" and time_unit and parameters["sigma"] < 5:  # mu can carry no unit
+        variance = parameters["sigma"] ** 2
+        mean = math.exp(parameters["mu"] + variance / 2)
+        parameters = {"mean": mean, "sd": mean * math.sqrt(math.expm1(variance))}
+    elif name in ("lognormal", "power_law") and time_unit:
+        remark = f"  # needs time_unit: {time_unit}"
+
+    def written(key: str, value: float) -> str:
+        if time_unit and key in _TIMES:
+            return f"{value:.6g} {time_unit}"
+        return f"{value:.6g} / 1 {time_unit}" if time_unit and key in _RATES.get(name, ()) else f"{value:.6g}"
+
+    keys = ", ".join(f"{key}: {written(key, value)}" for key, value in parameters.items())
+    return f"life: {{{name}: {{{keys}}}}}{remark}"
