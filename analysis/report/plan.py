@@ -21,6 +21,10 @@ from sim.estimates.cautions import histories
 
 _MOST_POINTS = 15
 _HEADING_WIDTH = 11  # longer headings wrap, so that more columns fit side by side
+_FIRST_ORDER = (
+    "The formulas hold only to first order in the downtime, so they can lie outside these intervals. "
+    "Where they do, trust the simulation."
+)
 
 
 def headline(plan: Plan) -> str:
@@ -118,7 +122,10 @@ def _beside_simulation(plan: Plan) -> RenderableType | None:
     names = [name for name in formula if name in metrics] or ["availability", "cost"]
     rows = [(_words(name), _text(formula.get(name)), *estimate_text(metrics[name])) for name in names]
     headings = ["", "Formula", "Simulated", f"{100 * run.confidence:g}% interval"]
-    return Group(table(headings, rows, "<>>>"), line(f"From {histories(run.replications)}, seed {run.seed}.", "dim"))
+    note = f"From {histories(run.replications)}, seed {run.seed}."
+    if plan.kind == "schedule":
+        note += f" {_FIRST_ORDER}"
+    return Group(table(headings, rows, "<>>>"), line(note, "dim"))
 
 
 def _words(key: str) -> str:

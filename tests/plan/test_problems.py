@@ -111,6 +111,11 @@ def test_options_for_a_simulation_that_is_skipped_are_named():
     assert warning.endswith("no effect: seed, engine.")
 
 
+def test_a_schedule_says_that_its_formulas_are_approximate(ramsim):
+    outcome = ramsim("plan", "schedule", "compressor", "--set", "periods=3", "--replications", 30, "--seed", 1)
+    assert "only to first order" in " ".join(outcome.out.split())
+
+
 def test_warnings_of_few_outages_concern_only_the_metrics_shown():
     unit = {"shape": 2, "scale": 50, "replacement_cost": 100, "repair_cost": 1}
     pair = {"horizon": 20, "interval": 10, "subsystems": {"pair": {"units": {"a": unit, "b": unit}}}}
