@@ -84,5 +84,5 @@ stress:
   uncertain:
     valve_rate: {lognormal: {mean: 0.02, sd: 0.01}}
     stroke_finds: {uniform: {low: 0.3, high: 0.8}}
-    fouling_interval: {uniform: {low: 150, high: 800}}
+    fouling_interval: {lognormal: {mean: 400, sd: 600}}    # common causes are seldom known within a factor of five
   require: {unavailability: {max: 0.001}}
