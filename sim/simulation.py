@@ -22,11 +22,12 @@ from sim.model.errors import RamsimError
 from sim.result import Result, Run
 from sim.running import arguments
 from sim.running.choice import Choice, choose_engine, compiled_is_ready
+from sim.running.endless import require_an_end
 from sim.running.event_log import EventLog
 from sim.running.forecast import is_random
 from sim.running.policies import require_simpy, workers_for
 from sim.running.progress import Progress
-from sim.running.rare import least_histories, plan_forcing, require_compiled
+from sim.running.rare import blind_spots, least_histories, plan_forcing, require_compiled
 from sim.running.replication import Replication, TooSlow
 from sim.running.runner import Runner
 from sim.running.stopping import Goal, Precision
@@ -34,7 +35,10 @@ from sim.running.workers import start_workers
 from sim.version import __version__
 
 _SLOW_SECONDS = 1.0  # a run on SimPy that took this long is worth a word on the compiled engine
-_NOT_RARE = "This system's failures are not rare, so it was simulated plainly, which is then the more precise method."
+_NOT_RARE = (
+    "This system's failures are not rare, so it was simulated plainly. Nothing was forced: the intervals cannot allow "
+    "for rare outages far longer than the common ones."
+)
 
 
 def simulate(
@@ -68,6 +72,7 @@ def simulate(
         workers: threads for the compiled engine, processes for SimPy; by default one for each core.
             The estimates do not depend on it.
         max_seconds: a limit on the time spent simulating; 60 when only `precision` is given.
+            If you give it, and no history has ended 5 seconds after it, that is an error.
         events: a CSV file for the event log. With it, and no other say in the effort, 10 histories are run.
         progress: called with a `Progress` about ten times a second.
         policy: a generator function that takes an `Operator`, watches the plant and orders jobs. It needs SimPy,
@@ -101,6 +106,8 @@ def simulate(
     if attached:
         require_simpy(engine)
         engine, workers = "simpy", workers_for(attached, workers)
+    else:
+        require_an_end(plant)  # before any time goes on compiling
     exact = not attached and not is_random(plant)
     if exact:
         goal = replace(goal, replications=1 if replications is None else goal.replications, precision=None)
@@ -118,7 +125,7 @@ def simulate(
             controls = control_variates and not forcing and (goal.replications or math.inf) >= LEAST_HISTORIES
             runner = Runner(plant, pool, attached, forcing, controls=controls)
             replication = Replication(runner, aim, seed, confidence)
-            return replication, replication.run(log, progress, choice.patience)
+            return replication, replication.run(log, progress, choice.patience, firm=max_seconds is not None)
 
     try:
         replication, stopped_by = attempt(choose_engine(plant, goal, workers) if engine == "auto" else Choice(engine))
@@ -129,6 +136,8 @@ def simulate(
     result = _result(loaded, replication, stopped_by, exact=exact, chosen=engine == "auto")
     if rare and not result.run.rare:
         result = replace(result, warnings=(_NOT_RARE, *result.warnings))
+    elif rare:
+        result = replace(result, warnings=(*result.warnings, *blind_spots(plant)))
     if progress is not None:
         progress(Progress("simulating", result.run.replications, 1.0, result.run.seconds, result.run.precision))
     return result

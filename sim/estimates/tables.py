@@ -29,7 +29,7 @@ def system_metrics(estimator: Estimator) -> dict[str, Estimate]:
     found = {
         "availability": downtime.over(span).complement(),
         "unavailability": downtime.over(span),
-        "end_availability": estimator.chance_of_not(quantities.derived(Derived.DOWN_AT_END)),
+        "end_availability": _end_availability(estimator),
         "reliability": estimator.chance_of_not(SystemTotal.ANY_FAILURE),
         "failures": estimator.counts(SystemTotal.FAILURES),
         "planned_stops": _planned_stops(estimator),
@@ -50,6 +50,15 @@ def system_metrics(estimator: Estimator) -> dict[str, Estimate]:
     if estimator.total(SystemTotal.OUTAGES):
         metrics["mean_outage"] = estimator.per_event(quantities.mean_outage, span).single()
     return metrics
+
+
+def _end_availability(estimator: Estimator) -> Intervals:
+    """Few forced outages span the horizon's instant, so allow for a kind not yet seen there, of the usual weight."""
+    found = estimator.chance_of_not(estimator.quantities.derived(Derived.DOWN_AT_END))
+    if not estimator.quantities.weighted or not (seen := estimator.total(SystemTotal.OUTAGES)):
+        return found
+    unseen = estimator.moments.mean[SystemTotal.OUTAGES] * intervals.unseen_chance(seen, estimator.confidence)
+    return replace(found, low=found.low - unseen).within(0, 1)
 
 
 def _reciprocal(rate: Estimate) -> Estimate:

@@ -80,6 +80,16 @@ def test_one_weak_spot_among_many_redundant_units_is_found():
     assert_near(found, expected)
 
 
+def test_the_end_availability_allows_for_outages_too_short_to_be_seen_at_the_end():
+    components = {
+        "brief": {"life": exponential(1e6), "repair": {"time": exponential(0.001)}},
+        "slow": {"count": 3, "life": exponential(1e6), "repair": {"time": exponential(300)}},
+    }
+    scenario = {"horizon": 8760, "components": components, "system": {"series": ["brief", {"parallel": ["slow"]}]}}
+    found = estimate(scenario, "end_availability")
+    assert 1 - 1e-4 < found.low <= 1 - (0.001 / 1e6 + (300 / 1e6) ** 3) <= found.high
+
+
 def test_forcing_agrees_with_plain_simulation_on_generated_scenarios():
     totals = [
         SystemTotal[name] for name in ("DOWNTIME", "FAILURES", "PLANNED_STOPS", "ANY_FAILURE", "UP_AT_END", "COST")
@@ -124,6 +134,35 @@ def test_the_result_does_not_depend_on_workers_and_can_be_rerun(tmp_path, ramsim
 def test_few_weighted_histories_bring_a_warning():
     result = sim.simulate(CASES / "rare_redundant.yaml", rare=True, replications=100, seed=1)
     assert "cannot be trusted" in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("long_repair", "size", "is_warned"), [(300, 1, True), (0.2, 1, False), (300, 5, False)], ids=str
+)
+def test_a_crew_that_a_long_repair_can_hold_up_brings_a_warning(long_repair, size, is_warned):
+    def units(count, life, repair):
+        return {"count": count, "life": exponential(life), "repair": {"time": exponential(repair), "crew": "shop"}}
+
+    scenario = {
+        "horizon": 8760,
+        "components": {"a": units(2, 1e6, 0.1), "b": units(3, 1e8, long_repair)},
+        "system": {"series": [{"parallel": ["a"]}, {"parallel": ["b"]}]},
+        "crews": {"shop": {"size": size}},
+    }
+    warnings = sim.simulate(scenario, rare=True, replications=500, seed=1).warnings
+    assert ("crew 'shop'" in " ".join(warnings)) == is_warned
+
+
+@pytest.mark.parametrize(("hits", "is_warned"), [(0.3, True), (0.2, False), (0.9, False)])
+def test_many_hits_that_are_not_forced_bring_a_warning(hits, is_warned):
+    scenario = {
+        "horizon": 8760,
+        "components": {"a": {"count": 10, "life": exponential(1e9), "repair": {"time": 10}}},
+        "system": {"parallel": ["a"]},
+        "common_causes": [{"name": "flood", "units": ["a"], "interval": exponential(1e6), "hits": hits}],
+    }
+    warnings = sim.simulate(scenario, rare=True, replications=100, seed=1).warnings
+    assert ("'flood'" in " ".join(warnings)) == is_warned
 
 
 def test_a_plain_run_that_sees_nothing_suggests_it():
