@@ -22,6 +22,7 @@ from sim.model.errors import RamsimError
 from sim.result import Result, Run
 from sim.running import arguments
 from sim.running.choice import Choice, choose_engine, compiled_is_ready
+from sim.running.endless import require_an_end
 from sim.running.event_log import EventLog
 from sim.running.forecast import is_random
 from sim.running.policies import require_simpy, workers_for
@@ -71,6 +72,7 @@ def simulate(
         workers: threads for the compiled engine, processes for SimPy; by default one for each core.
             The estimates do not depend on it.
         max_seconds: a limit on the time spent simulating; 60 when only `precision` is given.
+            If you give it, and no history has ended 5 seconds after it, that is an error.
         events: a CSV file for the event log. With it, and no other say in the effort, 10 histories are run.
         progress: called with a `Progress` about ten times a second.
         policy: a generator function that takes an `Operator`, watches the plant and orders jobs. It needs SimPy,
@@ -104,6 +106,8 @@ def simulate(
     if attached:
         require_simpy(engine)
         engine, workers = "simpy", workers_for(attached, workers)
+    else:
+        require_an_end(plant)  # before any time goes on compiling
     exact = not attached and not is_random(plant)
     if exact:
         goal = replace(goal, replications=1 if replications is None else goal.replications, precision=None)
@@ -121,7 +125,7 @@ def simulate(
             controls = control_variates and not forcing and (goal.replications or math.inf) >= LEAST_HISTORIES
             runner = Runner(plant, pool, attached, forcing, controls=controls)
             replication = Replication(runner, aim, seed, confidence)
-            return replication, replication.run(log, progress, choice.patience)
+            return replication, replication.run(log, progress, choice.patience, firm=max_seconds is not None)
 
     try:
         replication, stopped_by = attempt(choose_engine(plant, goal, workers) if engine == "auto" else Choice(engine))

@@ -14,9 +14,12 @@ from sim.io.lines import json_lines, toml_lines
 from sim.io.text import mistake, read_text
 from sim.io.yaml_text import read_yaml
 from sim.model.errors import KeyPath, Problem, ScenarioError, shown
-from sim.model.parts import MAX_DEPTH
+from sim.model.parts import MAX_DEPTH, MAX_VALUES
 
 _Parsed = tuple[Any, dict[KeyPath, int], list[Problem]]
+
+# The TOML parser's work grows with the square of a dotted key's length.
+_LONG_DOTTED_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_DEPTH}}}""")
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,8 @@ class Document:
 def read_document(path: Path) -> Document:
     """Read a file by its ending: .json, .toml, or else YAML."""
     text = read_text(path)
+    if sum(map(text.count, ",[{")) > MAX_VALUES:  # each begins a value, and counting them is far quicker than parsing
+        raise mistake(f"has more than {MAX_VALUES:,} values", file=path)
     parse = {".json": _read_json, ".toml": _read_toml}.get(path.suffix.lower(), read_yaml)
     try:
         data, lines, problems = parse(text)
@@ -75,6 +80,8 @@ def _read_json(text: str) -> _Parsed:
 
 
 def _read_toml(text: str) -> _Parsed:
+    if key := _LONG_DOTTED_KEY.search(text):
+        raise mistake(f"nests more than {MAX_DEPTH} deep", text.count("\n", 0, key.start()) + 1)
     try:
         data = tomllib.loads(text)
     except ValueError as error:

@@ -8,9 +8,9 @@ import tomllib
 from collections.abc import Callable
 
 from sim.io.text import mistake
-from sim.io.yaml_text import repeated_key
+from sim.io.yaml_text import TOO_DEEP_IN_ALL, repeated_key
 from sim.model.errors import KeyPath, Problem
-from sim.model.parts import MAX_DEPTH
+from sim.model.parts import MAX_DEPTH, MAX_LEVELS
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"'
 _JSON_TOKEN = re.compile(rf'{_STRING}|[^\s"\[\]{{}},:]+|[\[\]{{}},:\n]')
@@ -47,6 +47,7 @@ class _Scanner:
         self._tokens = (match[0] for match in token.finditer(text) if match[0][0] != "#")
         self._token = next(self._tokens, "")
         self._line = 1
+        self._levels = 0
         self._equals = equals
         self._unquote = unquote
 
@@ -102,6 +103,9 @@ class _Scanner:
     def value(self, path: KeyPath) -> None:
         if len(path) > MAX_DEPTH:
             raise mistake(f"nests more than {MAX_DEPTH} deep", self._line)
+        self._levels += len(path)
+        if self._levels > MAX_LEVELS:
+            raise mistake(TOO_DEEP_IN_ALL, self._line)
         self.skip_blanks()
         if self.take("{"):
             while self.skip_blanks() and not self.take("}"):

@@ -15,7 +15,11 @@ from ruamel.yaml.error import YAMLError
 
 from sim.io.text import mistake
 from sim.model.errors import KeyPath, Problem
-from sim.model.parts import MAX_DEPTH, MAX_VALUES, plain
+from sim.model.parts import MAX_DEPTH, MAX_LEVELS, MAX_VALUES, plain
+
+LETTERS_PER_VALUE = 50  # a long text counts as several values, since an alias can repeat it
+TOO_DEEP_IN_ALL = f"has too many values too deeply nested: their depths add up to more than {MAX_LEVELS:,}"
+_LONGEST_FOR_SLOW_PARSER = 500_000
 
 _WORDS: dict[str, object] = {
     **dict.fromkeys(("", "~", "null", "Null", "NULL")),
@@ -34,8 +38,9 @@ def read_yaml(text: str) -> tuple[Any, dict[KeyPath, int], list[Problem]]:
     """The data, the line of each key and item, and any repeated keys."""
     try:
         return _Builder(YAML(typ="safe").parse(text)).document()
-    except YAMLError:
-        pass  # the C parser is many times faster, but knows only the syntax of YAML 1.1
+    except YAMLError as error:  # the C parser is many times faster, but knows only the syntax of YAML 1.1
+        if len(text) > _LONGEST_FOR_SLOW_PARSER:
+            raise _syntax_mistake(error, text) from None
     try:
         return _Builder(YAML(typ="safe", pure=True).parse(text)).document()
     except YAMLError as error:
@@ -77,6 +82,7 @@ class _Builder:
         self._problems: list[Problem] = []
         self._anchors: dict[str, tuple[Any, int]] = {}  # the value, and how many values it holds
         self._count = 0
+        self._levels = 0
 
     def document(self) -> tuple[Any, dict[KeyPath, int], list[Problem]]:
         data = None
@@ -92,6 +98,9 @@ class _Builder:
 
     def _value(self, event: Any, path: KeyPath) -> Any:
         line, before = event.start_mark.line + 1, self._count
+        self._levels += len(path)
+        if self._levels > MAX_LEVELS:
+            raise mistake(TOO_DEEP_IN_ALL, line)
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self._anchors:
                 raise mistake(f"*{event.anchor} refers to no anchor &{event.anchor} that ends before it", line)
@@ -105,6 +114,8 @@ class _Builder:
         if tag and tag not in _TEXT_TAGS and tag not in _CORE_TAGS:
             raise mistake(f"the YAML tag {tag} is not supported", line)
         if isinstance(event, events.ScalarEvent):
+            if len(event.value) > LETTERS_PER_VALUE:
+                self._grow(len(event.value) // LETTERS_PER_VALUE, line)
             is_text = tag in _TEXT_TAGS or (event.style and not tag)
             value = event.value if is_text else _scalar(event.value)
         elif isinstance(event, events.SequenceStartEvent):
@@ -136,7 +147,9 @@ class _Builder:
             if not isinstance(key, str):
                 raise mistake("expected a name as a key, got something else", line)
             if isinstance(event, events.ScalarEvent) and event.anchor:
-                self._anchors[event.anchor] = key, 1
+                self._anchors[event.anchor] = key, 1 + len(key) // LETTERS_PER_VALUE
+            if len(key) > LETTERS_PER_VALUE:
+                self._grow(len(key) // LETTERS_PER_VALUE, line)
             place = (*path, key)
             if key in entries:
                 self._problems.append(repeated_key(place, self._lines[place], line))

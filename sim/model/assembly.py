@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 from sim.model.accounts import Demand
 from sim.model.components import MAX_LOG_FACTOR, Component, Condition
-from sim.model.diagram import Diagram
+from sim.model.diagram import MAX_UNITS, Diagram
 from sim.model.distributions import NO_TIME
-from sim.model.errors import KeyPath, ScenarioError, shown, unknown
+from sim.model.errors import MAX_PROBLEMS_SHOWN, KeyPath, Problem, ScenarioError, shown, unknown
 from sim.model.jobs import Job, KeepAge, Work
 from sim.model.plant import (
     Plant,
@@ -36,17 +36,30 @@ if TYPE_CHECKING:
 
 MAX_PERIODS = 100_000_000  # no history may have more instants than this
 
+MAX_MODES = 1_000_000  # of all units together
+MAX_OPEN_ORDERS = 5_000_000  # that the stores together could have at once
+
 _NO_HAZARD = "has a fixed or empirical life, which has no hazard"
 
 
 def assemble(scenario: Scenario) -> tuple[Plant, list[str]]:
     """The plant, and the warnings that came up on the way."""
+    _require_few_modes(scenario)
     diagram = Diagram({name: component.count for name, component in scenario.components.items()}, scenario.blocks)
     diagram.connect(scenario.system)
     plant = _Assembly(scenario, diagram).plant()
     if diagram.problems:
         raise ScenarioError(diagram.problems)
     return plant, diagram.warnings
+
+
+def _require_few_modes(scenario: Scenario) -> None:
+    modes = 0
+    for name, component in scenario.components.items():
+        modes += len(component.modes) * min(1 if component.count is None else component.count, MAX_UNITS)
+        if modes > MAX_MODES:
+            message = f"with counts applied, the units have more than {MAX_MODES:,} failure modes in all"
+            raise ScenarioError([Problem(("components", name, "modes"), message)])
 
 
 def plant_job(work: Work, crews: Mapping[str, int], stores: Mapping[str, int]) -> PlantJob:
@@ -80,6 +93,7 @@ class _Assembly:
         shocks = tuple(self._shock(i, cause) for i, cause in enumerate(scenario.common_causes))
         self._require_unique("maintenance", [task.name for task in tasks])
         self._require_unique("common_causes", [shock.name for shock in shocks])
+        self._require_few_orders()
         if scenario.warm_up >= scenario.horizon * (1 - 1e-12):
             horizon = shown(scenario.horizon)
             self._refuse(("warm_up",), f"expected a time below the horizon ({horizon}), got {shown(scenario.warm_up)}")
@@ -182,7 +196,7 @@ class _Assembly:
                 modes = list(self._scenario.components[owner].lives)
                 if cause.mode in modes:
                     positions[owner] = modes.index(cause.mode)
-                else:
+                elif len(self._diagram.problems) <= MAX_PROBLEMS_SHOWN:  # hints are slow, and more are not shown
                     self._refuse((*path, "mode"), f"for {owner!r}, {unknown('mode', cause.mode, modes)}")
         targets = tuple((unit, positions[owners[unit]]) for unit in units)
         return PlantShock(cause.name or f"common cause {index + 1}", targets, cause.interval, cause.hits)
@@ -191,6 +205,17 @@ class _Assembly:
         if self._scenario.horizon - first > MAX_PERIODS * period:
             limit = f"more than {MAX_PERIODS:,} times in a history"
             self._refuse(path, f"{shown(period)} would come round {limit}; lengthen it, or shorten the horizon")
+
+    def _require_few_orders(self) -> None:
+        """On order is at most the reorder level, and a spare for each unit."""
+        orders = 0
+        for name, store in self._scenario.stores.items():
+            if store.reorder_at is not None:
+                orders += max(store.reorder_at + len(self._units), 0) // store.order
+                if orders > MAX_OPEN_ORDERS:
+                    limit = f"the stores could have more than {MAX_OPEN_ORDERS:,} orders open at once"
+                    self._refuse(("stores", name, "reorder_at"), f"{limit}; lower it, or raise order")
+                    return
 
     def _require_unique(self, section: str, names: Sequence[str]) -> None:
         first: dict[str, int] = {}

@@ -9,8 +9,10 @@ from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from sim.model.errors import Problem, shown, unknown
+from sim.model.errors import MAX_PROBLEMS_SHOWN, Problem, ScenarioError, shown, unknown
 from sim.model.expressions import PARAMETER_NAME, ExpressionError, Quantity, parse
+
+MAX_MISTAKES = 50_000
 
 _REFERENCE = re.compile(rf"\$({PARAMETER_NAME})")
 
@@ -28,10 +30,26 @@ class Scope:
     definitions: Mapping[str, object] = field(default_factory=dict)
     parameters: dict[str, Quantity] = field(default_factory=dict)
     used: set[str] = field(default_factory=set)
+    known: dict[str, Quantity] = field(default_factory=dict)  # by expression
+    hints: int = 0
+    mistakes: int = 0
+
+    def count_mistake(self, error: ValueError) -> None:
+        """Listing millions would take minutes, and gigabytes."""
+        self.mistakes += 1
+        if self.mistakes > MAX_MISTAKES:
+            raise ScenarioError([Problem((), f"has more than {MAX_MISTAKES:,} wrong values, such as this: {error}")])
+
+    def unknown(self, kind: str, name: str, known: Iterable[str]) -> str:
+        """Hints are slow to find, so they end once there are more mistakes than are shown."""
+        self.hints += 1
+        return unknown(kind, name, known) if self.hints <= MAX_PROBLEMS_SHOWN else f"unknown {kind} {shown(name)}"
 
     def evaluate(self, text: str) -> Quantity:
-        self.used.update(parse(text).names)
-        return self._value(text)
+        if text not in self.known:  # an alias can repeat a long expression very many times
+            self.used.update(parse(text).names)
+            self.known[text] = self._value(text)
+        return self.known[text]
 
     def define(self, definitions: Mapping[str, object]) -> list[Problem]:
         """Work out the parameters, each after those it refers to."""
@@ -45,6 +63,8 @@ class Scope:
             except CycleError as error:
                 cycle = error.args[1][::-1]
                 problems.append(Problem(("parameters", cycle[0]), f"is circular: {' -> '.join(cycle)}"))
+                if len(problems) > MAX_PROBLEMS_SHOWN:  # each takes a pass over all the parameters
+                    return problems
                 needs.update(dict.fromkeys(cycle, ()))
         for name in order:
             if name in definitions and (message := self._define(name, definitions[name])):
@@ -76,7 +96,7 @@ class Scope:
         expression = parse(text)
         for name in expression.names:
             if name not in self.definitions:
-                raise ExpressionError(unknown("parameter", name, self.definitions))
+                raise ExpressionError(self.unknown("parameter", name, self.definitions))
             if name not in self.parameters:
                 raise AlreadyReported
         return expression.evaluate(self.parameters, self.time_unit)

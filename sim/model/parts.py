@@ -15,6 +15,7 @@ from sim.model.parameters import AlreadyReported, Scope
 
 MAX_DEPTH = 200
 MAX_VALUES = 3_000_000
+MAX_LEVELS = 30_000_000  # the depths of all values added up, since the path to each is kept with its line
 
 P = TypeVar("P", bound="Part")
 V = TypeVar("V")

@@ -13,7 +13,7 @@ from sim.model.assembly import assemble
 from sim.model.blocks import BLOCK, Member
 from sim.model.components import Component
 from sim.model.diagram import Diagram
-from sim.model.errors import Problem, ScenarioError, nearest, shown, unknown
+from sim.model.errors import Problem, ScenarioError, nearest, shown
 from sim.model.expressions import SECONDS
 from sim.model.jobs import Crew, Store
 from sim.model.parameters import Scope, override
@@ -140,7 +140,7 @@ class Scenario(Part):
         for path, names in studied_parameters(self.optimize, self.stress).items():
             for name in names:
                 if name not in scope.definitions:
-                    yield Problem((*path, name), unknown("parameter", name, scope.definitions))
+                    yield Problem((*path, name), scope.unknown("parameter", name, scope.definitions))
 
 
 def _rebuild(source: dict[str, Any]) -> Scenario:

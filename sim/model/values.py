@@ -47,7 +47,15 @@ class Reader:
         raise NotImplementedError
 
     def __get_pydantic_core_schema__(self, source: object, handler: GetCoreSchemaHandler) -> CoreSchema:
-        return core_schema.with_info_plain_validator_function(lambda value, info: self.read(value, info.context))
+        return core_schema.with_info_plain_validator_function(self._validate)
+
+    def _validate(self, value: Any, info: core_schema.ValidationInfo) -> Any:
+        try:
+            return self.read(value, info.context)
+        except ValueError as error:
+            if info.context is not None and type(error) is ValueError:
+                info.context.count_mistake(error)
+            raise
 
     def __get_pydantic_json_schema__(self, schema: object, handler: object) -> dict[str, Any]:
         return self.schema()
@@ -121,7 +129,7 @@ class Naming(Reader):
         if not isinstance(name, str) or not name.strip() or len(name) > MAX_NAME_LENGTH or _has_controls(name):
             raise ValueError(f"expected a name (one line of up to {MAX_NAME_LENGTH} characters), got {shown(value)}")
         if scope and self.kind and self.kind in scope.names and name not in scope.names[self.kind]:
-            raise ValueError(unknown(self.kind, name, scope.names[self.kind]))
+            raise ValueError(scope.unknown(self.kind, name, scope.names[self.kind]))
         return name
 
     def schema(self) -> dict[str, Any]:
@@ -134,7 +142,7 @@ def _has_controls(text: str) -> bool:
 
 class Prose(Reader):
     def read(self, value: Any, scope: Scope | None) -> str:
-        text = shown(value) if type(value) in (int, float) else value
+        text = shown(value) if type(value) is int or (type(value) is float and math.isfinite(value)) else value
         if not isinstance(text, str) or _has_controls("".join(text.split())):
             raise ValueError(f"expected text without control characters, got {shown(value)}")
         return text

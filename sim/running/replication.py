@@ -11,13 +11,17 @@ from contextlib import closing, contextmanager
 from functools import partial
 
 from sim.engines.histories import Histories
+from sim.engines.simpy.clock import watched_by
 from sim.estimates.estimator import Estimator
 from sim.estimates.quantities import Quantities
 from sim.estimates.summary import Summary
+from sim.model.errors import SimulationError
 from sim.running.event_log import EventLog
 from sim.running.progress import Progress
 from sim.running.runner import Runner
 from sim.running.stopping import Goal, Precision
+
+GRACE_SECONDS = 5.0  # beyond a time limit, for the first history
 
 _REPORT_SECONDS = 0.1
 _TRIAL_SECONDS = 0.3  # a forecast from less is mostly noise
@@ -25,6 +29,10 @@ _TRIAL_SECONDS = 0.3  # a forecast from less is mostly noise
 
 class TooSlow(Exception):
     """The run is forecast to take longer than it was allowed."""
+
+
+class _TimeIsUp(Exception):
+    """Ends a SimPy history that runs in this thread."""
 
 
 class Replication:
@@ -36,12 +44,34 @@ class Replication:
         self.summary = Summary()
         self.seconds = 0.0
 
-    def run(self, log: EventLog | None, progress: Callable[[Progress], object] | None, patience: float) -> str:
-        """Returns what stopped it. Raises `TooSlow` if the rest would take more than `patience` seconds."""
+    def run(
+        self,
+        log: EventLog | None,
+        progress: Callable[[Progress], object] | None,
+        patience: float,
+        *,
+        firm: bool = False,
+    ) -> str:
+        """Returns what stopped it. Raises `TooSlow` if the rest would take more than `patience` seconds.
+
+        Unless the time limit is `firm`, the first history may take as long as it needs.
+        """
         runner = self.runner
         digest = partial(_summary_and_log, runner.quantities)
         began, reported = time.perf_counter() - runner.workers.start_up_seconds, 0.0
-        with closing(runner.pieces(self.seed, self.goal.stops(), digest, log=log is not None)) as pieces:
+
+        def watch() -> None:
+            self.seconds = time.perf_counter() - runner.workers.start_up_seconds - began
+            if self.summary.count and self.seconds >= self.goal.seconds:
+                raise _TimeIsUp
+            if firm and self.seconds >= self.goal.seconds + GRACE_SECONDS:
+                raise SimulationError(
+                    f"no history had ended {GRACE_SECONDS:g} s after the time limit of {self.goal.seconds:g} s. Raise "
+                    "--max-seconds, shorten the horizon, or look for a life or interval that is far too short."
+                )
+
+        stops = self.goal.stops()
+        with watched_by(watch), closing(runner.pieces(self.seed, stops, digest, log=log is not None)) as pieces:
             try:
                 for piece in pieces:
                     self.seconds = time.perf_counter() - runner.workers.start_up_seconds - began
@@ -49,9 +79,13 @@ class Replication:
                         self._add(*piece, log)
                     if reason := self._reason_to_stop(grown=piece is not None):
                         return reason
+                    if not self.summary.count:
+                        watch()
                     if self.seconds >= reported + _REPORT_SECONDS and (progress or patience < math.inf):
                         reported = self.seconds
                         self._report(progress, patience)
+            except _TimeIsUp:
+                return "time"
             except KeyboardInterrupt:
                 if self.summary.count == 0:
                     raise

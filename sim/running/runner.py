@@ -18,6 +18,7 @@ from sim.estimates.moments import Floats
 from sim.estimates.quantities import Quantities, history_metrics
 from sim.estimates.summary import Summary, leaf_size, power_of_two_within
 from sim.model.plant import Plant
+from sim.running.endless import require_an_end
 from sim.running.forecast import events_per_history
 from sim.running.policies import require_simpy
 from sim.running.workers import Workers
@@ -56,7 +57,8 @@ class Runner:
         self.workers = workers
         self.quantities = Quantities(plant, weighted=forcing is not None)
         self._largest_piece = max(leaf_size(self.quantities), _PIECE_CELLS // self.quantities.width)
-        self._piece_size = workers.first_piece_events / events_per_history(plant)  # until a piece has been timed
+        self._forecast = events_per_history(plant)
+        self._piece_size = workers.first_piece_events / self._forecast  # until a piece has been timed
 
     def summary(self, seed: int, count: int, *, first: int = 0, after: Summary | None = None) -> Summary:
         """Summarise `count` histories from number `first`. `after` is a summary of the earliest of them."""
@@ -90,6 +92,8 @@ class Runner:
         its size is a power of two that divides its position. While it waits, this yields None ten times a second.
         Closing it abandons the work in flight.
         """
+        if not self.policy:
+            require_an_end(self.plant, self._forecast)
         flying: deque[Future[tuple[T, float, float]]] = deque()
         try:
             for stop in stops:

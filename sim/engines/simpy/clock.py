@@ -7,7 +7,9 @@ sets off through SimPy itself (interrupts, granted requests, new processes) is o
 from __future__ import annotations
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from heapq import heapify, heappop, heappush
 from typing import Any, Final
 
@@ -17,6 +19,19 @@ from simpy.core import EmptySchedule
 from sim.engines.limits import INSTANT, MOST_INSTANTS
 
 Steps = Generator[simpy.Event, Any, None]
+
+_INSTANTS_BETWEEN_LOOKS = 16
+_watcher: ContextVar[Callable[[], None] | None] = ContextVar("watcher", default=None)
+
+
+@contextmanager
+def watched_by(watcher: Callable[[], None]) -> Iterator[None]:
+    """Histories that run in this thread call the watcher now and then. It may end them by raising."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
 
 
 class Step:
@@ -71,6 +86,7 @@ class Clock(simpy.Environment):
         self._most_rounds = most_rounds
         self._last_round = most_rounds
         self._instants = 1
+        self._next_look = _INSTANTS_BETWEEN_LOOKS
         self._step = 0
         self._this_round: list[_Booking] = []
         self._next_round: list[_Booking] = []
@@ -131,8 +147,15 @@ class Clock(simpy.Environment):
         self.round += 1
         self._last_round = self.round + self._most_rounds
         self._instants += 1
+        if self._instants > self._next_look:
+            self._look_up()
+
+    def _look_up(self) -> None:
         if self._instants > MOST_INSTANTS:
             raise EndlessHistory
+        self._next_look = min(self._instants + _INSTANTS_BETWEEN_LOOKS, MOST_INSTANTS)
+        if watcher := _watcher.get():
+            watcher()
 
 
 class Bell:
