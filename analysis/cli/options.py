@@ -48,6 +48,18 @@ Report = Annotated[
     Path | None, typer.Option(metavar="FILE.html", help="Write a report: one page that works offline and prints.")
 ]
 
+# For a table named on the command line: pass them on as sim.io.tables.TableOptions.
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The table's encoding, such as cp1256, if it cannot be told.")
+]
+Decimal = Annotated[
+    str | None, typer.Option(metavar="MARK", help="The table's decimal mark, point or comma: it settles 1,250.")
+]
+Dates = Annotated[
+    str | None, typer.Option(metavar="ORDER", help="The order in its dates, dmy, mdy or ymd: it settles 03/04/2025.")
+]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet, by name or number.")]
+
 
 def load_scenario(source: str, settings: list[str] | None) -> sim.Scenario:
     import sim

@@ -103,7 +103,7 @@ def _with_values(demand: dict[str, Any], folder: Path) -> dict[str, Any]:
     if not isinstance(file, str) or not os.path.isfile(folder / file):
         message = f"expected a CSV file, relative to {os.path.abspath(folder)}, but found none at {shown(file)}"
         raise ScenarioError([Problem(("demand", "file"), message)])
-    values = read_column(folder / file, None if column is None else str(column))
+    values, _ = read_column(folder / file, None if column is None else str(column))
     return {"values": values} | {key: value for key, value in demand.items() if key not in ("file", "column")}
 
 

@@ -1,0 +1,83 @@
+"""Text with commas, semicolons, tabs or bars between its cells."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from itertools import islice
+
+from sim.io.tables.grid import HEADER_WITHIN, MAX_CELLS, Grid, Row, find_header, trimmed
+from sim.io.tables.options import settled_by
+from sim.io.text import decode, mistake, tidy
+
+_DELIMITERS = "\t;,|؛،"
+_STATED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+
+
+def read_delimited(raw: bytes, file: str, expected: Sequence[str], encoding: str | None) -> Grid:
+    decoded = decode(raw, file, encoding)
+    text = decoded.text
+    if (stated := _STATED.match(text)) and stated[1] != '"':
+        delimiter, text = stated[1], text[stated.end() - 1 :]
+    else:
+        delimiter = _find_delimiter(text, expected)
+    if text.count(delimiter) + text.count("\n") > MAX_CELLS:
+        raise mistake(f"has more than the limit of {MAX_CELLS:,} cells", file=file)
+    grid = Grid(file, _rows(text, delimiter, file), delimiter)
+    if decoded.guess:
+        grid.notes.append(f"{file}: is not UTF-8, and was read as {decoded.guess}")
+    if decoded.doubtful:
+        for line, cells in grid.rows:
+            for position, cell in enumerate(cells):
+                if doubt := decoded.doubt(cell):
+                    grid.flaws[line, position] = f"{doubt}; {settled_by('encoding', *decoded.choices)}"
+    return grid
+
+
+def _rows(text: str, delimiter: str, file: str) -> list[Row]:
+    last = "\x00end"  # it is swallowed if a quotation mark is never closed
+    reader = csv.reader(io.StringIO(f"{text}\n{last}"), delimiter=delimiter, skipinitialspace=delimiter != " ")
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            rows.append(Row(line, trimmed([tidy(cell) for cell in cells])))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise mistake(f"is not a valid table: {error}", line, file) from None
+    if rows[-1].cells != [last]:
+        raise mistake("a quotation mark opens a cell and is never closed", rows[-1].line, file)
+    return rows[:-1]
+
+
+def _find_delimiter(text: str, expected: Sequence[str]) -> str:
+    """The one that gives the likeliest header. A single column is read with a tab, so that 1,5 stays whole."""
+    top = text[:200_000]
+
+    def merit(delimiter: str) -> tuple[int, bool, int, int]:
+        reader = csv.reader(io.StringIO(top), delimiter=delimiter, skipinitialspace=True)
+        try:
+            rows = [Row(0, trimmed([tidy(cell) for cell in cells])) for cells in islice(reader, 2 * HEADER_WITHIN)]
+        except csv.Error:
+            return -1, False, 0, 0
+        header = find_header(rows, expected)
+        if header is None or (
+            len(rows[header.position].cells) == 1 and delimiter != "\t" and not _pads(top, delimiter)
+        ):
+            return -1, False, 0, 0
+        cells = rows[header.position].cells
+        is_split = (len(cells) > 1 or _pads(top, delimiter)) and not cells[0].lstrip("-").isdecimal()
+        return (
+            header.matches,
+            is_split or delimiter == "\t" and "\t" in top,
+            header.rows_alike * is_split,
+            header.width * is_split,
+        )
+
+    return max(_DELIMITERS, key=merit)
+
+
+def _pads(text: str, delimiter: str) -> bool:
+    """Whether empty columns follow the table."""
+    return f"{delimiter}\n" in text

@@ -1,0 +1,151 @@
+"""From a file to a table: which rows are the header, the units and the body."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+from sim.io.tables.cells import Cell
+from sim.io.tables.dates import is_date, orders_shown
+from sim.io.tables.delimited import read_delimited
+from sim.io.tables.grid import MAX_CELLS, MAX_COLUMNS, Grid, Row, find_header, is_comment
+from sim.io.tables.headings import is_unit, name_and_unit, time_unit
+from sim.io.tables.numbers import Amount, is_amount, read_amounts
+from sim.io.tables.options import TableOptions
+from sim.io.tables.table import Column, Table
+from sim.io.tables.workbook import read_workbook
+from sim.io.text import mistake, read_bytes
+from sim.model.errors import Problem, ScenarioError, shown
+
+_TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|gesamt|итого|جمع|جمع کل|مجموع):?", re.IGNORECASE)
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def read_table(path: Path, expected: Sequence[str] = (), options: TableOptions | None = None) -> Table:
+    """Read CSV or xlsx. `expected` holds every heading that the caller knows, by which the header is found."""
+    options = options or TableOptions()
+    grid = _read_grid(path, expected, options)
+    found = find_header(grid.rows, expected)
+    if found is None:
+        raise mistake("expected a table with a header, got nothing", file=grid.file)
+    header = grid.rows[found.position]
+    body = _body(grid.rows[found.position + 1 :], header)
+    units = body.pop(0).cells if len(body) > 1 and _is_units(body[0], body[1:]) else []
+    if not body:
+        raise mistake("expected rows of numbers under the header, got none", header.line, grid.file)
+    if grid.delimiter == ",":  # a surplus cell may be half of a number with a decimal comma
+        _refuse_long_rows(body, header, grid.file)
+    _refuse_totals(body, grid.file)
+    return Table(grid.file, header.line, _columns(grid, header, units, body, options), tuple(grid.notes))
+
+
+def read_column(path: Path, column: str | None, options: TableOptions | None = None) -> tuple[list[float], list[str]]:
+    """The numbers, each 0 or more, under a heading, and notes. The only column of numbers needs no name."""
+    table = read_table(path, () if column is None else (column,), options)
+    if column is not None:
+        found = table.require(column)
+    else:
+        numeric = [each for each in table.columns if any(is_amount(cell.text) for cell in each.cells)]
+        found = (numeric or table.columns)[0]
+        if len(numeric or table.columns) > 1 or is_amount(found.heading) or not found.heading:
+            message = f"expected a header of one name, or else a `column`; got {shown(table.headings)}"
+            raise mistake(message, table.header_row, table.file)
+    if wrong := [cell for cell in found.cells if cell.number is None or cell.number < 0]:
+        raise ScenarioError(cell.refusal("a number of 0 or more") for cell in wrong)
+    return [cell.number for cell in found.cells if cell.number is not None], table.unused([found])
+
+
+def _read_grid(path: Path, expected: Sequence[str], options: TableOptions) -> Grid:
+    raw = read_bytes(path)
+    if raw.startswith(_OLD_EXCEL):
+        raise mistake("is an old Excel workbook, or one with a password; save it as xlsx or CSV", file=path)
+    if raw.startswith(_ZIP):
+        return read_workbook(raw, str(path), expected, options.sheet)
+    if options.sheet is not None:
+        raise mistake(f"is no workbook, so it has no sheet {options.sheet!r}", file=path)
+    return read_delimited(raw, str(path), expected, options.encoding)
+
+
+def _body(rows: list[Row], header: Row) -> list[Row]:
+    """Without comments, empty rows, and the header where a printed report repeats it."""
+    body = [row for row in rows if row.cells != header.cells and not (is_comment(row) and not _has_values(row))]
+    filled = [i for i, row in enumerate(body) if row.cells]
+    if sum(map(bool, header.cells)) == 1 and filled:  # in a single column, an empty row is a missing value
+        return body[filled[0] : filled[-1] + 1]
+    return [body[i] for i in filled]
+
+
+def _has_values(row: Row) -> bool:
+    return any(is_amount(text) or is_date(text) for text in row.cells)
+
+
+def _is_units(row: Row, below: list[Row]) -> bool:
+    """It has no value, and only units where the rows below have numbers."""
+    if _has_values(row):
+        return False
+    over_numbers = [
+        text
+        for i, text in enumerate(row.cells)
+        if text and any(is_amount(other.cells[i]) for other in below[:20] if i < len(other.cells))
+    ]
+    dashes_only = all(text in "-–" for text in over_numbers) and not all(map(is_unit, filter(None, row.cells)))
+    return bool(over_numbers) and all(map(is_unit, over_numbers)) and not dashes_only
+
+
+def _refuse_long_rows(body: list[Row], header: Row, file: str) -> None:
+    width = len(header.cells)
+    if problems := [
+        Problem((), f"expected {width} cells like the header, got {shown(cells)}", file, line)
+        for line, cells in body
+        if len(cells) > width
+    ]:
+        raise ScenarioError(problems)
+
+
+def _refuse_totals(body: list[Row], file: str) -> None:
+    label = next(filter(None, body[-1].cells), "")
+    if len(body) > 1 and _TOTAL.fullmatch(label):
+        raise mistake(f"{label!r} looks like a row of totals; delete it, or rename it", body[-1].line, file)
+
+
+def _columns(grid: Grid, header: Row, units: list[str], body: list[Row], options: TableOptions) -> tuple[Column, ...]:
+    width = max(len(row.cells) for row in [header, *body])
+    if width > MAX_COLUMNS or width * len(body) > MAX_CELLS:
+        raise mistake(f"has more than the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells", file=grid.file)
+    lines = [row.line for row in body]
+    texts = {i: [_at(row.cells, i) for row in body] for i in range(width)}
+    texts = {i: column for i, column in texts.items() if _at(header.cells, i) or any(column)}
+    typed = [
+        ["" if (line, i) in grid.numbers else text for line, text in zip(lines, column, strict=True)]
+        for i, column in texts.items()
+    ]
+    amounts = read_amounts(typed, options.decimal, grid.delimiter if len(texts) > 1 else None)
+    orders = cache(lambda: orders_shown(text for column in texts.values() for text in column))
+    columns = []
+    for (i, column), values in zip(texts.items(), amounts, strict=True):
+        heading = " ".join(_at(header.cells, i).split())
+        name, unit = _name_and_unit(heading, _at(units, i), header.line, grid.file)
+        cells = tuple(_cell(grid, i, heading, *each) for each in zip(lines, column, values, strict=True))
+        columns.append(Column(heading, name, unit, cells, header.line, options.dates, orders))
+    return tuple(columns)
+
+
+def _name_and_unit(heading: str, below: str, line: int, file: str) -> tuple[str, str | None]:
+    name, unit = name_and_unit(heading)
+    below = below.strip("()[]-– ")
+    if time_unit(unit) and time_unit(below) and time_unit(unit) != time_unit(below):
+        raise mistake(f"the column {heading!r} has another unit, {below!r}, under it", line, file)
+    return name, below or (unit or "").strip("-– ") or None
+
+
+def _cell(grid: Grid, position: int, heading: str, line: int, text: str, amount: Amount) -> Cell:
+    value = grid.numbers.get((line, position), amount.value)
+    time = (value, amount.unit) if amount.unit and value is not None else None
+    flaw = grid.flaws.get((line, position), "") if value is None else ""
+    return Cell(text, None if time else value, grid.file, line, heading, time, amount.doubt, flaw)
+
+
+def _at(cells: list[str], position: int) -> str:
+    return cells[position] if position < len(cells) else ""
