@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from analysis.fit.likelihood import Array, Peak
+from analysis.fit.likelihood import Array, Likelihood, Peak, maximise
 from analysis.fit.model import Fit
 
 DRAWS = 1024
@@ -23,7 +23,7 @@ def draw_table(fit: Fit) -> dict[str, list[float]] | None:
     """Equally likely sets of parameters, by column. None for a fit that has no likelihood of its own, or no peak."""
     if fit._peak is None or fit.at_bound:
         return None
-    peak = fit._peak
+    peak = _tilted(fit._peak)
     points = _from_grid(peak) if len(peak.point) <= 2 else _from_walkers(peak)
     return {axis.name: [axis.value(each) for each in points[:, i]] for i, axis in enumerate(peak.likelihood.axes)}
 
@@ -44,6 +44,16 @@ def draw_parameters(table: Mapping[str, Sequence[float]], uniforms: Array) -> di
             left = left[np.argsort(left[:, column], kind="stable")].reshape(slices, -1, size)[int(share * slices)]
         chosen[place] = left[0]
     return {name: chosen[:, column] for column, name in enumerate(table)}
+
+
+def _tilted(peak: Peak) -> Peak:
+    axes = peak.likelihood.axes
+
+    def log(*values: float) -> float:
+        prior = sum(axis.tilt * math.log(value) for axis, value in zip(axes, values, strict=True) if axis.tilt)
+        return peak.likelihood.log(*values) + prior
+
+    return maximise(Likelihood(log, axes), [list(peak.values.values())]) if any(axis.tilt for axis in axes) else peak
 
 
 def _from_grid(peak: Peak) -> Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -68,6 +68,7 @@ def _power_density(t: Array, rate: float, shape: float) -> Array:
 
 def _power_search(lives: Lives) -> Search:
     (shape_axis, _), starts = _weibull_search(lives)
+    shape_axis = replace(shape_axis, tilt=-1)  # so that the draws are the Weibull's
     return [Axis("rate", 1e-300, 1e300), shape_axis], [(scale**-shape, shape) for shape, scale in starts]
 
 
@@ -142,7 +143,9 @@ def _gompertz_search(lives: Lives) -> Search:
         return lives.failures / lives.exposure(lambda t: np.expm1(c * t)), c
 
     oldest = lives.oldest
-    return [Axis("a", 1e-300, 1e30), Axis("c", 1e-5 / oldest, 600 / oldest)], [start(1 / oldest), start(8 / oldest)]
+    # Every small c gives the same exponential, which would swamp draws that were even in ln c.
+    growth = Axis("c", 1e-5 / oldest, 600 / oldest, tilt=1)
+    return [Axis("a", 1e-300, 1e30), growth], [start(1 / oldest), start(8 / oldest)]
 
 
 def _uniform_hazard(t: Array, low: float, high: float) -> Array:

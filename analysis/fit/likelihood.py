@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ class Axis:
 
     Where it is `closed`, the ends are values that it can truly take, as 0 and 1 are for a share. Otherwise they
     stand for "no limit". A pair speaks of each end. An axis that is not logarithmic is measured in `unit`, a
-    typical value. Draws take all positions along an axis as equally likely before the data.
+    typical value. Before the data, draws weigh each position along an axis by value^`tilt`.
     """
 
     name: str
@@ -35,6 +35,7 @@ class Axis:
     logarithmic: bool = True
     closed: bool | tuple[bool, bool] = False
     unit: float = 1.0
+    tilt: float = 0.0
 
     def true_end(self, side: int) -> float | None:
         closed = self.closed if isinstance(self.closed, bool) else self.closed[side]
@@ -66,7 +67,7 @@ class Likelihood:
                 height = float(self.log(*(axis.value(each) for axis, each in zip(self.axes, point, strict=True))))
         except (OverflowError, ZeroDivisionError):
             return IMPOSSIBLE
-        return max(height, IMPOSSIBLE) if math.isfinite(height) else IMPOSSIBLE
+        return height if abs(height) < -IMPOSSIBLE else IMPOSSIBLE
 
     def profile(self, index: int, position: float, start: Array) -> tuple[float, Array]:
         """The greatest height with one axis held, and where it is."""
@@ -104,11 +105,13 @@ class Peak:
 
         def curvature(u: Array, v: Array) -> float:
             heights = [self.likelihood.at(self.point + step) for step in (u + v, u - v, v - u, -u - v)]
-            return float(np.dot(heights, [-1, 1, 1, -1]) / (4 * u.sum() * v.sum()))
+            return float(np.dot(heights, [-1, 1, 1, -1])) / float(4 * u.sum() * v.sum())
 
         information = np.array([[curvature(u, v) for v in steps] for u in steps])
+        if not np.all(abs(information) < 1e40):  # at the edge of a cliff
+            return None
         eigenvalues = np.linalg.eigvalsh(information)
-        if eigenvalues[0] <= max(1e-7, 1e-14 * eigenvalues[-1]) or eigenvalues[-1] > 1e40:
+        if eigenvalues[0] <= max(1e-7, 1e-14 * eigenvalues[-1]):
             return None
         return np.linalg.inv(information).astype(np.float64)
 
@@ -125,6 +128,7 @@ class Peak:
         end = self.likelihood.bounds[index, side]
         path = [self.point]
 
+        @cache  # the climb starts from the path so far, so a second one could differ
         def excess(position: float) -> float:
             height, point = self.likelihood.profile(index, position, self._guess(index, position, path))
             if height > self.height - 4 * drop:
