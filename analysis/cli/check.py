@@ -17,9 +17,10 @@ def _check_problem(source: str, settings: list[str] | None, as_json: bool) -> No
 
     problem = load_problem(None, source, options.parse_settings(settings))
     if as_json:
-        print_json({"problem": problem.to_dict(), "warnings": []})
+        print_json({"problem": problem.to_dict(), "warnings": problem.warnings})
     else:
         show(describe(problem))
+        warn(problem.warnings)
 
 
 def _check_scenario(source: str, settings: list[str] | None, as_json: bool) -> None:

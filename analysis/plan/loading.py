@@ -13,6 +13,7 @@ from analysis.plan.problems import Mistake, Problem, row_class
 from analysis.plan.tables import TableFile
 from sim.io.documents import Document, read_document
 from sim.io.loading import blamed
+from sim.io.tables import table_source
 from sim.io.text import mistake
 from sim.model.errors import RamsimError, ScenarioError, shown, unknown
 from sim.model.expressions import SECONDS
@@ -42,7 +43,7 @@ def load_problem(
     files, unread = _read_tables(problem_class, data, document.folder)
     mistakes += [each for found in unread.values() for each in found]
     try:
-        problem = _build(problem_class, {"format": FORMAT, **data, **{key: file.rows() for key, file in files.items()}})
+        problem = _build(problem_class, {"format": FORMAT, **data, **{key: file.rows for key, file in files.items()}})
     except ScenarioError as error:
         for each in error.problems:
             key = each.path[0] if each.path else None
@@ -53,6 +54,7 @@ def load_problem(
         raise document.error(mistakes) from None
     if mistakes or document.problems:
         raise document.error(mistakes)
+    problem._warnings = tuple(note for file in files.values() for note in file.notes)
     return problem
 
 
@@ -121,14 +123,11 @@ def _read_tables(
     unread: dict[str, tuple[Mistake, ...]] = {}
     for key, field in problem_class.model_fields.items():
         name, rows = data.get(key), row_class(field.annotation)
-        if rows is None or not isinstance(name, str):
-            continue
-        if not os.path.isfile(folder / name):
-            message = f"expected a CSV file, relative to {os.path.abspath(folder)}, but found none at {shown(name)}"
-            unread[key] = (Mistake((key,), message),)
+        if rows is None or not (isinstance(name, str) or (isinstance(name, dict) and "file" in name)):
             continue
         try:
-            files[key] = TableFile.read(folder / name, rows)
+            path, options = table_source(name, folder, (key,))
+            files[key] = TableFile.read(path, rows, options)
         except ScenarioError as error:
             unread[key] = error.problems
     return files, unread

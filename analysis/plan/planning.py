@@ -69,7 +69,8 @@ def plan(
     solution = planner(loaded.plan).solve(loaded, max_seconds)
     cut_short = [_CUT_SHORT[solution.stopped_by]] if solution.stopped_by in _CUT_SHORT else []
     idle = [f"Nothing was simulated, so these had no effect: {', '.join(unused)}."] if unused else []
-    found = Plan(loaded, solution, None, time.perf_counter() - started, (*cut_short, *solution.warnings, *idle))
+    warnings = (*loaded.warnings, *cut_short, *solution.warnings, *idle)
+    found = Plan(loaded, solution, None, time.perf_counter() - started, warnings)
     if not simulate or solution.stopped_by == "interrupt":
         return found
     try:

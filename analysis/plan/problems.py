@@ -44,7 +44,7 @@ class Row(Part):
 
 def _as_rows(value: object) -> object:
     if isinstance(value, str) or not isinstance(value, Sequence) or not value:
-        raise ValueError(f"expected the name of a CSV file, or a list of one or more rows, got {shown(value)}")
+        raise ValueError(f"expected the name of a CSV or xlsx file, or a list of one or more rows, got {shown(value)}")
     return value
 
 
@@ -71,6 +71,12 @@ class Problem(Part):
     parameters: Annotated[Mapping[str, float], ParameterValues()] = optional(FrozenDict(), "Named values.")
 
     _source: dict[str, Any] = PrivateAttr(init=False)
+    _warnings: tuple[str, ...] = PrivateAttr(())
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was chosen or left out in reading its tables."""
+        return self._warnings
 
     def to_dict(self) -> dict[str, Any]:
         """Self-contained JSON data, with expressions as written and tables inline."""

@@ -9,36 +9,50 @@ from pathlib import Path
 from typing import Any, get_args
 
 from analysis.plan.problems import Mistake, Row
-from sim.io.tables import Cell, Table, heading_key, read_table
-from sim.model.errors import ScenarioError, nearest, unknown
-from sim.model.values import Naming, Numeric, Prose, Switch
+from sim.io.tables import Cell, Column, Table, TableOptions, read_table, time_unit
+from sim.io.tables.cells import SWITCH
+from sim.model.errors import ScenarioError
+from sim.model.values import Naming, Numeric, Prose, Reader, Switch
 
-_DIGITS_AND_MARKS = re.compile(r"[-+0-9.,\s]+|[0-9]+/[0-9]+/[0-9]+")
-_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_DIGITS_AND_MARKS = re.compile(r"[-+\d.,٫٬'\s]+|\d+/\d+/\d+")
+_PER = re.compile(r"(?:1|[^\d/]*) ?(?:/|\bper )(.+)|(.+?)\^?(?:-1|⁻¹)", re.IGNORECASE)
+_SCALED = re.compile(r"\d{2}|thousand|million|^[kKM] ?([$€£]|[A-Z]{3})|[$€£] ?[kKM]$")
 
 
 @dataclass(frozen=True)
 class TableFile:
-    kind: type[Row]
     cells: list[dict[str, Cell]]
+    rows: list[dict[str, Any]]
+    notes: list[str]
 
     @classmethod
-    def read(cls, path: Path, kind: type[Row]) -> TableFile:
-        known = {heading_key(name): name for name in kind.model_fields if name != kind.rest}
-        table = read_table(path, list(known))
-        columns = {known.get(heading_key(name), name): table.column(name) for name in table.headings if name}
-        if mistakes := list(_header_mistakes(table, list(columns), kind)):
+    def read(cls, path: Path, kind: type[Row], options: TableOptions | None = None) -> TableFile:
+        names = [name for name in kind.model_fields if name != kind.rest]
+        table = read_table(path, names, options)
+        columns = {name: column for name in names if (column := table.find(name))}
+        if kind.rest:
+            others = [each for each in table.columns if each.heading and each not in columns.values()]
+            columns |= {each.name: table.require(each.name) for each in others if each.name not in names}
+        notes = table.unused(columns.values(), names)
+        if mistakes := list(_header_mistakes(table, columns, kind)):
             raise ScenarioError(mistakes)
-        if mistakes := list(_misspelt_numbers(columns, kind)):
+        values = {}
+        for name, column in columns.items():
+            field = kind.model_fields[name if name in names else str(kind.rest)]
+            try:
+                values[name] = _values(column, _readers(field.rebuild_annotation()))
+            except ScenarioError as error:
+                mistakes += error.problems
+            if name in names and _SCALED.search(column.unit or ""):
+                notes.append(f"{table.file}: the numbers under {column.heading!r} are taken as they stand, unscaled.")
+        if mistakes:
             raise ScenarioError(mistakes)
-        return cls(kind, [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)])
-
-    def rows(self) -> list[dict[str, Any]]:
-        readers = {name: _readers(field.rebuild_annotation()) for name, field in self.kind.model_fields.items()}
-        return [
-            {name: _value(cell, readers.get(name, set())) for name, cell in row.items() if cell.text}
-            for row in self.cells
-        ]
+        positions = range(len(table.rows))
+        return cls(
+            [{name: column.cells[i] for name, column in columns.items()} for i in positions],
+            [{name: each[i] for name, each in values.items() if each[i] is not None} for i in positions],
+            notes,
+        )
 
     def placed(self, mistake: Mistake) -> Mistake:
         """A mistake whose path leads into this table, at its row and column."""
@@ -52,39 +66,74 @@ class TableFile:
         return replace(mistake, path=mistake.path[2:], file=first.file, line=first.row)
 
 
-def _header_mistakes(table: Table, found: list[str], kind: type[Row]) -> Iterator[Mistake]:
-    fields: Mapping[str, Any] = {name: field for name, field in kind.model_fields.items() if name != kind.rest}
-    strays = [] if kind.rest else [name for name in found if name not in fields]
-    misspelt = {nearest(name, fields) for name in strays}
-    for name in strays:
-        yield Mistake((), unknown("column", name, fields), table.file, table.header_row)
-    for name, field in fields.items():
-        if field.is_required() and name not in found and name not in misspelt:
+def _header_mistakes(table: Table, found: Mapping[str, Column], kind: type[Row]) -> Iterator[Mistake]:
+    for name, field in kind.model_fields.items():
+        if field.is_required() and name != kind.rest and name not in found:
             yield Mistake((), f"the column {name!r} is required, but missing", table.file, table.header_row)
-    for row in table.rows:
-        for cell in row:
-            if cell.text and not cell.column:
+    last = table.columns[-1]
+    if not last.heading:  # a number there may have slipped from its column
+        for cell in last.cells:
+            if cell.number is not None:
                 yield Mistake((), f"{cell.text!r} stands under no heading", cell.file, cell.row)
 
 
-def _misspelt_numbers(columns: Mapping[str, list[Cell]], kind: type[Row]) -> Iterator[Mistake]:
-    """Such as a date, a range, or 1.500 among decimal commas, which must not be worked out as arithmetic."""
-    for name, cells in columns.items():
-        field = kind.model_fields.get(name) or kind.model_fields[str(kind.rest)]
-        readers = _readers(field.rebuild_annotation())
-        if Numeric in readers:
-            for cell in cells:
-                if cell.number is None and _DIGITS_AND_MARKS.fullmatch(cell.text):
-                    yield cell.problem(f"expected a number, got {cell.text!r}{cell.hint}")
+def _readers(annotation: object) -> list[Reader]:
+    own = [annotation] if isinstance(annotation, Reader) else []
+    return own + [reader for argument in get_args(annotation) for reader in _readers(argument)]
 
 
-def _readers(annotation: object) -> set[type]:
-    return {type(annotation)}.union(*map(_readers, get_args(annotation)))
+def _values(column: Column, readers: list[Reader]) -> list[object]:
+    """As they would be written inline; None for an empty cell."""
+    if any(isinstance(reader, Naming | Prose) for reader in readers):  # part 01 is not part 1
+        return [text or None for text in column.texts()]
+    if any(isinstance(reader, Switch) for reader in readers):
+        return [None if cell.is_empty else SWITCH.get(cell.word, cell.text) for cell in column.cells]
+    if numeric := next((reader for reader in readers if isinstance(reader, Numeric)), None):
+        return _quantities(column, numeric)
+    return [
+        None if cell.is_empty else cell.text + cell.hint if cell.number is None else cell.number
+        for cell in column.cells
+    ]
 
 
-def _value(cell: Cell, readers: set[type]) -> object:
-    if Switch in readers:
-        return _TRUTH.get(cell.text.casefold(), cell.text)
-    if cell.number is None or readers & {Naming, Prose}:  # part 01 is not part 1
-        return cell.text
-    return cell.number
+def _quantities(column: Column, numeric: Numeric) -> list[object]:
+    """A date or a range must not be worked out as arithmetic."""
+    if wrong := [
+        cell.refusal("a number")
+        for cell in column.cells
+        if cell.number is None and not cell.is_empty and (cell.hint or _DIGITS_AND_MARKS.fullmatch(cell.text))
+    ]:
+        raise ScenarioError(wrong)
+    suffix = _unit_suffix(column, numeric)
+
+    def quantity(cell: Cell) -> object:
+        if cell.time:
+            return "{!r} {}".format(*cell.time)
+        if cell.number is None:
+            return None if cell.is_empty else f"({cell.text}){suffix}" if suffix else cell.text
+        if column.unit == "%" and cell.text[-1] not in "%٪":
+            return cell.number / 100
+        return f"{cell.number!r}{suffix}" if suffix else cell.number
+
+    return list(map(quantity, column.cells))
+
+
+def _unit_suffix(column: Column, numeric: Numeric) -> str:
+    """What turns a plain number into a time or a rate in the unit of its heading."""
+    if column.unit is None or numeric.dimensions == (0,):
+        return ""
+    if 1 in numeric.dimensions and column.time_unit:
+        return f" {column.time_unit}"
+    per = _PER.fullmatch(column.unit)
+    unit = time_unit(per[1] or per[2]) if per else column.time_unit if "/" in column.heading else None
+    if -1 in numeric.dimensions and unit:
+        return f"/{unit}"
+    if (
+        -1 in numeric.dimensions
+        and not per
+        and not column.time_unit
+        and re.fullmatch(r"[$€£¥]|(?!FIT)[A-Z]{3}", column.unit)
+    ):
+        return ""  # a cost for each unit of the problem's time
+    example = "h or d" if 1 in numeric.dimensions else "1/h or per year"
+    raise ScenarioError([column.problem(f"expected a unit such as {example}, got {column.unit!r}")])

@@ -10,14 +10,14 @@ from typing import Any
 
 import scenarios
 from sim.io.documents import Document, read_document
-from sim.io.tables import read_column
+from sim.io.tables import TABLE_KEYS, read_column, table_source
 from sim.io.text import mistake
 from sim.model.errors import Problem, ScenarioError, nearest, shown, unknown
 from sim.model.parameters import override
 from sim.model.parts import plain
 from sim.model.scenario import FORMAT, Scenario
 
-_PROFILE_KEYS = ("file", "column", "values", "step", "scale")
+_PROFILE_KEYS = ("file", "column", "values", "step", "scale", *TABLE_KEYS)
 _STAND_IN = {"values": [1]}  # for a profile that cannot be read, so that the rest is still checked
 
 
@@ -54,9 +54,10 @@ def read_scenario(
     data, problems = override(document.data, plain(parameters))
     if document.path and "format" not in data:
         problems.append(Problem(("format",), f"this key is required, but missing; begin with format: {FORMAT}"))
+    notes: list[str] = []
     if isinstance(data.get("demand"), dict):
         try:
-            data["demand"] = _with_values(data["demand"], document.folder)
+            data["demand"], notes = _with_values(data["demand"], document.folder)
         except ScenarioError as error:
             problems += error.problems
             data["demand"] = _STAND_IN
@@ -66,6 +67,7 @@ def read_scenario(
         raise document.error(problems + [blamed(problem, parameters) for problem in error.problems]) from None
     if problems or document.problems:
         raise document.error(problems)
+    scenario._table_notes = tuple(notes)
     return scenario
 
 
@@ -90,21 +92,20 @@ def _files(folder: Path, ending: str) -> list[Path]:
         return []
 
 
-def _with_values(demand: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """The profile with its file's numbers written out."""
+def _with_values(demand: dict[str, Any], folder: Path) -> tuple[dict[str, Any], list[str]]:
+    """The profile with its file's numbers written out, and the reader's notes."""
     strays = [key for key in demand if key not in _PROFILE_KEYS]
     if strays:
         raise ScenarioError(Problem(("demand", key), unknown("key", key, _PROFILE_KEYS)) for key in strays)
-    if ("file" in demand) == ("values" in demand) or ("values" in demand and "column" in demand):
+    of_file = {"file", "column", *TABLE_KEYS}
+    if ("file" in demand) == ("values" in demand) or ("values" in demand and demand.keys() & of_file):
         raise ScenarioError([Problem(("demand",), f"expected either file and column, or values, got {shown(demand)}")])
     if "values" in demand:
-        return demand
-    file, column = demand["file"], demand.get("column")
-    if not isinstance(file, str) or not os.path.isfile(folder / file):
-        message = f"expected a CSV file, relative to {os.path.abspath(folder)}, but found none at {shown(file)}"
-        raise ScenarioError([Problem(("demand", "file"), message)])
-    values, _ = read_column(folder / file, None if column is None else str(column))
-    return {"values": values} | {key: value for key, value in demand.items() if key not in ("file", "column")}
+        return demand, []
+    path, options = table_source(demand, folder, ("demand",), _PROFILE_KEYS)
+    column = demand.get("column")
+    values, notes = read_column(path, None if column is None else str(column), options)
+    return {"values": values} | {key: value for key, value in demand.items() if key not in of_file}, notes
 
 
 def blamed(problem: Problem, parameters: Mapping[str, object]) -> Problem:

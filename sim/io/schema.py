@@ -20,8 +20,12 @@ _EXPRESSION = {
     "description": "A time with its unit (30 d), or arithmetic on $parameters.",
 }
 _PROFILE_FILE = {
-    "file": {"type": "string", "description": "A CSV file of the levels, relative to the scenario."},
+    "file": {"type": "string", "description": "A CSV or xlsx file of the levels, relative to the scenario."},
     "column": {"type": ["string", "integer"], "description": "The heading of the levels, if there are several."},
+    "encoding": {"type": "string", "description": "The file's encoding, such as cp1256, if it cannot be told."},
+    "decimal": {"enum": ["point", "comma", ".", ","], "description": "The decimal mark, which settles 1,250."},
+    "dates": {"enum": ["dmy", "mdy", "ymd"], "description": "The order in dates, which settles 03/04/2025."},
+    "sheet": {"type": ["string", "integer"], "description": "The workbook's sheet, by name or number."},
 }
 
 

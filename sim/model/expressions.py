@@ -108,10 +108,15 @@ def parse(text: str, functions: tuple[Function, ...] = ()) -> Expression:
     return Expression(steps, tuple(names), any(step in SECONDS for step in steps))
 
 
+def _with_plain_digits(text: str) -> str:
+    """Persian and Arabic digits and their decimal mark as 0 to 9 and a point, except in a parameter's name."""
+    return re.sub(r"(\$\w+)|(\d)|٫", lambda match: match[1] or (str(int(match[2])) if match[2] else "."), text)
+
+
 class _Parser:
     def __init__(self, text: str, functions: tuple[Function, ...]) -> None:
         self._functions = {function.name: function for function in functions}
-        self._tokens: list[str] = ["", *reversed(_TOKEN.findall(text))]
+        self._tokens: list[str] = ["", *reversed(_TOKEN.findall(_with_plain_digits(text)))]
         self._steps: list[float | str | Function] = []
         self._depth = 0
 

@@ -28,7 +28,7 @@ FORMAT = 1
 
 class FormatVersion(Reader):
     def read(self, value: Any, scope: Scope | None) -> int:
-        if isinstance(value, bool) or value not in (FORMAT, str(FORMAT)):
+        if isinstance(value, bool) or value not in (FORMAT, str(FORMAT), "۱", "١"):
             raise ValueError(f"expected {FORMAT}, the format that this version of ramsim reads, got {shown(value)}")
         return FORMAT
 
@@ -81,6 +81,7 @@ class Scenario(Part):
     _source: dict[str, Any] = PrivateAttr(init=False)  # as written; shared between variants, so never changed
     _plant: Plant = PrivateAttr(init=False)
     _diagram_warnings: list[str] = PrivateAttr(init=False)
+    _table_notes: tuple[str, ...] = PrivateAttr(init=False)  # what the loader chose or left out in reading tables
 
     @property
     def plant(self) -> Plant:
@@ -90,7 +91,7 @@ class Scenario(Part):
     @property
     def warnings(self) -> tuple[str, ...]:
         """A sentence for each thing that is allowed but has no effect."""
-        return (*self._diagram_warnings, *warnings_for(self))
+        return (*self._table_notes, *self._diagram_warnings, *warnings_for(self))
 
     def with_parameters(self, /, **values: float | str) -> Self:
         """The same scenario with other values for some of its parameters."""
@@ -99,6 +100,7 @@ class Scenario(Part):
             raise ScenarioError(problems)
         scenario = type(self).__new__(type(self))
         scenario._build(source)
+        scenario._table_notes = self._table_notes
         return scenario
 
     def to_dict(self) -> dict[str, Any]:
@@ -131,7 +133,7 @@ class Scenario(Part):
             problems += error.problems
         if problems:
             raise ScenarioError(problems)
-        self._source = source
+        self._source, self._table_notes = source, ()
 
     def _parameter_problems(self, scope: Scope) -> Iterator[Problem]:
         for name in scope.unused():

@@ -127,5 +127,5 @@ def _amount(spelling: _Spelling | None, mark: str | None, currency: str | None, 
         return Amount(doubt=f"is no number with `decimal: {'point' if mark == '.' else 'comma'}`")
     if by_point is None or by_comma is None:
         return Amount(by_comma if by_point is None else by_point, unit)
-    choices = f"{by_point:.12g} (decimal point) or {by_comma:.12g} (decimal comma)"
+    choices = f"{by_point:.12g} or {by_comma:.12g}, as the mark may be for decimals or for thousands"
     return Amount(doubt=f"could be {choices}; {settled_by('decimal', 'point', 'comma')}")

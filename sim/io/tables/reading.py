@@ -11,7 +11,7 @@ from sim.io.tables.cells import Cell
 from sim.io.tables.dates import is_date, orders_shown
 from sim.io.tables.delimited import read_delimited
 from sim.io.tables.grid import MAX_CELLS, MAX_COLUMNS, Grid, Row, find_header, is_comment
-from sim.io.tables.headings import is_unit, name_and_unit, time_unit
+from sim.io.tables.headings import is_unit, letters, name_and_unit, time_unit
 from sim.io.tables.numbers import Amount, is_amount, read_amounts
 from sim.io.tables.options import TableOptions
 from sim.io.tables.table import Column, Table
@@ -38,7 +38,7 @@ def read_table(path: Path, expected: Sequence[str] = (), options: TableOptions |
     if grid.delimiter == ",":  # a surplus cell may be half of a number with a decimal comma
         _refuse_long_rows(body, header, grid.file)
     _refuse_totals(body, grid.file)
-    return Table(grid.file, header.line, _columns(grid, header, units, body, options), tuple(grid.notes))
+    return Table(grid.file, header.line, _columns(grid, header, units, body, expected, options), tuple(grid.notes))
 
 
 def read_column(path: Path, column: str | None, options: TableOptions | None = None) -> tuple[list[float], list[str]]:
@@ -110,7 +110,9 @@ def _refuse_totals(body: list[Row], file: str) -> None:
         raise mistake(f"{label!r} looks like a row of totals; delete it, or rename it", body[-1].line, file)
 
 
-def _columns(grid: Grid, header: Row, units: list[str], body: list[Row], options: TableOptions) -> tuple[Column, ...]:
+def _columns(
+    grid: Grid, header: Row, units: list[str], body: list[Row], expected: Sequence[str], options: TableOptions
+) -> tuple[Column, ...]:
     width = max(len(row.cells) for row in [header, *body])
     if width > MAX_COLUMNS or width * len(body) > MAX_CELLS:
         raise mistake(f"has more than the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells", file=grid.file)
@@ -123,10 +125,13 @@ def _columns(grid: Grid, header: Row, units: list[str], body: list[Row], options
     ]
     amounts = read_amounts(typed, options.decimal, grid.delimiter if len(texts) > 1 else None)
     orders = cache(lambda: orders_shown(text for column in texts.values() for text in column))
+    siblings = {letters(name_and_unit(heading)[0]) for heading in (*header.cells, *expected)}
     columns = []
     for (i, column), values in zip(texts.items(), amounts, strict=True):
         heading = " ".join(_at(header.cells, i).split())
         name, unit = _name_and_unit(heading, _at(units, i), header.line, grid.file)
+        if (unit or "").lower() == "min" and letters(f"{name}max") in siblings:  # a minimum, not minutes
+            name, unit = heading, None
         cells = tuple(_cell(grid, i, heading, *each) for each in zip(lines, column, values, strict=True))
         columns.append(Column(heading, name, unit, cells, header.line, options.dates, orders))
     return tuple(columns)

@@ -165,7 +165,7 @@ class Table:
         if problems:
             raise ScenarioError(problems)
         listed = ", ".join(repr(column.heading) if column.heading else "one without a heading" for column in spare)
-        return [*self.notes, *([f"{self.file}: columns not used: {listed}"] if spare else [])]
+        return [*self.notes, *([f"{self.file}: columns not used: {listed}."] if spare else [])]
 
 
 def _near_miss(key: str, known: Iterable[str]) -> str | None:

@@ -46,7 +46,7 @@ def _read(raw: bytes, file: str, expected: Sequence[str], wanted: str | int | No
     sheet = _named(book.worksheets, wanted, file) if wanted is not None else _likeliest(book.worksheets, expected, file)
     grid = Grid(f"{file}[{sheet.title}]" if len(book.worksheets) > 1 else file, [])
     if wanted is None and len(book.worksheets) > 1:
-        grid.notes.append(f"{file}: of its {len(book.worksheets)} sheets, {sheet.title!r} was read")
+        grid.notes.append(f"{file}: of its {len(book.worksheets)} sheets, {sheet.title!r} was read.")
     formulas = set()
     if has_unsaved:
         source = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, keep_links=False)[sheet.title]
