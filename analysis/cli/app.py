@@ -13,6 +13,7 @@ from analysis.cli.compare import compare
 from analysis.cli.errors import reporting_errors
 from analysis.cli.exact import exact
 from analysis.cli.examples import examples
+from analysis.cli.fit import fit
 from analysis.cli.importance import importance
 from analysis.cli.new import new
 from analysis.cli.optimize import optimize
@@ -32,6 +33,7 @@ COMMANDS: list[Callable[..., None]] = [
     optimize,
     stress,
     plan,
+    fit,
     check,
     examples,
     new,

@@ -185,7 +185,16 @@ def maximise(likelihood: Likelihood, starts: Iterable[Sequence[float]]) -> Peak:
     return Peak(likelihood, best, likelihood.at(best))
 
 
-def estimate(name: str, peak: Peak, *, confidence: float, failures: int, observations: int, drop: float | None = None, **fields: Any) -> Fit:
+def estimate(
+    name: str,
+    peak: Peak,
+    *,
+    confidence: float,
+    failures: int,
+    observations: int,
+    drop: float | None = None,
+    **fields: Any,
+) -> Fit:
     """The record of a fit, with its intervals. `fields` are further fields of `Fit`; `notes` add to those made here."""
     axes = peak.likelihood.axes
     drop = drop or allowed_drop(confidence, failures, len(axes))

@@ -20,6 +20,7 @@ class Request:
         distribution: the only model to fit; by default all that suit.
         time_unit: the unit of the answer, and of ages that state none; by default that of the records.
         until: the date on which observation ended, for rows that give none.
+        dates: the order of day and month in `until`, where the user has stated it.
         columns: headings by role, where the user has named them.
     """
 
@@ -27,6 +28,7 @@ class Request:
     time_unit: str | None = None
     confidence: float = 0.95
     until: str | None = None
+    dates: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
 
 
