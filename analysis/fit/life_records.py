@@ -204,6 +204,8 @@ def _life(row: dict[str, float | None], day: float | None) -> _Life:
             early = "expected a date no earlier than the installation" + (", in --until" if role == "until" else "")
             raise _RowError(role, early if day and age < 0 else f"expected an age from 0 to {_MOST_AGE:g}, got {age:g}")
     lower, upper = _ends(row, entry)
+    if (until := row["until"]) is not None and until + (day or 0) <= upper < math.inf:
+        raise _RowError("failed_on", "this failure is after --until, which must be the end of all observation")
     if lower < entry:
         raise _RowError("entry", f"expected an age of at most {lower:g}, when the record ends, got {entry:g}")
     if upper == entry:

@@ -52,7 +52,7 @@ class Axis:
 
 @dataclass(frozen=True)
 class Likelihood:
-    """`log` takes the parameters' values in the order of `axes`. It may overflow, or give NaN, where they are absurd."""
+    """`log` takes the parameters' values in the order of `axes`. Where they are absurd it may overflow or give NaN."""
 
     log: Callable[..., float]
     axes: Sequence[Axis]
@@ -265,7 +265,7 @@ def _climb(height: Callable[[Array], float], start: Array, bounds: Array, tolera
     simplex = np.vstack([start, start + np.diag(inwards)])
     options: Any = {"initial_simplex": simplex, "xatol": tolerance, "fatol": 1e-7, "maxfev": 400 * len(start)}
     found = optimize.minimize(
-        lambda point: -height(point), start, method="Nelder-Mead", bounds=optimize.Bounds(*bounds.T), options=options
+        lambda point: -height(point), start, method="Nelder-Mead", bounds=bounds.tolist(), options=options
     )
     return np.asarray(found.x)
 

@@ -9,7 +9,7 @@ from rich.console import Group, RenderableType
 from analysis.fit.model import Findings, Fit, Interval
 from analysis.fit.result import FitResult
 from analysis.report.layout import line, sections, table
-from analysis.report.numbers import percent, significant
+from analysis.report.numbers import significant
 
 
 def headline(result: FitResult) -> str:
@@ -64,7 +64,7 @@ def _fits(found: Findings, confidence: float) -> RenderableType:
             span = "not settled" if name in fit.at_bound else _span(fit.intervals.get(name))
             rows.append([*label, name, significant(value, 5), span])
             label = ["", "", ""]
-    headings = ["Model", "AICc", "Log-likelihood", "Parameter", "Estimate", f"{percent(confidence)} interval"]
+    headings = ["Model", "AICc", "Log-likelihood", "Parameter", "Estimate", f"{100 * confidence:g}% interval"]
     return table(headings, rows, "<>><><")
 
 
