@@ -10,6 +10,7 @@ import pytest
 import sim
 from sim.engines import limits
 from sim.io import lines, text, yaml_text
+from sim.io.tables import grid, workbook
 from sim.model import assembly, components, diagram, expressions, jobs, parameters, parts, values
 from sim.running import endless, replication
 
@@ -24,6 +25,10 @@ STATED = {
     "characters in a name": values.MAX_NAME_LENGTH,
     "characters in an expression": expressions.MAX_LENGTH,
     "levels of nesting in": expressions.MAX_NESTING,
+    "cells in a table": grid.MAX_CELLS,
+    "columns": grid.MAX_COLUMNS,
+    "rows of a workbook": workbook.MAX_ROWS,
+    "megabytes in a workbook": workbook.MAX_UNPACKED_BYTES / 2**20,
     "units |": diagram.MAX_UNITS,
     "failure modes": assembly.MAX_MODES,
     "members of blocks": diagram.MAX_ENTRIES,

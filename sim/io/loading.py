@@ -10,6 +10,7 @@ from typing import Any
 
 import scenarios
 from sim.io.documents import Document, read_document
+from sim.io.equipment import Equipment, names_a_table, read_equipment
 from sim.io.tables import TABLE_KEYS, read_column, table_source
 from sim.io.text import mistake
 from sim.model.errors import Problem, ScenarioError, nearest, shown, unknown
@@ -51,7 +52,9 @@ def read_scenario(
         if "scenarios" in document.data:
             raise document.error([Problem(("scenarios",), "this result holds several scenarios; expected one")])
         document = document.section("scenario")
-    data, problems = override(document.data, plain(parameters))
+    equipment = _equipment(document)
+    written = document.data | {"components": equipment.components} if equipment.components else document.data
+    data, problems = override(written, plain(parameters))
     if document.path and "format" not in data:
         problems.append(Problem(("format",), f"this key is required, but missing; begin with format: {FORMAT}"))
     notes: list[str] = []
@@ -64,11 +67,22 @@ def read_scenario(
     try:
         scenario = Scenario(**data)
     except ScenarioError as error:
-        raise document.error(problems + [blamed(problem, parameters) for problem in error.problems]) from None
+        problems += [equipment.placed(blamed(problem, parameters)) for problem in error.problems]
+        raise document.error(problems) from None
     if problems or document.problems:
         raise document.error(problems)
-    scenario._table_notes = tuple(notes)
+    scenario._table_notes = (*equipment.warnings(scenario.plant), *notes)
     return scenario
+
+
+def _equipment(document: Document) -> Equipment:
+    """Empty unless `components` names a table."""
+    if not names_a_table(source := document.data.get("components", {})):
+        return Equipment()
+    try:
+        return read_equipment(*table_source(source, document.folder, ("components",)), document.data)
+    except ScenarioError as error:
+        raise document.error(error.problems) from None
 
 
 def _find(source: str | os.PathLike[str]) -> Path:

@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
+from sim.io.tables import TABLE_KEYS
 from sim.model.accounts import Demand
 from sim.model.blocks import BLOCK
 from sim.model.distributions import DISTRIBUTION
@@ -26,6 +27,13 @@ _PROFILE_FILE = {
     "decimal": {"enum": ["point", "comma", ".", ","], "description": "The decimal mark, which settles 1,250."},
     "dates": {"enum": ["dmy", "mdy", "ymd"], "description": "The order in dates, which settles 03/04/2025."},
     "sheet": {"type": ["string", "integer"], "description": "The workbook's sheet, by name or number."},
+}
+_EQUIPMENT_FILE = {"type": "string", "description": "An equipment list in CSV or xlsx, relative to the scenario."}
+_EQUIPMENT_TABLE = {
+    "type": "object",
+    "properties": {"file": _EQUIPMENT_FILE, **{key: _PROFILE_FILE[key] for key in TABLE_KEYS}},
+    "required": ["file"],
+    "additionalProperties": False,
 }
 
 
@@ -55,6 +63,12 @@ def json_schema() -> dict[str, Any]:
     profile["oneOf"] = [{"required": profile.pop("required")}, {"required": ["file"]}]
     root = definitions.pop("Scenario")
     root |= {"title": "ramsim scenario", "description": "A system to simulate.", "$defs": definitions}
+    written = root["properties"]["components"]
+    description = written.pop("description")
+    root["properties"]["components"] = {
+        "anyOf": [written, _EQUIPMENT_FILE, _EQUIPMENT_TABLE],
+        "description": description,
+    }
     root["required"].insert(0, "format")
     return {"$schema": _Generator.schema_dialect, **_linked(root)}
 
