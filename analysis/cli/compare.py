@@ -28,6 +28,7 @@ def compare(
     seed: options.Seed = None,
     engine: options.Engine = options.EngineName.AUTO,
     workers: options.Workers = None,
+    cluster: options.Cluster = None,
     as_json: options.Json = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save compare.json, tables and charts here.")] = None,
     report: options.Report = None,
@@ -59,6 +60,7 @@ def compare(
             seed=seed,
             engine=engine.value,
             workers=workers,
+            cluster=cluster,
             max_seconds=max_seconds,
             progress=progress,
         )

@@ -20,6 +20,7 @@ def importance(
     seed: options.Seed = None,
     engine: options.Engine = options.EngineName.AUTO,
     workers: options.Workers = None,
+    cluster: options.Cluster = None,
     as_json: options.Json = False,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Save importance.json, tables and charts here.")
@@ -50,6 +51,7 @@ def importance(
             seed=seed,
             engine=engine.value,
             workers=workers,
+            cluster=cluster,
             max_seconds=max_seconds,
             progress=progress,
         )

@@ -40,6 +40,7 @@ def optimize(
     seed: options.Seed = None,
     engine: options.Engine = options.EngineName.AUTO,
     workers: options.Workers = None,
+    cluster: options.Cluster = None,
     as_json: options.Json = False,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Save the result and charts here; resume an unfinished search.")
@@ -80,6 +81,7 @@ def optimize(
             confidence=confidence,
             engine=engine.value,
             workers=workers,
+            cluster=cluster,
             max_seconds=max_seconds,
             out=out,
             progress=tell,

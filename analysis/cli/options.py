@@ -42,6 +42,10 @@ Engine = Annotated[EngineName, typer.Option(help="Both give the same histories; 
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Cores to use; by default all. The results do not depend on it.")
 ]
+Cluster = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Simulate on the Dask scheduler at this address; 'local' starts one here."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save result.json, tables and charts in this folder.")]
 Report = Annotated[

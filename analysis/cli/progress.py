@@ -11,6 +11,7 @@ from rich.progress import Progress as Bar
 from analysis.cli.output import note
 from analysis.report.numbers import percent
 from sim import Progress
+from sim.estimates.cautions import histories
 
 COMPILING = "Compiling the fast engine. This happens once, and takes up to a minute."
 
@@ -55,6 +56,8 @@ def reporting_to(update: Callable[[str, float | None], None]) -> Callable[[Progr
         if progress.stage == "compiling":
             note(COMPILING)
             update("compiling", None)
+        elif progress.stage == "resuming":
+            note(f"Resuming the unfinished run after {histories(progress.replications)}.")
         else:
             reached = f", within {percent(progress.precision)}" if progress.precision else ""
             update(f"{progress.replications:,} histories{reached}", progress.fraction)

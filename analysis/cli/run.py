@@ -31,8 +31,11 @@ def run(
     seed: options.Seed = None,
     engine: options.Engine = options.EngineName.AUTO,
     workers: options.Workers = None,
+    cluster: options.Cluster = None,
     as_json: options.Json = False,
-    out: options.Out = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save the result and charts here; resume an unfinished run.")
+    ] = None,
     report: options.Report = None,
     events: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write every event of every history to this file.")
@@ -54,6 +57,7 @@ def run(
     from analysis.cli.destinations import require_writable_file, require_writable_folder
     from analysis.cli.progress import simulation_progress
     from analysis.cli.saving import require_writable_report, save_report
+    from sim.simulation import NotSaved
 
     if saved := _saved_run(source):
         rare = rare or saved.rare
@@ -70,36 +74,43 @@ def run(
         require_writable_file(events, "--events", source)
     warn(scenario.warnings)
 
+    unsaved = None
     with simulation_progress() as progress:
-        result = sim.simulate(
-            scenario,
-            replications=replications,
-            precision=precision,
-            confidence=DEFAULT_CONFIDENCE if confidence is None else confidence,
-            seed=seed,
-            engine=engine.value,
-            workers=workers,
-            max_seconds=max_seconds,
-            events=events,
-            progress=progress,
-            rare=rare,
-            control_variates=not plain,
-        )
+        try:
+            result = sim.simulate(
+                scenario,
+                replications=replications,
+                precision=precision,
+                confidence=DEFAULT_CONFIDENCE if confidence is None else confidence,
+                seed=seed,
+                engine=engine.value,
+                workers=workers,
+                cluster=cluster,
+                max_seconds=max_seconds,
+                events=events,
+                out=out,
+                progress=progress,
+                rare=rare,
+                control_variates=not plain,
+            )
+        except NotSaved as error:
+            result, unsaved = error.result, error
     # Neither a closed pipe nor a full disk may cost the user the other copy of the result.
     try:
         _print_result(result, as_json, every_row)
     finally:
-        if out:
-            _save(result, out)
+        if out and not unsaved:
+            _save_charts(result, out)
         save_report(result, report)
+    if unsaved:
+        raise unsaved
 
 
-def _save(result: sim.Result, out: Path) -> None:
+def _save_charts(result: sim.Result, out: Path) -> None:
     from analysis.report.plots.canvas import save_charts
 
-    path = result.save(out)
     save_charts(result, out)
-    note(f"Saved {path}, its tables and its charts.")
+    note(f"Saved {out / 'result.json'}, its tables and its charts.")
 
 
 def _print_result(result: sim.Result, as_json: bool, every_row: bool) -> None:

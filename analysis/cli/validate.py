@@ -58,6 +58,7 @@ def validate(
         options.EngineName, typer.Option(help="Both give the same histories; auto takes the compiled one.")
     ] = options.EngineName.AUTO,
     workers: options.Workers = None,
+    cluster: options.Cluster = None,
     as_json: options.Json = False,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Save validation.json, claims.csv and charts in this folder.")
@@ -87,7 +88,7 @@ def validate(
     given: dict[str, Any] = {"max_seconds": max_seconds, "tolerance": tolerance, "confidence": confidence, "seed": seed}
     given = (saved.options if saved else {}) | {name: value for name, value in given.items() if value is not None}
     with simulation_progress() as progress:
-        result = study(engine=engine.value, workers=workers, progress=progress, **given)
+        result = study(engine=engine.value, workers=workers, cluster=cluster, progress=progress, **given)
     # Neither a closed pipe nor a full disk may cost the user the other copy of the result.
     try:
         _print_result(result, as_json)

@@ -26,7 +26,7 @@ from sim.running.choice import choose_engine, compiled_is_ready
 from sim.running.forecast import events_per_history, is_random
 from sim.running.runner import Runner
 from sim.running.stopping import Goal
-from sim.running.workers import Workers, start_workers
+from sim.running.workers import Cluster, Workers, start_workers
 
 Source = Scenario | str | os.PathLike[str]
 
@@ -51,6 +51,7 @@ def compare(
     seed: int | None = None,
     engine: str = "auto",
     workers: int | None = None,
+    cluster: Cluster | None = None,
     max_seconds: float | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Comparison:
@@ -79,7 +80,7 @@ def compare(
         engine = choose_engine(study.reference.plant, goal, workers).engine
     if engine == "compiled" and not compiled_is_ready():
         study.progress(Progress("compiling"))
-    with closing(start_workers(engine, workers)) as pool:
+    with closing(start_workers(engine, workers, cluster)) as pool:
         began = time.perf_counter()
         if count is None:
             pilot = study.sample(pool, max(min(_PILOT, most // 8), FEW), _PILOT_START, began + seconds / 4)

@@ -23,7 +23,7 @@ from sim.running.choice import choose_engine, compiled_is_ready
 from sim.running.forecast import events_per_history, is_random
 from sim.running.runner import Runner
 from sim.running.stopping import Goal
-from sim.running.workers import start_workers
+from sim.running.workers import Cluster, start_workers
 
 _MOST_SETS = 20
 _MOST_CELLS = 2**25  # units times histories
@@ -40,6 +40,7 @@ def importance(
     seed: int | None = None,
     engine: str = "auto",
     workers: int | None = None,
+    cluster: Cluster | None = None,
     max_seconds: float | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Importance:
@@ -59,7 +60,7 @@ def importance(
         report(Progress("compiling"))
 
     parts, done = [], 0
-    with closing(start_workers(engine, workers)) as pool:
+    with closing(start_workers(engine, workers, cluster)) as pool:
         began = time.perf_counter()
         with closing(Runner(plant, pool).pieces(seed, [count], partial(Tally.of, plant), log=True)) as pieces:
             for piece in pieces:

@@ -21,7 +21,7 @@ from sim.model.errors import ScenarioError, SimulationError
 from sim.running.choice import compiled_is_ready
 from sim.running.forecast import events_per_history
 from sim.running.runner import Runner
-from sim.running.workers import Workers, start_workers
+from sim.running.workers import Cluster, Workers, start_workers
 
 WORK = 7e7  # forecast events in a search of effort 1: about ten seconds of one core
 
@@ -50,6 +50,7 @@ class Means:
     workers: int | None
     effort: float
     progress: Callable[[SearchProgress], object] | None
+    cluster: Cluster | None = None
 
 
 class Evaluator:
@@ -177,7 +178,7 @@ class Evaluator:
         if engine == "compiled" and self.means.progress and not compiled_is_ready():
             self.means.progress(SearchProgress("compiling"))
         began = time.monotonic()
-        self.workers = start_workers(engine, self.means.workers)
+        self.workers = start_workers(engine, self.means.workers, self.means.cluster)
         self._began += time.monotonic() - began
         return self.workers
 

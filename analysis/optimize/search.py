@@ -26,6 +26,7 @@ from analysis.optimize.space import Space
 from sim import RamsimError, Scenario
 from sim.model.errors import unknown
 from sim.running import arguments
+from sim.running.workers import Cluster
 from sim.version import __version__
 
 ALGORITHMS = ("auto", "nsga2", "mopso")
@@ -48,6 +49,7 @@ def optimize(
     confidence: float = 0.95,
     engine: str = "auto",
     workers: int | None = None,
+    cluster: Cluster | None = None,
     max_seconds: float | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[SearchProgress], object] | None = None,
@@ -66,6 +68,7 @@ def optimize(
         confidence: the coverage of every interval.
         engine: "simpy" or "compiled", which "auto" takes. The result does not depend on it, nor on `workers`.
         workers: by default one for each core.
+        cluster: a Dask cluster to simulate on, as `sim.simulate` takes it.
         max_seconds: ends the search early enough to confirm the best so far in about this time.
         out: a folder for the result. An unfinished search leaves a checkpoint there, and resumes from it.
         progress: called with a `SearchProgress` about ten times a second.
@@ -84,7 +87,7 @@ def optimize(
     method, replications = _method(algorithm, space, aims), _checked_replications(replications)
     engine, workers = arguments.checked_engine(engine), arguments.checked_workers(workers)
     seconds = arguments.checked_seconds(max_seconds) or math.inf
-    means = Means(simulate, engine, workers, float(effort), progress)
+    means = Means(simulate, engine, workers, float(effort), progress, cluster)
     settings = {"scenario": loaded.to_dict(), "simulate": simulate, "algorithm": method, "effort": means.effort}
     settings |= {"replications": replications, "confidence": aims.confidence, "version": __version__}
     checkpoint = Checkpoint(None if out is None else Path(out), settings, seed)

@@ -8,6 +8,7 @@ from analysis.papers.checks import Check, Maximum, Unverifiable
 from analysis.validate.claims import Claim, Finding, Validation, decide
 from sim import Progress
 from sim.running import arguments
+from sim.running.workers import Cluster
 
 _PAPERS = (placement, allocation, panel, compressor, spares)
 _SECONDS = 120.0  # several times what the run needs, so that a busy machine still decides every claim
@@ -20,6 +21,7 @@ def validate_papers(
     confidence: float = 0.95,
     engine: str = "auto",
     workers: int | None = None,
+    cluster: Cluster | None = None,
     max_seconds: float | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Validation:
@@ -31,6 +33,7 @@ def validate_papers(
         seed=seed,
         engine=engine,
         workers=workers,
+        cluster=cluster,
         max_seconds=_SECONDS if max_seconds is None else max_seconds,
         progress=progress,
     )

@@ -23,7 +23,7 @@ from sim.model.errors import unknown
 from sim.running import arguments
 from sim.running.choice import compiled_is_ready
 from sim.running.runner import Runner
-from sim.running.workers import Workers, start_workers
+from sim.running.workers import Cluster, Workers, start_workers
 
 __all__ = ["DEFAULT_SECONDS", "Claim", "Finding", "Validation", "decide"]
 
@@ -81,6 +81,7 @@ def decide(
     seed: int | None = None,
     engine: str = "auto",
     workers: int | None = None,
+    cluster: Cluster | None = None,
     max_seconds: float | None = DEFAULT_SECONDS,
     progress: Callable[[Progress], object] | None = None,
 ) -> Validation:
@@ -98,7 +99,7 @@ def decide(
     hearing = _Hearing(list(claims), limit, progress)
     if progress is not None and engine == "compiled" and not compiled_is_ready():
         progress(Progress("compiling"))
-    with closing(start_workers(engine, workers)) as pool:
+    with closing(start_workers(engine, workers, cluster)) as pool:
         stopped_by = hearing.run(pool, seed, 1 - confidence)
     return Validation(
         findings=tuple(hearing.findings),

@@ -17,6 +17,7 @@ from analysis.validate.grid import point_text, points, read_grid
 from analysis.validate.tolerance import Tolerance
 from sim import Progress, RamsimError, Scenario
 from sim.model.errors import shown
+from sim.running.workers import Cluster
 
 DEFAULT_TOLERANCE = "5%"
 
@@ -36,6 +37,7 @@ def validate(
     seed: int | None = None,
     engine: str = "auto",
     workers: int | None = None,
+    cluster: Cluster | None = None,
     max_seconds: float | None = DEFAULT_SECONDS,
     progress: Callable[[Progress], object] | None = None,
 ) -> Validation:
@@ -67,6 +69,7 @@ def validate(
         seed=seed,
         engine=engine,
         workers=workers,
+        cluster=cluster,
         max_seconds=max_seconds,
         progress=progress,
     )

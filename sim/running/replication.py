@@ -16,6 +16,7 @@ from sim.estimates.estimator import Estimator
 from sim.estimates.quantities import Quantities
 from sim.estimates.summary import Summary
 from sim.model.errors import SimulationError
+from sim.running.checkpoint import Checkpoint, Stage
 from sim.running.event_log import EventLog
 from sim.running.progress import Progress
 from sim.running.runner import Runner
@@ -36,13 +37,33 @@ class _TimeIsUp(Exception):
 
 
 class Replication:
-    def __init__(self, runner: Runner, goal: Goal, seed: int, confidence: float) -> None:
+    """A run that goes on from an `earlier` stage has the whole time limit anew."""
+
+    def __init__(
+        self,
+        runner: Runner,
+        goal: Goal,
+        seed: int,
+        confidence: float,
+        checkpoint: Checkpoint | None = None,
+        earlier: Stage | None = None,
+    ) -> None:
         self.runner = runner
         self.goal = goal
         self.seed = seed
         self.confidence = confidence
-        self.summary = Summary()
         self.seconds = 0.0
+        self._checkpoint = checkpoint
+        self._earlier = earlier or Stage(seed, runner.workers.engine, 0.0, Summary())
+        self.summary = self._earlier.summary
+
+    @property
+    def stage(self) -> Stage:
+        return Stage(self.seed, self.runner.workers.engine, self._earlier.seconds + self.seconds, self.summary)
+
+    @property
+    def advanced(self) -> bool:
+        return self.summary.count > self._earlier.summary.count
 
     def run(
         self,
@@ -58,11 +79,16 @@ class Replication:
         """
         runner = self.runner
         digest = partial(_summary_and_log, runner.quantities)
+        if self.summary.count:
+            if log is not None:
+                self._log_earlier_histories(log)
+            if reason := self._reason_to_stop(grown=True):
+                return reason
         began, reported = time.perf_counter() - runner.workers.start_up_seconds, 0.0
 
         def watch() -> None:
             self.seconds = time.perf_counter() - runner.workers.start_up_seconds - began
-            if self.summary.count and self.seconds >= self.goal.seconds:
+            if self.advanced and self.seconds >= self.goal.seconds:
                 raise _TimeIsUp
             if firm and self.seconds >= self.goal.seconds + GRACE_SECONDS:
                 raise SimulationError(
@@ -70,8 +96,8 @@ class Replication:
                     "--max-seconds, shorten the horizon, or look for a life or interval that is far too short."
                 )
 
-        stops = self.goal.stops()
-        with watched_by(watch), closing(runner.pieces(self.seed, stops, digest, log=log is not None)) as pieces:
+        pieces = runner.pieces(self.seed, self.goal.stops(), digest, done=self.summary.count, log=log is not None)
+        with watched_by(watch), closing(pieces):
             try:
                 for piece in pieces:
                     self.seconds = time.perf_counter() - runner.workers.start_up_seconds - began
@@ -79,8 +105,10 @@ class Replication:
                         self._add(*piece, log)
                     if reason := self._reason_to_stop(grown=piece is not None):
                         return reason
-                    if not self.summary.count:
+                    if not self.advanced:
                         watch()
+                    elif piece is not None and self._checkpoint and self._checkpoint.is_due(self.stage.seconds):
+                        self._checkpoint.save(self.stage)
                     if self.seconds >= reported + _REPORT_SECONDS and (progress or patience < math.inf):
                         reported = self.seconds
                         self._report(progress, patience)
@@ -94,6 +122,14 @@ class Replication:
 
     def precision(self) -> Precision:
         return Precision.of(Estimator(self.summary, self.runner.quantities, self.confidence))
+
+    def _log_earlier_histories(self, log: EventLog) -> None:
+        """A checkpoint holds no events, so its histories are simulated again for them."""
+        digest = partial(_summary_and_log, self.runner.quantities)
+        with closing(self.runner.pieces(self.seed, [self.summary.count], digest, log=True)) as pieces:
+            for piece in pieces:
+                if piece is not None and piece[1] is not None:
+                    log.write(piece[1])
 
     def _add(self, piece: Summary, entries: Histories | None, log: EventLog | None) -> None:
         summary = self.summary.followed_by(piece, self.runner.quantities)
@@ -111,7 +147,7 @@ class Replication:
             return "precision"
         if count == goal.replications:
             return "replications"
-        return "time" if count and self.seconds >= goal.seconds else None
+        return "time" if self.advanced and self.seconds >= goal.seconds else None
 
     def _report(self, progress: Callable[[Progress], object] | None, patience: float) -> None:
         goal, count = self.goal, self.summary.count

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Future, wait
 from contextlib import closing
 from functools import partial
@@ -58,7 +59,8 @@ class Runner:
         self.quantities = Quantities(plant, weighted=forcing is not None)
         self._largest_piece = max(leaf_size(self.quantities), _PIECE_CELLS // self.quantities.width)
         self._forecast = events_per_history(plant)
-        self._piece_size = workers.first_piece_events / self._forecast  # until a piece has been timed
+        self._seconds_each: float | None = None  # of a history, once a piece has been timed
+        self._entries_each = 0.0  # in its log
 
     def summary(self, seed: int, count: int, *, first: int = 0, after: Summary | None = None) -> Summary:
         """Summarise `count` histories from number `first`. `after` is a summary of the earliest of them."""
@@ -94,44 +96,49 @@ class Runner:
         """
         if not self.policy:
             require_an_end(self.plant, self._forecast)
+        histories = max(stops, default=0) - done if isinstance(stops, Sequence) else math.inf
+        workers = self.workers.suited_to(histories * self._forecast)
         flying: deque[Future[tuple[T, float, float]]] = deque()
         try:
             for stop in stops:
                 while done < stop:
-                    count = self._next_size(done, stop)
+                    count = self._next_size(workers, done, stop)
                     work = partial(_run_piece, digest, seed, first, done, count, log, self.controls)
                     if self.policy:
                         work = partial(_under_policy, work, self.policy)
                     if self.forcing:
                         work = partial(_with_forcing, work, self.forcing)
-                    flying.append(self.workers.submit(self.plant, work))
+                    flying.append(workers.submit(self.plant, work))
                     done += count
-                    while len(flying) >= self.workers.lookahead:
-                        yield self._collect(flying, log)
+                    while len(flying) >= workers.lookahead:
+                        yield self._collect(flying)
             while flying:
-                yield self._collect(flying, log)
+                yield self._collect(flying)
             return
         except PolicyFailure as error:
             failure = error
         finally:
             if flying:
-                self.workers.abandon()
-        if self.workers.count > 1:  # a traceback from another process lacks the user's source, so fail again here
+                workers.abandon()
+        if workers.count > 1:  # a traceback from another process lacks the user's source, so fail again here
             SimpyEngine(self.plant, self.policy).run(seed, failure.history, 1)
         raise failure
 
-    def _next_size(self, done: int, stop: int) -> int:
+    def _next_size(self, workers: Workers, done: int, stop: int) -> int:
+        if self._seconds_each is None:
+            size = workers.first_piece_events / self._forecast
+        else:
+            size = workers.piece_seconds / max(self._seconds_each, 1e-9)
+        if self._entries_each:
+            size = min(size, _PIECE_LOG_EVENTS / (self._entries_each + 1))
         largest_aligned = done & -done or stop
-        return power_of_two_within(min(self._piece_size, self._largest_piece, stop - done, largest_aligned))
+        return power_of_two_within(min(size, self._largest_piece, stop - done, largest_aligned))
 
-    def _collect(self, flying: deque[Future[tuple[T, float, float]]], log: bool) -> T | None:
+    def _collect(self, flying: deque[Future[tuple[T, float, float]]]) -> T | None:
         if not wait([flying[0]], _HEARTBEAT_SECONDS).done:
             return None
-        digested, seconds_each, events_each = flying[0].result()
+        digested, self._seconds_each, self._entries_each = flying[0].result()
         flying.popleft()
-        self._piece_size = self.workers.piece_seconds / max(seconds_each, 1e-9)
-        if log:
-            self._piece_size = min(self._piece_size, _PIECE_LOG_EVENTS / (events_each + 1))
         return digested
 
 

@@ -1,4 +1,4 @@
-"""Where pieces of work run: threads for the compiled engine, processes for SimPy."""
+"""Where pieces of work run: threads for the compiled engine, processes for SimPy, or a cluster."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import signal
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from sim.engines.histories import Engine
 from sim.model.plant import Plant
@@ -15,6 +15,15 @@ from sim.model.plant import Plant
 T = TypeVar("T")
 
 _PROCESS_START_SECONDS = 1.0
+
+
+class DaskClient(Protocol):
+    """A `dask.distributed.Client`, named without importing Dask."""
+
+    def scheduler_info(self) -> Any: ...
+
+
+Cluster: TypeAlias = str | DaskClient  # "local", a scheduler's address, or a client
 
 
 class Workers(Protocol):
@@ -32,6 +41,9 @@ class Workers(Protocol):
     def lookahead(self) -> int:
         """How many pieces to keep submitted."""
 
+    def suited_to(self, events: float) -> Workers:
+        """The workers for a job of so many forecast events: these, or nearer ones that they own."""
+
     def submit(self, plant: Plant, work: Callable[[Engine], T]) -> Future[T]: ...
 
     def abandon(self) -> None:
@@ -44,8 +56,12 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def start_workers(engine: str, count: int | None = None) -> Workers:
+def start_workers(engine: str, count: int | None = None, cluster: Cluster | None = None) -> Workers:
     """Workers for "simpy" or "compiled". Without a count: one for each core."""
+    if cluster is not None:
+        from sim.running.cluster.workers import ClusterWorkers
+
+        return ClusterWorkers(engine, count, cluster)
     return Threads(count) if engine == "compiled" else Processes(count)
 
 
@@ -66,6 +82,9 @@ class Threads:
         self._pool = ThreadPoolExecutor(self.count, thread_name_prefix="ramsim")
         self._loaded: tuple[Plant, compiled.CompiledEngine] | None = None
         self._unfinished: list[Future[Any]] = []
+
+    def suited_to(self, events: float) -> Workers:
+        return self
 
     def submit(self, plant: Plant, work: Callable[[Engine], T]) -> Future[T]:
         from sim.engines.compiled import CompiledEngine
@@ -107,6 +126,9 @@ class Processes:
         self._loaded: tuple[Plant, Engine] | None = None
         self.count = self.lookahead = 1
         self.start_up_seconds = 0.0
+
+    def suited_to(self, events: float) -> Workers:
+        return self
 
     def submit(self, plant: Plant, work: Callable[[Engine], T]) -> Future[T]:
         if self._loaded is None or self._loaded[0] is not plant:

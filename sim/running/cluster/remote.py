@@ -1,0 +1,115 @@
+"""What runs on a cluster's worker, and the form in which work travels there.
+
+Plants and work travel as bytes, so the scheduler needs no ramsim, and a worker opens them only after its check.
+"""
+
+from __future__ import annotations
+
+import io
+import pickle
+import threading
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from typing import Any
+
+import cloudpickle
+
+from sim.engines import compiled
+from sim.engines.histories import Engine
+from sim.engines.simpy import SimpyEngine
+from sim.engines.simpy.clock import watched_by
+from sim.model.errors import RamsimError
+from sim.model.plant import Plant
+from sim.running.identity import arithmetic
+
+PLANTS_KEPT = 16
+
+_lock = threading.Lock()
+_engines: dict[tuple[str, str], tuple[Plant, Engine]] = {}  # by batch and plant, the latest used last
+_abandoned: deque[str] = deque(maxlen=1000)
+
+
+def gateway() -> Callable[..., tuple[str, Any]]:
+    """The function that every task calls. It gives "done", "failed" or "unfit", with a value, an error or a reason.
+
+    Being nested, it travels as code, so it runs even on a worker that has no ramsim or joins in mid-run.
+    """
+
+    def ramsim(wanted: str, action: str, *arguments: object) -> tuple[str, Any]:
+        import importlib
+
+        try:
+            found = importlib.import_module("sim.running.identity").build()
+            remote = importlib.import_module("sim.running.cluster.remote")
+        except ImportError as error:
+            return "unfit", f"cannot import ramsim ({error})"
+        if found != wanted:
+            return "unfit", f"has version {found} of ramsim"
+        try:
+            return "done", getattr(remote, action)(*arguments)
+        except (remote.RamsimError, remote.CancelledError, remote.compiled.Cancelled) as error:
+            return "failed", error  # Dask would log it as a fault
+
+    return ramsim
+
+
+def packed(work: Callable[[Engine], object], plant: Plant) -> bytes:
+    """The work without the plant, which a worker has already."""
+
+    class Packer(cloudpickle.Pickler):  # type: ignore[misc]
+        def persistent_id(self, value: object) -> str | None:
+            return "plant" if value is plant else None
+
+    file = io.BytesIO()
+    try:
+        Packer(file).dump(work)
+    except Exception as error:  # pickling runs the user's own code, so anything can be raised
+        raise RamsimError(f"the policy cannot be copied to the cluster ({error}); run it on one machine") from error
+    return file.getvalue()
+
+
+def _unpacked(work: bytes, plant: Plant) -> Any:
+    class Unpacker(pickle.Unpickler):
+        def persistent_load(self, name: object) -> Plant:
+            return plant
+
+    try:
+        return Unpacker(io.BytesIO(work)).load()
+    except (ImportError, AttributeError) as error:
+        raise RamsimError(f"a worker lacks code that the run needs ({error}); install it on every worker") from None
+
+
+def prepare(engine: str) -> str:
+    """Load or compile the kernel. Returns how this machine rounds."""
+    if engine == "compiled":
+        compiled.prepare()
+    return arithmetic()
+
+
+def run(engine: str, batch: str, plant_key: str, plant_data: bytes, work: bytes) -> object:
+    def watch() -> None:
+        if batch in _abandoned:
+            raise CancelledError
+
+    with _lock:
+        loaded = _engines.pop((batch, plant_key), None) or _load(engine, plant_data)
+        _engines[batch, plant_key] = loaded
+        if len(_engines) > PLANTS_KEPT:
+            del _engines[next(iter(_engines))]
+    watch()
+    with watched_by(watch):
+        return _unpacked(work, loaded[0])(loaded[1])
+
+
+def _load(engine: str, plant_data: bytes) -> tuple[Plant, Engine]:
+    plant = pickle.loads(plant_data)
+    return plant, compiled.CompiledEngine(plant) if engine == "compiled" else SimpyEngine(plant)
+
+
+def abandon(batch: str) -> None:
+    """End a batch's running pieces and free its engines. Dask itself cannot stop a task that has begun."""
+    _abandoned.append(batch)
+    for key in list(_engines):  # without the lock: this runs in the worker's event loop, which must not wait
+        if key[0] == batch and (loaded := _engines.pop(key, None)) and isinstance(loaded[1], compiled.CompiledEngine):
+            loaded[1].cancel()

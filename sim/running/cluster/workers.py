@@ -1,0 +1,102 @@
+"""`Workers` on a Dask cluster."""
+
+from __future__ import annotations
+
+import pickle
+import time
+import uuid
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import ExitStack
+from typing import Any, TypeVar
+
+from sim.engines import compiled
+from sim.engines.histories import Engine
+from sim.model.plant import Plant
+from sim.running.cluster.connection import LOCAL, connected
+from sim.running.identity import arithmetic
+from sim.running.workers import Workers, start_workers
+
+T = TypeVar("T")
+
+# Forecast events in about a tenth of a second of one core. Handing a piece over takes about a hundredth.
+_WORTH_SENDING = {"compiled": 600_000, "simpy": 3_000}
+_OTHER_ARITHMETIC = (
+    "Some of the cluster's machines round differently from this one. The estimates are sound, but the seed will not "
+    "repeat them bit for bit."
+)
+
+
+class ClusterWorkers:
+    """The tasks between two calls of `abandon` form a batch, which has engines of its own on the workers."""
+
+    piece_seconds = 0.3
+
+    def __init__(self, engine: str, count: int | None, cluster: object) -> None:
+        self.engine = engine
+        self.first_piece_events = _WORTH_SENDING[engine]
+        self.start_up_seconds = 0.0
+        self._batch = uuid.uuid4().hex
+        self._plants: dict[int, tuple[Plant, Any]] = {}  # by identity, the latest used last
+        self._here: Workers | None = None
+        with ExitStack() as stack:
+            client = stack.enter_context(connected(cluster, count))
+            from sim.running.cluster.tasks import Tasks  # only now is Dask known to be there
+
+            self._tasks = Tasks(client)
+            stack.callback(self._tasks.close)
+            stack.callback(self.abandon)
+            if cluster == LOCAL and engine == "compiled":
+                compiled.prepare()  # once, for the workers to load
+            self._prepare()
+            self._stack = stack.pop_all()
+
+    def _prepare(self) -> None:
+        started = [self._tasks.start("prepare", self.engine, worker=worker) for worker in self._tasks.threads]
+        if {future.result() for future in started} != {arithmetic()}:
+            warnings.warn(_OTHER_ARITHMETIC, RuntimeWarning, stacklevel=1)
+
+    @property
+    def count(self) -> int:
+        return sum(self._tasks.threads.values())
+
+    @property
+    def lookahead(self) -> int:
+        return 3 * self.count
+
+    def suited_to(self, events: float) -> Workers:
+        """A job that would end sooner than its round trips stays on this machine, unless that means compiling."""
+        if events >= _WORTH_SENDING[self.engine]:
+            return self
+        if self._here is None and (self.engine == "simpy" or compiled.is_ready()):
+            self._here = start_workers(self.engine, 1 if self.engine == "simpy" else None)
+            self._stack.callback(self._here.close)
+        return self._here or self
+
+    def submit(self, plant: Plant, work: Callable[[Engine], T]) -> Future[T]:
+        from sim.running.cluster.remote import PLANTS_KEPT, packed
+
+        shared = self._plants.pop(id(plant))[1] if id(plant) in self._plants else self._share(plant)
+        self._plants[id(plant)] = plant, shared
+        if len(self._plants) > PLANTS_KEPT:
+            del self._plants[next(iter(self._plants))]
+        # Dask would replace the bare key by the task's value.
+        return self._tasks.start("run", self.engine, self._batch, f"plant of {shared.key}", shared, packed(work, plant))
+
+    def _share(self, plant: Plant) -> Any:
+        began = time.perf_counter()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            shared = self._tasks.share(pickle.dumps(plant))
+        self.start_up_seconds += time.perf_counter() - began
+        return shared
+
+    def abandon(self) -> None:
+        batch, self._batch = self._batch, uuid.uuid4().hex
+        self._tasks.cancel()
+        self._tasks.tell_all("abandon", batch)
+
+    def close(self) -> None:
+        self._plants.clear()
+        self._stack.close()
