@@ -121,13 +121,14 @@ def _read_tables(
     """By key: the tables that stand in files of their own, and the mistakes of those that cannot be read."""
     files: dict[str, TableFile] = {}
     unread: dict[str, tuple[Mistake, ...]] = {}
+    unit = data.get("time_unit", problem_class.model_fields["time_unit"].default)
     for key, field in problem_class.model_fields.items():
         name, rows = data.get(key), row_class(field.annotation)
         if rows is None or not (isinstance(name, str) or (isinstance(name, dict) and "file" in name)):
             continue
         try:
             path, options = table_source(name, folder, (key,))
-            files[key] = TableFile.read(path, rows, options)
+            files[key] = TableFile.read(path, rows, options, str(unit))
         except ScenarioError as error:
             unread[key] = error.problems
     return files, unread

@@ -16,6 +16,7 @@ from sim.model.values import Naming, Numeric, Prose, Reader, Switch
 
 _DIGITS_AND_MARKS = re.compile(r"[-+\d.,٫٬'\s]+|\d+/\d+/\d+")
 _PER = re.compile(r"(?:1|[^\d/]*) ?(?:/|\bper )(.+)|(.+?)\^?(?:-1|⁻¹)", re.IGNORECASE)
+_CURRENCY = re.compile(r"[$€£¥]|(?!FIT|HRS|DAY|MIN)[A-Z]{3}")
 _SCALED = re.compile(r"\d{2}|thousand|million|^[kKM] ?([$€£]|[A-Z]{3})|[$€£] ?[kKM]$")
 
 
@@ -26,7 +27,8 @@ class TableFile:
     notes: list[str]
 
     @classmethod
-    def read(cls, path: Path, kind: type[Row], options: TableOptions | None = None) -> TableFile:
+    def read(cls, path: Path, kind: type[Row], options: TableOptions | None = None, unit: str = "h") -> TableFile:
+        """`unit` is the problem's unit of time."""
         names = [name for name in kind.model_fields if name != kind.rest]
         table = read_table(path, names, options)
         columns = {name: column for name in names if (column := table.find(name))}
@@ -40,7 +42,7 @@ class TableFile:
         for name, column in columns.items():
             field = kind.model_fields[name if name in names else str(kind.rest)]
             try:
-                values[name] = _values(column, _readers(field.rebuild_annotation()))
+                values[name] = _values(column, _readers(field.rebuild_annotation()), unit)
             except ScenarioError as error:
                 mistakes += error.problems
             if name in names and _SCALED.search(column.unit or ""):
@@ -82,21 +84,21 @@ def _readers(annotation: object) -> list[Reader]:
     return own + [reader for argument in get_args(annotation) for reader in _readers(argument)]
 
 
-def _values(column: Column, readers: list[Reader]) -> list[object]:
+def _values(column: Column, readers: list[Reader], unit: str) -> list[object]:
     """As they would be written inline; None for an empty cell."""
     if any(isinstance(reader, Naming | Prose) for reader in readers):  # part 01 is not part 1
         return [text or None for text in column.texts()]
     if any(isinstance(reader, Switch) for reader in readers):
         return [None if cell.is_empty else SWITCH.get(cell.word, cell.text) for cell in column.cells]
     if numeric := next((reader for reader in readers if isinstance(reader, Numeric)), None):
-        return _quantities(column, numeric)
+        return _quantities(column, numeric, unit)
     return [
         None if cell.is_empty else cell.text + cell.hint if cell.number is None else cell.number
         for cell in column.cells
     ]
 
 
-def _quantities(column: Column, numeric: Numeric) -> list[object]:
+def _quantities(column: Column, numeric: Numeric, unit: str) -> list[object]:
     """A date or a range must not be worked out as arithmetic."""
     if wrong := [
         cell.refusal("a number")
@@ -104,7 +106,7 @@ def _quantities(column: Column, numeric: Numeric) -> list[object]:
         if cell.number is None and not cell.is_empty and (cell.hint or _DIGITS_AND_MARKS.fullmatch(cell.text))
     ]:
         raise ScenarioError(wrong)
-    suffix = _unit_suffix(column, numeric)
+    suffix = _unit_suffix(column, numeric, unit)
 
     def quantity(cell: Cell) -> object:
         if cell.time:
@@ -118,22 +120,22 @@ def _quantities(column: Column, numeric: Numeric) -> list[object]:
     return list(map(quantity, column.cells))
 
 
-def _unit_suffix(column: Column, numeric: Numeric) -> str:
+def _unit_suffix(column: Column, numeric: Numeric, own_unit: str) -> str:
     """What turns a plain number into a time or a rate in the unit of its heading."""
-    if column.unit is None or numeric.dimensions == (0,):
+    if column.unit is None:
         return ""
+    per = _PER.fullmatch(column.unit)
+    per_unit = time_unit(per[1] or per[2]) if per else column.time_unit if "/" in column.heading else None
+    if numeric.dimensions == (0,):
+        if (per_unit or column.time_unit or own_unit) == own_unit:
+            return ""
+        message = f"this column is not converted from {column.unit!r}; give it in the problem's time_unit, {own_unit}"
+        raise ScenarioError([column.problem(message)])
     if 1 in numeric.dimensions and column.time_unit:
         return f" {column.time_unit}"
-    per = _PER.fullmatch(column.unit)
-    unit = time_unit(per[1] or per[2]) if per else column.time_unit if "/" in column.heading else None
-    if -1 in numeric.dimensions and unit:
-        return f"/{unit}"
-    if (
-        -1 in numeric.dimensions
-        and not per
-        and not column.time_unit
-        and re.fullmatch(r"[$€£¥]|(?!FIT)[A-Z]{3}", column.unit)
-    ):
-        return ""  # a cost for each unit of the problem's time
+    if -1 in numeric.dimensions and per_unit:
+        return f"/{per_unit}"
+    if -1 in numeric.dimensions and _CURRENCY.fullmatch(column.unit):  # a cost for each unit of the problem's time
+        return ""
     example = "h or d" if 1 in numeric.dimensions else "1/h or per year"
     raise ScenarioError([column.problem(f"expected a unit such as {example}, got {column.unit!r}")])

@@ -1,4 +1,4 @@
-"""Which Windows code page a file is in. It does not say, so each is tried, and those that spell no words are dropped."""
+"""Which Windows code page a file is in: each is tried, and those that spell no words are dropped."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ _NEVER_SPELT = re.compile(
     r"|ς\w|\wσ\b|ΰ|[ךםןףץ]\w|\w[כמנצ]\b|ة\w"  # letters that only end a word, or never do
 )
 _SIGN_IN_WORD = re.compile(
-    r"[^\W\d_][^\x00-\x7f\w\s’‘–—·°×\u200c-\u200f،؛][^\W\d_]|[^\W\d_][²³¹¼½¾][^\W\d_]|[\x80-\x9f]"
+    r"[^\W\d_][^\x00-\x7f\w\s’‘–—·°×\u200c-\u200f،؛][^\W\d_]|[^\W\d_][²³¹¼½¾][^\W\d_]|[\x80-\x9f]|[¡-¿]{3}"
 )
 _SAMPLE = 20_000  # bytes, of lines that are not plain ASCII
 
@@ -73,6 +73,8 @@ def _is_word(word: str, page: str) -> bool:
         return False
     if any(a.islower() and b.isupper() and not b.isascii() for a, b in zip(word, word[1:], strict=False)):
         return len(word) <= 4 and page == "cp1251"  # кВт
+    if page == "cp1252" and re.search(r"^[Ðð]|\w{3}ý$", word):  # Turkish ğ and ı, not Icelandic
+        return False
     if page == "cp1253" and len(word) > 4 and word[1:].islower() and sum(c in "άέήίόύώ" for c in word.lower()) != 1:
         return False
     return not _NEVER_SPELT.search(word.lower()) or (word.isupper() and page != "cp1255")

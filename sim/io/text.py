@@ -24,6 +24,7 @@ _DIGITS = {zero + digit: str(digit) for zero in (0x660, 0x6F0, 0x966, 0xFF10) fo
 _INVISIBLE = dict.fromkeys(
     [0xAD, 0x61C, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), *range(0x2066, 0x206A), 0xFEFF]
 )
+_OTHER_PAGES = ("cp1252", "gbk", "cp932", "cp949")
 _COMMENT = re.compile(r"(^|\s)#.*")
 
 
@@ -32,14 +33,11 @@ class Decoded:
     text: str
     guess: str | None = None  # the code page, where the file did not say
     likely: tuple[str, ...] = ()  # every code page that fits, the guess first
+    choices: tuple[str, ...] = ()  # what to suggest
 
     @property
     def doubtful(self) -> bool:
         return self.guess is not None and len(self.likely) != 1
-
-    @property
-    def choices(self) -> tuple[str, ...]:
-        return self.likely or ("cp1252", "cp850", "gbk")
 
     def doubt(self, part: str) -> str:
         """Why a part of the text cannot be trusted; nothing if every likely code page reads it alike."""
@@ -47,7 +45,7 @@ class Decoded:
             return ""
         if not self.likely:
             return "is not UTF-8 text, and its code page cannot be told"
-        raw = part.encode(self.guess, "replace")
+        raw = part.replace("ی", "ي").encode(self.guess, "replace")
         readings = {raw.decode(page, "replace"): page for page in reversed(self.likely)}
         listed = " or ".join(f"{shown(text)} ({page})" for text, page in reversed(readings.items()))
         return f"could be {listed}" if len(readings) > 1 else ""
@@ -77,14 +75,14 @@ def read_text(path: Path) -> str:
             content = (line if re.search("[\"'].*#", line) else _COMMENT.sub("", line)).strip()
             if doubt := decoded.doubt(content):
                 raise mistake(f"{shown(content)} {doubt}; save the file as UTF-8", number, path)
-    return decoded.text
+    return unicodedata.normalize("NFC", decoded.text).replace("\u00a0", " ")  # as names in tables are
 
 
 def decode(raw: bytes, file: object, encoding: str | None = None) -> Decoded:
     """Without a byte-order mark, and with plain line ends. A mark overrules `encoding`."""
     known = next((name for mark, name in _MARKS if raw.startswith(mark)), None) or encoding or _wide_encoding(raw)
     try:
-        return Decoded(_plain_lines(raw.decode(known or "utf-8")))
+        return Decoded(_plain_lines(_with_persian_yeh(raw.decode(known or "utf-8"), known or "utf-8")))
     except UnicodeError as error:
         if known or _has_utf8(raw):
             start = getattr(error, "start", 0)
@@ -92,12 +90,18 @@ def decode(raw: bytes, file: object, encoding: str | None = None) -> Decoded:
             raise mistake(message, raw.count(b"\n", 0, start) + 1, file) from None
     likely = tuple(likely_code_pages(raw))
     guess = likely[0] if likely else "cp1252"
-    text = raw.decode(guess, "replace")
-    if guess == "cp1256" and re.search(
-        "[پچژگک]", text
-    ):  # the code page has no Persian yeh, so Windows saves the Arabic
-        text = text.replace("ي", "ی")
-    return Decoded(_plain_lines(text), guess, likely)
+    choices = likely or (*(page for page in _OTHER_PAGES if _decodes(raw, page)), "cp850")
+    return Decoded(_plain_lines(_with_persian_yeh(raw.decode(guess, "replace"), guess)), guess, likely, choices)
+
+
+def _decodes(raw: bytes, encoding: str) -> bool:
+    return "\ufffd" not in raw.decode(encoding, "replace")
+
+
+def _with_persian_yeh(text: str, encoding: str) -> str:
+    """Code page 1256 has no Persian yeh, so Windows saves the Arabic one in its place."""
+    is_persian = codecs.lookup(encoding).name == "cp1256" and re.search("[پچژگک]", text)
+    return text.replace("ي", "ی") if is_persian else text
 
 
 def is_encoding(name: object) -> bool:

@@ -66,7 +66,7 @@ def test_a_table_reads_the_same_however_it_is_saved(read, text, encoding):
         ("part;unit_cost\na;1,500\n", "items.csv:2: unit_cost: .* 1500 or 1.5, .*`decimal: comma`"),
         ("part;unit_cost\na;1,5\nb;2.5\nc;1.500\n", "items.csv:4: unit_cost: .* 1.5 or 1500"),
         ("part;unit_cost\n1,5;14.868\n", "items.csv:2: unit_cost: .* 14.868 or 14868"),
-        ("part,unit_cost\na,1\nb,2\nTotal,3\n", "items.csv:4: 'Total' looks like a row of totals"),
+        ("part,unit_cost\na,1\nb,2\nTotal,4\n", "items.csv:4: 'Total' looks like a row of totals"),
         ("part,unit_cost\na,2024-01-05\n", "items.csv:2: unit_cost: expected a number"),
         ("part,unit_cost\na,10-20\n", "items.csv:2: unit_cost: expected a number, got '10-20'"),
     ],

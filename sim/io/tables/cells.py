@@ -13,7 +13,7 @@ _YES = "1 1.0 yes y true t x ✓ ✔ ja wahr oui vrai sí si sim verdadero да 
 _NO = "0 0.0 no n false nein falsch non faux não falso нет ложь خیر نه لا 否"
 _FAILED = "f fail failed failure fault broken breakdown خراب خرابی"
 _SURVIVED = "s c suspended suspension censored right_censored survived running working in_service ok سالم"
-_MISSING = frozenset({"", "-", "–", "—", "n/a", "na", "nan", "null"})
+MISSING = frozenset({"", "-", "–", "—", "n/a", "na", "nan", "null"})
 
 SWITCH = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 OUTCOME = dict.fromkeys(_FAILED.split(), True) | dict.fromkeys(_SURVIVED.split(), False)
@@ -35,7 +35,7 @@ class Cell:
     @property
     def is_empty(self) -> bool:
         """Whether it holds nothing, or a dash or n/a, where a value could stand."""
-        return self.text.lower() in _MISSING and not self.flaw
+        return self.text.lower() in MISSING and not self.flaw
 
     @property
     def word(self) -> str:

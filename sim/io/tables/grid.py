@@ -49,10 +49,13 @@ def find_header(rows: Sequence[Row], expected: Sequence[str]) -> Header | None:
         return None
     widths = [sum(map(bool, cells)) for _, cells in top]
     usual = sorted(widths)[len(widths) // 2]
-    candidates = []
+    candidates: list[tuple[int, int, int, list[str]]] = []
     for (position, cells), width in zip(top[:HEADER_WITHIN], widths, strict=False):
         keys = {letters(text) for cell in cells[:MAX_COLUMNS] if cell for text in (cell, name_and_unit(cell)[0])}
-        candidates.append((len(keys & wanted), width, position, cells))
+        matches = len(keys & wanted)
+        if matches == 1 and any(map(is_amount, cells[:MAX_COLUMNS])) and candidates:  # "failed" is a value too
+            matches = 0
+        candidates.append((matches, width, position, cells))
     most = max(matches for matches, *_ in candidates)
     best = [each for each in candidates if each[0] == most]
     wide = [each for each in best if each[1] >= min(usual, 2) and 2 * each[1] >= usual] or best

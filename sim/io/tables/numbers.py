@@ -23,7 +23,7 @@ _SPELLINGS = {
     for mark, other in (".,", ",.")
 }
 _ODD_GROUPS = re.compile(r"[. '٬][0-9]{2}[. '٬]")  # only commas group by two, as in India
-_SIGNS = str.maketrans("−–’٪،\u00a0\u202f\u2009", "--'%,   ")
+_SIGNS = str.maketrans("−–－’٪％،，．\u00a0\u202f\u2009", "---'%%,,.   ")
 _LONGEST = 60
 
 

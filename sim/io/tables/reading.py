@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from sim.io.tables.cells import Cell
+from sim.io.tables.cells import MISSING, Cell
 from sim.io.tables.dates import is_date, orders_shown
 from sim.io.tables.delimited import read_delimited
 from sim.io.tables.grid import MAX_CELLS, MAX_COLUMNS, Grid, Row, find_header, is_comment
@@ -20,6 +22,7 @@ from sim.io.text import mistake, read_bytes
 from sim.model.errors import Problem, ScenarioError, shown
 
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|gesamt|итого|جمع|جمع کل|مجموع):?", re.IGNORECASE)
+_AXES = ("t", "time", "step", "date", "period")  # beside a profile, these are no news
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -37,8 +40,9 @@ def read_table(path: Path, expected: Sequence[str] = (), options: TableOptions |
         raise mistake("expected rows of numbers under the header, got none", header.line, grid.file)
     if grid.delimiter == ",":  # a surplus cell may be half of a number with a decimal comma
         _refuse_long_rows(body, header, grid.file)
-    _refuse_totals(body, grid.file)
-    return Table(grid.file, header.line, _columns(grid, header, units, body, expected, options), tuple(grid.notes))
+    columns = _columns(grid, header, units, body, expected, options)
+    empty = frozenset(row.line for row in grid.rows[found.position :] if not row.cells)
+    return _without_totals(Table(grid.file, header.line, columns, tuple(grid.notes), empty))
 
 
 def read_column(path: Path, column: str | None, options: TableOptions | None = None) -> tuple[list[float], list[str]]:
@@ -54,7 +58,9 @@ def read_column(path: Path, column: str | None, options: TableOptions | None = N
             raise mistake(message, table.header_row, table.file)
     if wrong := [cell for cell in found.cells if cell.number is None or cell.number < 0]:
         raise ScenarioError(cell.refusal("a number of 0 or more") for cell in wrong)
-    return [cell.number for cell in found.cells if cell.number is not None], table.unused([found])
+    axes = [each for each in table.columns[:1] if each.holds_dates or each.time_unit or letters(each.name) in _AXES]
+    notes = [*table.unused([found, *axes]), *_gaps(table, found)]
+    return [cell.number for cell in found.cells if cell.number is not None], notes
 
 
 def _read_grid(path: Path, expected: Sequence[str], options: TableOptions) -> Grid:
@@ -70,11 +76,7 @@ def _read_grid(path: Path, expected: Sequence[str], options: TableOptions) -> Gr
 
 def _body(rows: list[Row], header: Row) -> list[Row]:
     """Without comments, empty rows, and the header where a printed report repeats it."""
-    body = [row for row in rows if row.cells != header.cells and not (is_comment(row) and not _has_values(row))]
-    filled = [i for i, row in enumerate(body) if row.cells]
-    if sum(map(bool, header.cells)) == 1 and filled:  # in a single column, an empty row is a missing value
-        return body[filled[0] : filled[-1] + 1]
-    return [body[i] for i in filled]
+    return [row for row in rows if row.cells not in ([], header.cells) and (not is_comment(row) or _has_values(row))]
 
 
 def _has_values(row: Row) -> bool:
@@ -90,8 +92,10 @@ def _is_units(row: Row, below: list[Row]) -> bool:
         for i, text in enumerate(row.cells)
         if text and any(is_amount(other.cells[i]) for other in below[:20] if i < len(other.cells))
     ]
-    dashes_only = all(text in "-–" for text in over_numbers) and not all(map(is_unit, filter(None, row.cells)))
-    return bool(over_numbers) and all(map(is_unit, over_numbers)) and not dashes_only
+    is_named = bool(row.cells[0]) and not is_unit(row.cells[0])
+    return (
+        not is_named and all(map(is_unit, over_numbers)) and any(text.lower() not in MISSING for text in over_numbers)
+    )
 
 
 def _refuse_long_rows(body: list[Row], header: Row, file: str) -> None:
@@ -104,10 +108,34 @@ def _refuse_long_rows(body: list[Row], header: Row, file: str) -> None:
         raise ScenarioError(problems)
 
 
-def _refuse_totals(body: list[Row], file: str) -> None:
-    label = next(filter(None, body[-1].cells), "")
-    if len(body) > 1 and _TOTAL.fullmatch(label):
-        raise mistake(f"{label!r} looks like a row of totals; delete it, or rename it", body[-1].line, file)
+def _without_totals(table: Table) -> Table:
+    """A last row is one of totals if it says so and some column adds up to it."""
+    last = [column.cells[-1] for column in table.columns]
+    label = next((cell for cell in last if cell.text), last[0])
+    if len(table.columns[0].cells) == 1 or not _TOTAL.fullmatch(label.text):
+        return table
+    columns = tuple(replace(column, cells=column.cells[:-1]) for column in table.columns)
+    sums = [sum(cell.number or 0 for cell in column.cells) for column in columns]
+    if not any(
+        cell.number and math.isclose(cell.number, total, rel_tol=1e-3) for cell, total in zip(last, sums, strict=True)
+    ):
+        raise mistake(f"{label.text!r} looks like a row of totals; delete it, or rename it", label.row, table.file)
+    note = f"{table.file}:{label.row}: the row of totals was left out."
+    return replace(table, columns=columns, notes=(*table.notes, note))
+
+
+def _gaps(table: Table, column: Column) -> list[str]:
+    """In a single column, an empty row may be a missing value, without which all later ones would come early."""
+    lines = [cell.row for cell in column.cells]
+    empty = sorted(line for line in table.empty_rows if line < lines[-1])
+    if len(table.columns) > 1 or (
+        len(lines) > 2 and empty and all(line + 1 in table.empty_rows for line in lines[:-1])
+    ):
+        return []
+    message = "expected a number of 0 or more, got nothing; fill in the value, or delete the row if none is missing"
+    if inside := [line for line in empty if line > lines[0]]:
+        raise ScenarioError(Problem((column.heading,), message, table.file, line) for line in inside)
+    return [f"{table.file}:{empty[0]}: an empty row before the first value was left out."] if empty else []
 
 
 def _columns(

@@ -116,6 +116,7 @@ class Table:
     header_row: int
     columns: tuple[Column, ...]
     notes: tuple[str, ...] = ()
+    empty_rows: frozenset[int] = frozenset()
 
     @property
     def headings(self) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import re
 import warnings
 import zipfile
@@ -20,6 +21,7 @@ MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_ROWS = 1_048_576  # Excel's own
 
 _UNSAVED = "is a formula with no saved value; open the workbook in a spreadsheet program and save it"
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})([0-9]+):[A-Z]{1,3}([0-9]+)"')
 _EMPTY_FORMULA = re.compile(rb"(</f>|<f\b[^>]*/>)\s*(<v\s*/>|<v></v>|</c>)")
 
 
@@ -56,14 +58,38 @@ def _read(raw: bytes, file: str, expected: Sequence[str], wanted: str | int | No
     for line, cells in _cells(sheet, file):
         texts = [_text(cell) for cell in cells]
         for position, cell in enumerate(cells):
-            if type(cell.value) in (int, float):
+            if type(cell.value) in (int, float) and math.isfinite(cell.value):
                 grid.numbers[line, position] = float(cell.value)
             elif cell.data_type == "e":
                 grid.flaws[line, position] = "is a spreadsheet's error"
             elif cell.value is None and (line, position) in formulas and cell.data_type != "str":
                 texts[position], grid.flaws[line, position] = "=", _UNSAVED
         grid.rows.append(Row(line, trimmed(texts)))
+    if header := find_header(grid.rows, expected):
+        with sheet._get_source() as xml:  # openpyxl's fast mode does not report merged cells
+            _fill_merged(grid, xml.read(), grid.rows[header.position].line)
     return grid
+
+
+def _fill_merged(grid: Grid, xml: bytes, header_line: int) -> None:
+    """Under the header, a cell merged down several rows holds its value for each."""
+    from openpyxl.utils import column_index_from_string
+
+    filled = 0
+    for letters, top, bottom in _MERGED.findall(xml):
+        position, first = column_index_from_string(letters.decode()) - 1, int(top)
+        if not header_line < first <= len(grid.rows) or position >= len(grid.rows[first - 1].cells):
+            continue
+        for line, cells in grid.rows[first : int(bottom)]:
+            if (filled := filled + 1 + max(position - len(cells), 0)) > MAX_CELLS:
+                raise mistake(f"has more than the limit of {MAX_CELLS:,} cells", file=grid.file)
+            if cells:
+                cells += [""] * (position + 1 - len(cells))
+                cells[position] = grid.rows[first - 1].cells[position]
+                if (first, position) in grid.numbers:
+                    grid.numbers[line, position] = grid.numbers[first, position]
+                if (first, position) in grid.flaws:
+                    grid.flaws[line, position] = grid.flaws[first, position]
 
 
 def _cells(sheet: Any, file: str) -> Iterator[tuple[int, Sequence[Any]]]:
