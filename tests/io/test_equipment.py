@@ -142,6 +142,12 @@ def test_parameters_take_the_columns_unit_unless_they_have_one(load):
     assert "'note'" in scenario.warnings[0]
 
 
+def test_names_are_tidied(load):
+    table = 'name,mtbf,mttr,crew\n"feed\npump",5,1,Day shift\nb,5,1,day  shift.\n'
+    scenario = load(table, system={"series": ["feed pump", "b"]}, crews={"Day shift": {}})
+    assert scenario.components["b"].repair.crew == "Day shift"
+
+
 def test_modes(load):
     scenario = load(
         "name,count,mode,mtbf,mttr,mttr sd,hidden\na,2,leak,50,4,0,\n,,stuck,70,0,,yes\na,2,burst,90,,,no\n"

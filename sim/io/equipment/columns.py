@@ -57,7 +57,7 @@ _FEWEST_IN_A_PART_NUMBER = 1000
 def read_values(field: str, column: Column, scope: Scope) -> list[Any]:
     """What a scenario would write for each row, or None."""
     if field in ("name", "mode"):
-        return [text if text.strip("-–—") else None for text in column.texts()]
+        return [" ".join(text.split()) if text.strip("-–—") else None for text in column.texts()]
     if field in ("crew", "spare"):
         return _resources(field, column)
     if field == "hidden":
@@ -141,7 +141,7 @@ def _is_plain(expression: str, scope: Scope) -> bool:
 
 
 def _resources(field: str, column: Column) -> list[str | None]:
-    """Names that differ only in case are one, spelt as it first is."""
+    """Names that differ only in case, spacing or a full stop are one, spelt as it first is."""
     kind = "a crew" if field == "crew" else "a store"
     if unclear := [
         cell
@@ -154,7 +154,7 @@ def _resources(field: str, column: Column) -> list[str | None]:
         )
     spellings: dict[str, str] = {}
     return [
-        None if cell.is_empty or cell.word in ("no", "none") else spellings.setdefault(text.casefold(), text)
+        None if cell.is_empty or cell.word in ("no", "none") else spellings.setdefault(cell.word.rstrip("."), text)
         for cell, text in zip(column.cells, column.texts(), strict=True)
     ]
 
