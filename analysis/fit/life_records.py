@@ -83,7 +83,9 @@ def read_lives(table: Table, request: Request) -> LifeRecords:
 def _find_columns(table: Table) -> dict[str, Column]:
     columns = {role: found for role, names in HEADINGS.items() if (found := table.find(*names))}
     failed = columns.get("failed")
-    if failed and "installed" in columns and (failed.holds_dates or all(cell.is_empty for cell in failed.cells)):
+    has_ends = columns.keys() & {"time", "lower", "upper", "failed_on"}
+    dated = failed and (not has_ends or failed.holds_dates or all(cell.is_empty for cell in failed.cells))
+    if dated and "installed" in columns:
         columns.setdefault("failed_on", columns.pop("failed"))
     if "upper" in columns:
         cells = tuple(replace(cell, text="") if cell.word in _ENDLESS else cell for cell in columns["upper"].cells)

@@ -263,10 +263,9 @@ def _climb(height: Callable[[Array], float], start: Array, bounds: Array, tolera
         return np.array([_climb_line(lambda x: height(np.array([x])), start[0], *bounds[0])])
     inwards = np.where(start < bounds.mean(axis=1), 1, -1) * np.minimum(0.2, np.ptp(bounds, axis=1) / 4)
     simplex = np.vstack([start, start + np.diag(inwards)])
-    options: Any = {"initial_simplex": simplex, "xatol": tolerance, "fatol": 1e-7, "maxfev": 400 * len(start)}
-    found = optimize.minimize(
-        lambda point: -height(point), start, method="Nelder-Mead", bounds=bounds.tolist(), options=options
-    )
+    options = {"initial_simplex": simplex, "xatol": tolerance, "fatol": 1e-7, "maxfev": 400 * len(start)}
+    search: dict[str, Any] = {"method": "Nelder-Mead", "bounds": bounds, "options": options}
+    found = optimize.minimize(lambda point: -height(point), start, **search)
     return np.asarray(found.x)
 
 
