@@ -265,8 +265,11 @@ def _climb(height: Callable[[Array], float], start: Array, bounds: Array, tolera
     simplex = np.vstack([start, start + np.diag(inwards)])
     options = {"initial_simplex": simplex, "xatol": tolerance, "fatol": 1e-7, "maxfev": 400 * len(start)}
     search: dict[str, Any] = {"method": "Nelder-Mead", "bounds": bounds, "options": options}
-    found = optimize.minimize(lambda point: -height(point), start, **search)
-    return np.asarray(found.x)
+
+    def depth(point: Array) -> float:
+        return -height(point)
+
+    return np.asarray(optimize.minimize(depth, start, **search).x)
 
 
 def _climb_line(height: Callable[[float], float], start: float, low: float, high: float) -> float:
