@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from typing import Annotated
 
@@ -25,6 +26,10 @@ def stress(
     require: Annotated[
         list[str] | None,
         typer.Option(metavar="LIMIT", help='Add a requirement, in quotes: "availability>=0.999". May be repeated.'),
+    ] = None,
+    fit: Annotated[
+        list[str] | None,
+        typer.Option(metavar="[COMPONENT=]FILE", help="Draw a component's life from a saved fit. May be repeated."),
     ] = None,
     risk: Annotated[
         float, typer.Option(metavar="CHANCE", help="The chance of failing, over the doubts, that is still a pass.")
@@ -67,6 +72,7 @@ def stress(
             policies,
             sweep=ranges,
             require=limits,
+            fits=_fits(fit or []),
             metric=metric,
             risk=risk,
             draws=draws,
@@ -106,6 +112,21 @@ def _ranges(sweeps: list[str]) -> dict[str, list[str]]:
             raise RamsimError(f"--sweep {name} is given twice")
         ranges[name] = ends
     return ranges
+
+
+def _fits(options: list[str]) -> dict[str, str]:
+    from sim import RamsimError
+
+    fits: dict[str, str] = {}
+    for text in options:
+        target, _, path = text.partition("=") if "=" in text and not os.path.exists(text) else ("", "", text)
+        if not path:
+            raise RamsimError(f"--fit {text}: expected COMPONENT=FILE, such as --fit pump=fit.json")
+        if target in fits:
+            cause = f"{target} is given twice" if target else "only one fit may go without the name of its component"
+            raise RamsimError(f"--fit {text}: {cause}")
+        fits[target] = path
+    return fits
 
 
 def _limits(requirements: list[str]) -> dict[str, dict[str, str]]:

@@ -11,6 +11,7 @@ from analysis.fit import life_records
 from analysis.fit.life import fit_lives
 from analysis.fit.model import Findings, Request
 from analysis.fit.result import FitResult
+from analysis.fit.unit_logs import UNIT
 from sim import RamsimError
 from sim.io.tables import Table, TableOptions, read_table
 from sim.io.tables import time_unit as unit_named
@@ -21,7 +22,6 @@ from sim.running.arguments import checked_confidence
 KINDS = ("life", "repairs", "conditions")
 MAX_GROUPS = 500
 
-_UNIT = ("unit", "machine", "asset", "system", "equipment", "tag", "serial", "serial_number", "id")
 _CONDITION = ("condition", "state")
 _ROLES = (*life_records.HEADINGS, "unit", "condition")
 
@@ -68,7 +68,7 @@ def fit(
         columns=dict(columns or {}),
     )
     known = [name for names in life_records.HEADINGS.values() for name in names]
-    whole = read_table(Path(records), [*known, *_UNIT, *_CONDITION, *request.columns.values()], reading)
+    whole = read_table(Path(records), [*known, *UNIT, *_CONDITION, *request.columns.values()], reading)
     table, groups = _grouped(_renamed(whole, request.columns), by)
     found_kind = kind or _kind_of(table, groups)
     if found_kind == "life":
@@ -144,7 +144,7 @@ def _part(table: Table, rows: Sequence[int]) -> Table:
 
 def _kind_of(table: Table, groups: Mapping[str | None, Sequence[int]]) -> str:
     """A unit with several rows was repaired or inspected, unless each row has its own date of installation."""
-    units = table.find(*_UNIT)
+    units = table.find(*UNIT)
     if units is None:
         return "life"
     installed = table.find(*life_records.HEADINGS["installed"])

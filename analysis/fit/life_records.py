@@ -15,12 +15,12 @@ from sim.io.tables.dates import read_date
 from sim.model.errors import Problem, ScenarioError
 from sim.model.expressions import SECONDS
 
-_UNTIL = ["observed_until", "until", "last_seen", "last_observed", "censored_on", "suspended_on"]
+UNTIL = ["observed_until", "until", "last_seen", "last_observed", "censored_on", "suspended_on"]
 _AGES = "time age life lifetime time_to_failure ttf failure_time age_at_failure duration operating_time running_time"
 _COUNTERS = "operating_hours running_hours run_hours service_hours hours days weeks months years cycles t"
 _ENDS = "removed removed_on removal_date date_removed end_date ended end date"
 HEADINGS = {
-    "time": [*_AGES.split(), *_COUNTERS.split(), *_UNTIL, *_ENDS.split()],
+    "time": [*_AGES.split(), *_COUNTERS.split(), *UNTIL, *_ENDS.split()],
     "failed": ["failed", "failure", "status", "event", "outcome", "state", "f/s", "fail", "has_failed", "is_failed"],
     "censored": ["censored", "suspended", "right_censored", "survived", "still_running"],
     "failed_on": ["failed_on", "failure_date", "date_failed", "failed_date", "date_of_failure", "failed_at"],
@@ -36,7 +36,7 @@ HEADINGS = {
 _AGE_ROLES = ("time", "lower", "upper", "entry", "failed_on")
 _ENDLESS = ("inf", "+inf", "infinity", "∞")
 _MOST_UNITS = 10**9
-_LEAST_AGE, _MOST_AGE = 1e-30, 1e30
+LEAST_AGE, MOST_AGE = 1e-30, 1e30
 
 _Life = tuple[float, float, float, float]  # lower, upper, entry, count
 
@@ -60,7 +60,7 @@ def read_lives(table: Table, request: Request) -> LifeRecords:
     """A life for each row."""
     columns = _find_columns(table)
     warnings = _check_columns(table, columns, request)
-    clock = _Clock(columns, request)
+    clock = Clock(columns, request)
     values: dict[str, Sequence[float | None]] = {role: clock.ages(role) for role in _AGE_ROLES if role in columns}
     values["until"] = clock.ages_at_end(len(table.rows))
     if "count" in columns:
@@ -109,13 +109,13 @@ def _check_columns(table: Table, columns: dict[str, Column], request: Request) -
     if "lower" in columns and "upper" not in columns:
         raise _refusal(table, f"expected a column 'upper' to go with {columns['lower'].heading!r}")
     if not columns.keys() & {"failed", "censored", "failed_on", "upper"}:
-        if request.until or columns["time"] is table.find(*_UNTIL) or any(map(_holds_outcomes, spare)):
+        if request.until or columns["time"] is table.find(*UNTIL) or any(map(holds_outcomes, spare)):
             raise _refusal(table, "expected a column 'failed'; name yours with --column failed=HEADING")
         warnings.append(f"{table.file} has no column 'failed', so every row is taken as a failure.")
     return warnings
 
 
-def _holds_outcomes(column: Column) -> bool:
+def holds_outcomes(column: Column) -> bool:
     try:
         return {True, False} <= set(column.failures())
     except ScenarioError:
@@ -126,7 +126,7 @@ def _refusal(table: Table, message: str) -> ScenarioError:
     return ScenarioError([Problem((), message, table.file, table.header_row)])
 
 
-class _Clock:
+class Clock:
     """Turns columns of ages or of dates into ages in one unit. `day` is its length, where there are dates."""
 
     def __init__(self, columns: dict[str, Column], request: Request) -> None:
@@ -202,9 +202,9 @@ def _life(row: dict[str, float | None], day: float | None) -> _Life:
     if day:
         entry = max(entry, 0)  # installed after observation began
     for role, age in {**row, "entry": entry}.items():
-        if role in (*_AGE_ROLES, "until") and age and not _LEAST_AGE < age < _MOST_AGE:
+        if role in (*_AGE_ROLES, "until") and age and not LEAST_AGE < age < MOST_AGE:
             early = "expected a date no earlier than the installation" + (", in --until" if role == "until" else "")
-            raise _RowError(role, early if day and age < 0 else f"expected an age from 0 to {_MOST_AGE:g}, got {age:g}")
+            raise _RowError(role, early if day and age < 0 else f"expected an age from 0 to {MOST_AGE:g}, got {age:g}")
     lower, upper = _ends(row, entry)
     if (until := row["until"]) is not None and until + (day or 0) <= upper < math.inf:
         raise _RowError("failed_on", "this failure is after --until, which must be the end of all observation")

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from analysis.stress.findings import BreakPoint, Findings, Outcome, Verdict, worst_of
+from analysis.stress.fitted import FittedDoubt
 from sim import Estimate, Scenario
 from sim.files import write_csv, write_json
 from sim.notebook import ShownAsTable
@@ -49,6 +50,7 @@ class StressResult(ShownAsTable):
     policies: tuple[Findings, ...]
     run: StressRun
     warnings: tuple[str, ...]
+    fitted: tuple[FittedDoubt, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
@@ -75,7 +77,7 @@ class StressResult(ShownAsTable):
         folder = Path(directory)
         scenarios = {name: scenario.to_dict() for name, scenario in self.scenarios.items()}
         kept = {"scenario": next(iter(scenarios.values()))} if len(scenarios) == 1 else {"scenarios": scenarios}
-        write_json(folder / "result.json", {"stress_format": FORMAT, **self.to_dict(), **kept})
+        write_json(folder / "result.json", {"stress_format": FORMAT, **self.to_dict(), **kept, **self._fit_draws()})
         breaks: list[list[object]] = [
             [each.name, *astuple(point)] for each in self.policies for point in each.break_points
         ]
@@ -90,6 +92,10 @@ class StressResult(ShownAsTable):
             else:  # an earlier run's table must not pass for this one's
                 (folder / f"{name}.csv").unlink(missing_ok=True)
         return folder / "result.json"
+
+    def _fit_draws(self) -> dict[str, Any]:
+        """What `--fit` needs to repeat the test without the fits' own files."""
+        return {"stress_format": FORMAT, "fitted": _plain(self.fitted)} if self.fitted else {}
 
     def _cases(self) -> Table:
         cases = [(each.name, kind, case) for each in self.policies for kind, case in _outcomes(each)]

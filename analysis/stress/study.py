@@ -15,11 +15,13 @@ from analysis.stress.bench import Bench
 from analysis.stress.cases import stated_case
 from analysis.stress.doubts import Doubt, doubts_of, name_of
 from analysis.stress.findings import Findings
+from analysis.stress.fitted import FitSource
 from analysis.stress.propagation import default_draws
 from analysis.stress.regret import standings
 from analysis.stress.result import StressResult, StressRun
 from analysis.stress.sweeps import Ranges, grid_of
 from analysis.stress.trial import Programme, shares_of_work, try_policy
+from analysis.stress.tying import tie_fits
 from sim import Progress, RamsimError, Scenario
 from sim.model.errors import Problem, ScenarioError, unknown
 from sim.running import arguments
@@ -39,6 +41,7 @@ def stress(
     sweep: Ranges | None = None,
     require: Mapping[str, Mapping[str, float | str]] | None = None,
     doubts: Sequence[Doubt] = (),
+    fits: FitSource | Mapping[str, FitSource] | None = None,
     metric: str | None = None,
     risk: float = 0.05,
     draws: int | None = None,
@@ -54,15 +57,18 @@ def stress(
     `sweep` gives one or two parameters a `(low, high)` or `(low, high, points)`. `require` and `doubts` add to the
     `stress` section. `metric` is the one to rank by. A requirement is met if it is shown to hold as stated, and its
     chance of failing over the doubts is shown to be at most `risk`.
+
+    `fits` gives components, by name, a `FitResult` or the path of a saved one to draw their lives from.
     """
     seed, confidence = arguments.checked_seed(seed), arguments.checked_confidence(confidence)
     engine = "simpy" if arguments.checked_engine(engine) == "simpy" else "compiled"
     workers = arguments.checked_workers(workers)
     _check(risk, draws, effort)
     scenarios = _with_requirements(_named(policies), require or {})
-    first, metrics, work = next(iter(scenarios.values())), _metrics(scenarios, metric), WORK * effort
     warnings: list[str] = []
-    groups = doubts_of(scenarios, doubts, warnings)
+    scenarios, fitted = tie_fits(scenarios, fits, warnings)
+    first, metrics, work = next(iter(scenarios.values())), _metrics(scenarios, metric), WORK * effort
+    groups = doubts_of(scenarios, [*doubts, *fitted], warnings)
     if draws and not groups:
         raise RamsimError("draws: there is nothing to draw, since no stress section has uncertain parameters")
     grid, *others = (grid_of(scenario, sweep or {}) for scenario in scenarios.values())
@@ -94,7 +100,8 @@ def stress(
         version=version("ramsim"),
     )
     notes = tuple(dict.fromkeys([*warnings, *bench.warnings]))
-    return StressResult(scenarios, tuple(metrics), tuple(map(name_of, groups)), grid, findings, run, notes)
+    names = tuple(map(name_of, groups))
+    return StressResult(scenarios, tuple(metrics), names, grid, findings, run, notes, tuple(fitted))
 
 
 def _try_all(

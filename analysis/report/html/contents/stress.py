@@ -1,14 +1,19 @@
 """The page of a stress test."""
 
+import json
+
 from analysis.report.html.content import Content, content, flags, scenario_files
 from analysis.report.stress import headline, summarise, title
 from analysis.stress import StressResult
+
+_DRAWS_FILE = "draws.json"
 
 
 @content.register
 def _stress(result: StressResult) -> Content:
     run, files = result.run, scenario_files(result.scenarios)
     options = flags(
+        fit=_DRAWS_FILE if result.fitted else None,
         seed=run.seed,
         metric=result.metrics[0],
         risk=None if run.risk == 0.05 else run.risk,
@@ -18,6 +23,8 @@ def _stress(result: StressResult) -> Content:
     )
     sweeps = [word for name, ends in run.sweep.items() for word in ("--sweep", f"{name}={':'.join(ends)}")]
     facts: dict[str, object] = {"Seed": run.seed, "Histories": f"{run.replications:,}", "Engine": run.engine}
+    if result.fitted:
+        facts["Fits"] = "; ".join(each.description for each in result.fitted)
     if len(files) > 1:
         facts |= dict(zip(files, result.scenarios, strict=True))
     return Content(
@@ -27,6 +34,7 @@ def _stress(result: StressResult) -> Content:
         details=summarise(result),
         command=[] if run.doubts_from_python else ["stress", *files, *sweeps, *options],
         scenarios=files,
+        files={_DRAWS_FILE: json.dumps(result._fit_draws())} if result.fitted else {},
         facts=facts,
         warnings=result.warnings,
     )
