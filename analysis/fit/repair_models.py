@@ -142,4 +142,4 @@ def _kijima(fleet: Fleet, key: str, ages: Callable[[float], Array]) -> Peak:
 
 def _start(fleet: Fleet, ages: Array, kept: float) -> tuple[float, float]:
     starts = [(shape, fleet.likeliest_scale(shape, ages)) for shape in np.geomspace(0.2, 12, 19).tolist()]
-    return max(starts, key=lambda start: fleet.log_likelihood(*start, ages, kept))
+    return max(starts, key=lambda start: fleet.log_likelihood(start[0], start[1], ages, kept))

@@ -96,6 +96,19 @@ def test_groups_find_their_components_and_repairs_their_job():
     assert "valve" in warned
 
 
+def test_readings_bring_their_condition():
+    lives = {"A": ([0, 0, 1], 75), "B": ([0, 1, 1], 82), "C": ([0, 0, 0], 70)}
+    rows = [f"{unit},{30 * at},{state},0\n" for unit, (states, _) in lives.items() for at, state in enumerate(states)]
+    rows += [f"{unit},{end},,1\n" for unit, (_, end) in lives.items()]
+    Path("readings.csv").write_text("unit,time (d),condition,failed\n" + "".join(rows))
+    scenario, (doubt,), _ = tied(plant(), {"pump": fit("readings.csv", distribution="exponential")})
+    assert doubt.parameters == ("pump_mean", "pump_weight")
+    assert scenario.parameters["pump_mean"] == pytest.approx(160 * 24)  # one failure in 160 days of state 0
+    assert scenario.parameters["pump_weight"] == pytest.approx(math.log(2 / 67 * 160), rel=1e-5)
+    condition = scenario.components["pump"].condition
+    assert (condition.every, condition.transitions) == (720, ((0.6, 0.4), (0, 1)))
+
+
 def test_a_saved_result_needs_no_other_file(ramsim):
     Path("plant.json").write_text(json.dumps(plant().to_dict()))
     path = fitted(LIVES, distribution="weibull").save("fit")

@@ -6,7 +6,7 @@ import functools
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 from scipy.special import gammaincinv
 
 from analysis.fit.condition_models import Readings
@@ -61,5 +61,8 @@ def _hazard_by_state(readings: Readings, found: Findings, ax: Axes) -> None:
     ax.plot(seen, fitted, color=BLUE, linewidth=2, label="exp(weight × state)")
     ax.set(yscale="log", ylim=(floor, None), xlabel="State", ylabel="Factor on the hazard")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high.max() < 1000 * floor else (1,)))
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    ax.yaxis.set_minor_formatter(NullFormatter())
     ax.set_title("Hazard in each state", loc="left")
-    ax.legend(frameon=False, fontsize="small")
+    ax.legend(frameon=False, fontsize="small", loc="upper left" if values["weight"] > 0 else "upper right")
