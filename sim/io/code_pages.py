@@ -32,12 +32,21 @@ _NEVER_SPELT = re.compile(
 _SIGN_IN_WORD = re.compile(
     r"[^\W\d_][^\x00-\x7f\w\s’‘–—·°×\u200c-\u200f،؛][^\W\d_]|[^\W\d_][²³¹¼½¾][^\W\d_]|[\x80-\x9f]|[¡-¿]{3}"
 )
+_SIGN_BY_LETTER = re.compile(
+    r"[¢-ª¬-¶¸-º¼-¾×÷][^\x00-\xbf×÷]{2}|[^\x00-\xbf×÷][¢-ª¬-±´-¶¸-º¼-¾×÷]"
+)  # as in Chinese, misread
+_IDEOGRAPH = re.compile(rb"[\xb0-\xd7][\xa1-\xfe]")  # a common Chinese or Korean character, or two capitals
 _SAMPLE = 20_000  # bytes, of lines that are not plain ASCII
 
 
 def likely_code_pages(raw: bytes) -> list[str]:
     """Those in which the text reads as some language does; it may be none, or several."""
     sample = b"\n".join(line for line in raw.splitlines() if not line.isascii())[:_SAMPLE]
+    likely = _alphabetic_pages(raw, sample)
+    return [*likely, "gbk", "cp949"] if likely and _IDEOGRAPH.sub(b"", sample).isascii() else likely
+
+
+def _alphabetic_pages(raw: bytes, sample: bytes) -> list[str]:
     readings = {}
     for page in _ALPHABETS:
         try:
@@ -59,7 +68,7 @@ def _is_foreign_letter(letter: str) -> bool:
 
 
 def _has_words(text: str, page: str) -> bool:
-    if _SIGN_IN_WORD.search(text):
+    if _SIGN_IN_WORD.search(text) or (page != "cp1252" and _SIGN_BY_LETTER.search(text)):
         return False
     words = [word for word in _WORD.findall(text) if any(map(_is_foreign_letter, word))]
     return all(_is_word(word, page) for word in words)

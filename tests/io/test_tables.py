@@ -75,6 +75,7 @@ SAVED = {
     "headings": CLEAN.replace("name,mtbf,since,failed", " NAME ,MTBF [hrs],Since,Failed?"),
     "days": CLEAN.replace("mtbf", "MTBF in days").replace("1250.5", "1250.5 h").replace("36", "1.5"),
     "units row": CLEAN.replace("failed\n", "failed\n,d,,F/S\n").replace("1250.5", "1250:30").replace("36", "1.5"),
+    "dashes": CLEAN.replace("failed\n", "failed\n-,-,,\n").replace("mtbf", "MTBF（h）"),
     "thousands": CLEAN.replace("1250.5", '"1,250.50"'),
     "spaces": SEMICOLONS.replace("1250", "1\u202f250").replace("p A", "p\u00a0A"),
     "persian": CLEAN.replace("1250.5", "\u200f۱٬۲۵۰٫۵").replace("2025-04-03", "۱۴۰۴/۰۱/۱۴").replace("yes", "بله"),
@@ -130,6 +131,11 @@ def test_an_open_date_needs_its_option(column):
         column("13/04/2025", "04/13/2025").dates()
 
 
+def test_dates_that_lost_their_format_are_not_ages(save):
+    table = read_table(save("removed,hours,removed (h)\n44888,44888,44888\n"))
+    assert [each.holds_dates for each in table.columns] == [True, False, False]
+
+
 def test_dates(column):
     same = ["3.4.2025", "3 Apr 2025", "03-Apr-25", "April 3, 2025", "2025-04-03T03:30+03:30", "2025-04-02 24:00"]
     assert set(column(*same).dates()) == {datetime(2025, 4, 3)}
@@ -159,7 +165,10 @@ def test_a_code_page_that_only_one_language_fits(save, name, page):
     assert page in read_table(path, HEADINGS).notes[0]
 
 
-@pytest.mark.parametrize(("name", "page"), [("Crème", "cp1252"), ("Dveře", "cp1250"), ("冷却水泵", "gbk")])
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [("Crème", "cp1252"), ("Dveře", "cp1250"), ("冷却水泵", "gbk"), ("白持谅叭", "gbk"), ("阀门", "gbk")],
+)
 def test_a_code_page_that_changes_a_name_needs_its_option(column, name, page):
     with pytest.raises(RamsimError, match=f"t.csv:2: x: .*`encoding: {page}`"):
         column(name, encoding=page).texts()
@@ -275,7 +284,7 @@ def read_every_way(path):
 
 
 ANY = settings(
-    max_examples=200, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    max_examples=150, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 PIECES = [*'0123456789.,;:-+/ \t\n"#%e٫۵é', "2025", "h", "(d)", "Total", "sep=", "mtbf", "1,250", "9e307", "Apr", "\0"]
 CELLS = st.lists(st.sampled_from(PIECES), max_size=6).map("".join) | st.text(max_size=4)

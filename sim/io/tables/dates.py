@@ -26,7 +26,7 @@ _LONGEST = 60
 
 def orders_shown(texts: Iterable[str]) -> frozenset[str]:
     """Of dmy and mdy, those that some date can only be in."""
-    found = set()
+    found: set[str] = set()
     for match in filter(None, map(_match, texts)):
         if _needs_order(match) and len(readings := _readings(match, ("dmy", "mdy"))) == 1:
             found.update(readings)
@@ -37,9 +37,19 @@ def is_date(text: str) -> bool:
     return _match(text) is not None
 
 
+def is_serial(text: str) -> bool:
+    """Whether this could be a day from 1982 to 2064 as a spreadsheet counts them."""
+    return bool(re.fullmatch(r"[345][0-9]{4}([.,][0-9]+)?", text))
+
+
 def read_date(text: str, stated: str | None, shown: frozenset[str]) -> datetime:
     """Raises a ValueError whose text follows the cell's in a message."""
     match = _match(text)
+    if match is None and is_serial(text):
+        raise ValueError(
+            "is no date, but looks like a spreadsheet's number for one; format the column as dates or, "
+            "if it holds ages, put their unit in the heading"
+        )
     if match is None:
         raise ValueError("is no date; expected one such as 2025-04-03 or 2025-04-03 14:30")
     if not _needs_order(match):

@@ -54,7 +54,7 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
     """Of "MTBF (h)", "mtbf_h" or "MTBF in hours". A heading such as "Hours" is both."""
     if len(heading) > _LONGEST:
         return heading, None
-    if (match := _BRACKETED.fullmatch(heading)) and match[1]:
+    if (match := _BRACKETED.fullmatch(heading.replace("（", "(").replace("）", ")"))) and match[1]:
         if match[2] == "s" and heading[len(match[1])] == "(" and time_unit(match[1]):  # Hour(s)
             return match[1], match[1]
         return match[1], match[2].strip() or None

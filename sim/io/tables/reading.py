@@ -87,6 +87,8 @@ def _is_units(row: Row, below: list[Row]) -> bool:
     """It has no value, and only units where the rows below have numbers."""
     if _has_values(row):
         return False
+    if set(row.cells) <= {"", "-", "–"} and max(len(other.cells) for other in below) > 1:
+        return True
     over_numbers = [
         text
         for i, text in enumerate(row.cells)

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from sim.io.tables.cells import OUTCOME, SWITCH, Cell
-from sim.io.tables.dates import is_date, orders_shown, read_date
+from sim.io.tables.dates import is_date, is_serial, orders_shown, read_date
 from sim.io.tables.headings import letters, name_and_unit, time_unit
 from sim.io.text import mistake, plain_digits
 from sim.model.errors import Problem, ScenarioError, shown, unknown
@@ -20,6 +20,7 @@ from sim.model.expressions import SECONDS
 T = TypeVar("T")
 
 _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?")
+_OF_DATES = re.compile(r"date|installed|removed|commissioned|start|end(ed)?$|[ _]on$", re.IGNORECASE)
 _NEAR_MISS = 0.8  # difflib's ratio: one wrong letter in five
 
 
@@ -43,6 +44,8 @@ class Column:
     @property
     def holds_dates(self) -> bool:
         filled = [cell.text for cell in self.cells if not cell.is_empty]
+        if filled and not self.time_unit and _OF_DATES.search(self.name) and all(map(is_serial, filled)):
+            return True  # so that dates that lost their format are refused, and not taken for ages
         return 2 * sum(map(is_date, filled)) > len(filled)
 
     def texts(self) -> list[str]:
