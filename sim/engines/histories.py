@@ -126,6 +126,7 @@ class Forcing:
     """Asks the compiled engine for rare-event estimates. A row's outages, and their cost, are then weighted."""
 
     traced_stores: tuple[bool, ...]  # for each store: whether to force the failures that would empty it
+    traced_units: tuple[bool, ...]  # for each unit: whether to force its failure in order to occupy a crew
 
 
 class Engine(Protocol):

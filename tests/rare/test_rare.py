@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from scipy import stats
 
 import sim
+from analysis.exact import solve
 from sim.engines.compiled import CompiledEngine
 from sim.engines.histories import Forcing, SystemTotal
 from tests.engines.strategies import scenarios
@@ -40,7 +41,9 @@ def assert_near(found, value):
 @pytest.mark.parametrize(("case", "metric", "value"), KNOWN)
 def test_intervals_cover_known_answers(case, metric, value):
     scenario, runs = sim.load(CASES / f"{case}.yaml"), 100
-    found = [sim.simulate(scenario, rare=True, precision=0.1, seed=seed).metrics[metric] for seed in range(runs)]
+    found = [
+        sim.simulate(scenario, rare=True, precision=0.1, seed=seed, workers=1).metrics[metric] for seed in range(runs)
+    ]
     assert sum(each.low <= value <= each.high for each in found) >= stats.binom.ppf(0.001, runs, 0.95)
     means = np.array([each.mean for each in found])
     assert abs(means.mean() - value) <= 4.5 * means.std() / math.sqrt(runs) <= 0.03 * value
@@ -102,7 +105,11 @@ def test_forcing_agrees_with_plain_simulation_on_generated_scenarios():
         # A short horizon keeps failures few, as forcing needs, though far from too few for plain simulation.
         plant = sim.load(scenario | {"horizon": 5, "warm_up": min(scenario["warm_up"], 1)}).plant
         plain = CompiledEngine(plant).run(1, 0, 4000).rows[:, totals]
-        forced = CompiledEngine(plant, Forcing((False,) * len(plant.stores))).run(2, 0, 4000).rows[:, totals]
+        forced = (
+            CompiledEngine(plant, Forcing((False,) * len(plant.stores), (True,) * len(plant.units)))
+            .run(2, 0, 4000)
+            .rows[:, totals]
+        )
         error = np.sqrt((plain.var(axis=0) + forced.var(axis=0)) / 4000)
         gap = forced.mean(axis=0) - plain.mean(axis=0)
         # Both must have seen enough for their standard errors to mean something.
@@ -136,33 +143,51 @@ def test_few_weighted_histories_bring_a_warning():
     assert "cannot be trusted" in " ".join(result.warnings)
 
 
-@pytest.mark.parametrize(
-    ("long_repair", "size", "is_warned"), [(300, 1, True), (0.2, 1, False), (300, 5, False)], ids=str
-)
-def test_a_crew_that_a_long_repair_can_hold_up_brings_a_warning(long_repair, size, is_warned):
-    def units(count, life, repair):
-        return {"count": count, "life": exponential(life), "repair": {"time": exponential(repair), "crew": "shop"}}
-
-    scenario = {
-        "horizon": 8760,
-        "components": {"a": units(2, 1e6, 0.1), "b": units(3, 1e8, long_repair)},
-        "system": {"series": [{"parallel": ["a"]}, {"parallel": ["b"]}]},
-        "crews": {"shop": {"size": size}},
-    }
-    warnings = sim.simulate(scenario, rare=True, replications=500, seed=1).warnings
-    assert ("crew 'shop'" in " ".join(warnings)) == is_warned
+def units(count, life, repair, **job):
+    return {"count": count, "life": exponential(life), "repair": {"time": exponential(repair), **job}}
 
 
-@pytest.mark.parametrize(("hits", "is_warned"), [(0.3, True), (0.2, False), (0.9, False)])
-def test_many_hits_that_are_not_forced_bring_a_warning(hits, is_warned):
-    scenario = {
-        "horizon": 8760,
-        "components": {"a": {"count": 10, "life": exponential(1e9), "repair": {"time": 10}}},
-        "system": {"parallel": ["a"]},
-        "common_causes": [{"name": "flood", "units": ["a"], "interval": exponential(1e6), "hits": hits}],
-    }
-    warnings = sim.simulate(scenario, rare=True, replications=100, seed=1).warnings
-    assert ("'flood'" in " ".join(warnings)) == is_warned
+def two_groups(a, b, **rest):
+    system = {"series": [{"parallel": ["a"]}, {"parallel": ["b"]}]}
+    return sim.load({"horizon": 8760, "components": {"a": a, "b": b}, "system": system, **rest})
+
+
+HARD_TO_SEE = {
+    "a crew held up by a long repair": two_groups(
+        units(2, 1e6, 0.1, crew="shop"), units(3, 1e8, 300, crew="shop"), crews={"shop": {"size": 1}}
+    ),
+    "a shock that seldom hits all": two_groups(
+        units(10, 1e9, 10),
+        units(2, 1e7, 10),
+        common_causes=[{"units": ["a"], "interval": exponential(1e6), "hits": 0.3}],
+    ),
+    "long outages among common brief ones": two_groups(units(1, 1e5, 0.001), units(2, 1e6, 100)),
+    "a store that is refilled slowly": two_groups(
+        units(2, 1e6, 1, spare="kit"),
+        units(2, 1e7, 1, spare="kit"),
+        stores={"kit": {"stock": 2, "reorder_at": 1, "lead_time": exponential(2000)}},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", HARD_TO_SEE)
+def test_outages_with_an_indirect_cause_match_the_markov_chain(name):
+    scenario = HARD_TO_SEE[name]
+    assert_near(estimate(scenario, "unavailability", precision=0.1), solve(scenario).metrics["unavailability"].mean)
+
+
+def test_rare_hits_of_a_shock_at_set_times_are_not_missed():
+    scenario = two_groups(
+        units(3, 1e12, 1), units(2, 1e12, 1), common_causes=[{"units": ["a"], "interval": 1000, "hits": 1e-3}]
+    )
+    assert_near(estimate(scenario, "failures"), 8 * 1e-9)
+
+
+@pytest.mark.parametrize(("finds", "is_warned"), [(0.9999, True), (0.9, False), (1, False)])
+def test_a_chance_that_is_not_forced_brings_a_warning(finds, is_warned):
+    proof = {"name": "proof", "units": ["a"], "every": 1000, "test": {"finds": finds}}
+    scenario = two_groups(units(2, 1e7, 1) | {"hidden": True}, units(2, 1e7, 1), maintenance=[proof])
+    assert ("'proof'" in " ".join(sim.simulate(scenario, rare=True, replications=100, seed=1).warnings)) == is_warned
 
 
 def test_a_plain_run_that_sees_nothing_suggests_it():
@@ -171,7 +196,7 @@ def test_a_plain_run_that_sees_nothing_suggests_it():
 
 def test_common_failures_are_simulated_plainly():
     rare, plain = (
-        sim.simulate(CASES / "single_unit.yaml", rare=rare, replications=500, seed=1, engine="compiled")
+        sim.simulate(CASES / "series_of_pairs.yaml", rare=rare, replications=200, seed=1, engine="compiled")
         for rare in (True, False)
     )
     assert rare.metrics == plain.metrics

@@ -21,7 +21,6 @@ from sim.sampling.laws import is_discrete, law_of
 from sim.sampling.streams import stream_key
 
 _FILLED_IN_LATER: Any = None
-_UNLIKELY_HIT = 0.25  # likelier hits come often enough without being forced
 
 
 def assemble(plant: Plant, *, forcing: bool) -> state.World:
@@ -315,9 +314,7 @@ def _causes(units: list[state.Unit], shocks: list[state.Shock]) -> list[state.Ca
             mode.cause = None if is_discrete(mode.life) else add(unit, mode=mode)
         unit.start_cause = add(unit) if 0 < unit.component.start_success < 1 else None
     for shock in shocks:
-        shock.cause = None if is_discrete(shock.interval) else add(None, shock=shock)
-        for target in shock.targets:
-            target.cause = add(target.unit) if shock.hits < _UNLIKELY_HIT else None
+        shock.cause = add(None, shock=None if is_discrete(shock.interval) else shock) if shock.hits > 0 else None
     return causes
 
 

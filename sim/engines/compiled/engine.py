@@ -123,10 +123,16 @@ class CompiledEngine:
 
     def _chain(self) -> state.Chain:
         zeros: Any = np.zeros
-        key, traced = stream_key("", "forcing"), self._forcing.traced_stores if self._forcing else ()
-        links = zeros(state.MOST_LINKS, np.int64), zeros(state.MOST_LINKS)
+        key, forcing = stream_key("", "forcing"), self._forcing or Forcing((), ())
         return state.Chain(
-            *links, zeros(self._width), traced, zeros(CURVE_POINTS + 1, np.int64), key, state.Stream(key)
+            causes=zeros(state.MOST_LINKS, np.int64),
+            levels=zeros(state.MOST_LINKS),
+            scores=zeros(self._width),
+            traced_stores=forcing.traced_stores,
+            traced_units=forcing.traced_units,
+            unwanted_changes=zeros(CURVE_POINTS + 1, np.int64),
+            first_counter=key,
+            stream=state.Stream(key),
         )
 
     def _memory(self) -> tuple[Any, Any]:

@@ -1,6 +1,6 @@
 """The chance events that a rare-event run can force, and the marks by which a failure is traced back to them.
 
-A cause is a failure mode, a common cause's arrival, a failed start or an unlikely hit. Its exposure is its accumulated
+A cause is a failure mode, a common cause's shock, or a failed start. Its exposure is its accumulated
 intensity, or the sum of its chances, since time 0. A link of the chain makes a cause occur when its exposure reaches a
 given level. What then fails carries that link's mark; what fails of itself carries NATURAL.
 """
@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import math
 
-from sim.engines.compiled.kernel.state import MOST_LINKS, NATURAL, Cause, Mode, Unit, World
+from sim.engines.compiled.kernel.basics import draw_uniform
+from sim.engines.compiled.kernel.state import MOST_LINKS, NATURAL, Cause, Mode, Shock, Unit, World
 from sim.sampling.laws import Law, age_at_hazard
 from sim.sampling.wear import set_threshold
 
@@ -42,8 +43,22 @@ def stretched_repair_time(world: World, time: Law, uniform: float) -> float:
     return age_at_hazard(time, level)
 
 
+def draw_forced_hits(world: World, shock: Shock) -> None:
+    """Half of the time from Pólya's urn, in which every number of hits is equally likely, however unlikely in truth."""
+    from_urn = draw_uniform(world, shock.stream) < 0.5
+    hits, log_urn_over_truth = 0, 0.0
+    for place in range(len(shock.targets)):
+        target, urn_chance = shock.targets[place], (hits + 1.0) / (place + 2.0)
+        target.is_hit = draw_uniform(world, target.stream) < (urn_chance if from_urn else shock.hits)
+        hits += target.is_hit
+        log_urn_over_truth += math.log(
+            urn_chance / shock.hits if target.is_hit else (1.0 - urn_chance) / (1.0 - shock.hits)
+        )
+    world.likelihood_ratio *= 2.0 / (1.0 + math.exp(log_urn_over_truth))
+
+
 def goes_wrong(world: World, cause: Cause, chance: float, naturally: bool) -> bool:
-    """Whether a start fails or a shock hits, given whether it would of itself."""
+    """Whether a start fails, given whether it would of itself. A shock at a set time is such a cause, with chance 1."""
     chain, link = world.batch.chain, world.links_met
     cause.spent += chance
     cause.mark = NATURAL

@@ -20,7 +20,8 @@ from sim.sampling.laws import cumulative_hazard
 
 # Half of the choices go evenly to the likely causes, so that a very rare one that matters is not missed, and half by
 # exposure. A few go to every cause, since the estimate is unbiased only if each can be chosen.
-_EVENLY, _BY_EXPOSURE, _TO_ANY = 0.49, 0.49, 0.02
+# Where units share crews or stores, any of them may hold up another, so more do.
+_EVENLY, _BY_EXPOSURE, _TO_ANY, _TO_ANY_IF_SHARING = 0.5, 0.5, 0.02, 0.5
 _LEAST_CHANCE_TO_GO_ON = 0.2
 
 
@@ -47,10 +48,9 @@ def _marks_in_stores(world: World) -> int:
 
 def open_window(world: World) -> None:
     select_likely_partners(world)
-    spares_are_short = _marks_in_stores(world) > NATURAL
     for cause in world.parts.causes:
         unit = cause.unit
-        cause.is_likely = unit is None or unit.node.selected or spares_are_short
+        cause.is_likely = unit is None or unit.node.selected
         if cause.mode is not None or cause.shock is not None:
             cause.window_start = _exposure(world, cause)
 
@@ -76,10 +76,11 @@ def add_link(world: World, chain: Chain) -> bool:
     chance_to_go_on = min(max(exposure, _LEAST_CHANCE_TO_GO_ON), 1.0) if chain.has_scored else 1.0
     if draw_uniform(world, chain.stream) >= chance_to_go_on:
         return False
-    total = _TO_ANY + (_EVENLY + _BY_EXPOSURE) * (chain.likely > 0)
+    to_any = _TO_ANY_IF_SHARING if len(world.parts.crews) + len(world.parts.stores) > 0 else _TO_ANY
+    total = to_any + (_EVENLY + _BY_EXPOSURE) * (chain.likely > 0)
     rest = total * draw_uniform(world, chain.stream)
     for cause in world.parts.causes:
-        share = _share(chain, cause)
+        share = _share(chain, cause, to_any)
         rest -= share
         if rest < 0.0:
             chain.weight *= cause.window * total / (share * chance_to_go_on)
@@ -112,10 +113,10 @@ def _close_window(world: World, chain: Chain) -> float:
     return chain.likely_exposure
 
 
-def _share(chain: Chain, cause: Cause) -> float:
+def _share(chain: Chain, cause: Cause, to_any: float) -> float:
     if cause.window == 0.0:
         return 0.0
-    share = _TO_ANY / chain.exposed
+    share = to_any / chain.exposed
     if cause.is_likely:
         share += _EVENLY / chain.likely + _BY_EXPOSURE * cause.window / chain.likely_exposure
     return share

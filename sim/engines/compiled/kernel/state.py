@@ -298,7 +298,7 @@ class Target:
     unit: Unit
     mode: Mode
     stream: Own[Stream]
-    cause: Cause | None = None
+    is_hit: bool = False
 
 
 @dataclass(eq=False, slots=True)
@@ -320,7 +320,7 @@ class Cause:
     number: int
     unit: Unit | None
     mode: Mode | None = None
-    shock: Shock | None = None
+    shock: Shock | None = None  # only one whose interval has a hazard
     spent: float = 0.0  # exposure before the present wait
     wait: float = 0.0
     mark: int = NATURAL
@@ -337,6 +337,7 @@ class Chain:
     levels: list[float]
     scores: list[float]  # as a row
     traced_stores: Sequence[int]  # 1 for each store whose shortages are put down to the failures that emptied it
+    traced_units: Sequence[int]  # 1 for each unit whose repair is blamed for keeping a crew from others
     unwanted_changes: list[int]  # takes the replays' part of Batch.down_changes
     first_counter: Bits
     stream: Own[Stream]
@@ -461,7 +462,7 @@ class World:
     controls: bool = False
     forcing: bool = False
     links_met: int = 0
-    likelihood_ratio: float = 1.0  # of the stretched repair times so far
+    likelihood_ratio: float = 1.0  # of the stretched repairs and forced hits so far
     logging: bool = False
     now: float = 0.0
     instant_end: float = 0.0

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from sim.engines.compiled.kernel.agenda import set_timer
 from sim.engines.compiled.kernel.basics import draw_duration, draw_uniform, enrol, happens, log
-from sim.engines.compiled.kernel.causes import goes_wrong, next_wait, occur
-from sim.engines.compiled.kernel.state import OUT_OF_SERVICE, Condition, Shock, World
+from sim.engines.compiled.kernel.causes import draw_forced_hits, goes_wrong, next_wait, occur
+from sim.engines.compiled.kernel.state import NATURAL, OUT_OF_SERVICE, Condition, Shock, World
 from sim.engines.compiled.kernel.units import fail
 from sim.engines.histories import Event
 from sim.sampling.laws import age_at_hazard
@@ -13,7 +13,7 @@ from sim.sampling.laws import age_at_hazard
 
 def await_shock(world: World, shock: Shock) -> None:
     cause = shock.cause
-    if world.forcing and cause is not None:
+    if cause is not None and cause.shock is not None:
         interval = age_at_hazard(shock.interval, next_wait(world, cause, 1.0 - draw_uniform(world, shock.stream)))
     else:
         interval = draw_duration(world, shock.interval, shock.stream)
@@ -23,17 +23,19 @@ def await_shock(world: World, shock: Shock) -> None:
 
 def strike(world: World, shock: Shock) -> None:
     log(world, Event.SHOCK, shock.number, -1)
-    marks = occur(world, shock.cause)
+    cause = shock.cause
+    if cause is not None and cause.shock is None:
+        goes_wrong(world, cause, 1.0, True)
+    marks = occur(world, cause)
+    if marks > NATURAL and shock.hits < 1.0:
+        draw_forced_hits(world, shock)
+    else:
+        for target in shock.targets:
+            # Drawn whatever the unit's state, so that designs which share the unit share its luck.
+            target.is_hit = happens(world, shock.hits, target.stream)
     for target in shock.targets:
-        # Drawn whatever the unit's state, so that designs which share the unit share its luck.
-        is_hit = happens(world, shock.hits, target.stream)
-        if target.unit.status == OUT_OF_SERVICE or world.frozen:
-            continue
-        cause = target.cause
-        if world.forcing and cause is not None:
-            is_hit = goes_wrong(world, cause, shock.hits, is_hit)
-        if is_hit:
-            fail(world, target.unit, target.mode, Event.FAILED_BY_SHOCK, marks | occur(world, cause))
+        if target.is_hit and target.unit.status != OUT_OF_SERVICE and not world.frozen:
+            fail(world, target.unit, target.mode, Event.FAILED_BY_SHOCK, marks)
     await_shock(world, shock)
 
 
