@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from rich.console import Group, RenderableType
 
 from analysis.report.layout import line, sections, table
 from analysis.report.numbers import estimate_text, mean_text, percent, significant
 from analysis.stress import StressResult
-from analysis.stress.findings import BreakPoint, Findings, Outcome, Requirement, worst_of
+from analysis.stress.findings import BreakPoint, Findings, Outcome, Requirement, Spread, worst_of
 from analysis.stress.regret import MORE_IS_BETTER
 from sim import Estimate
 
@@ -36,7 +37,7 @@ def headline(result: StressResult) -> str:
             return "Every requirement holds as stated" + (", and survives the doubts." if result.doubts else ".")
         return f"The requirement {limit_text(name, requirement)} {_fate(requirement, result.run.risk)}."
     if spread := first.spread.get(metric):
-        low, high = (estimate_text(spread.percentiles[end])[0] for end in ("p5", "p95"))
+        low, high = (_percentile_text(spread, end) for end in ("p5", "p95"))
         return f"Over the doubts, {metric} lies between {low} and {high} nine times in ten."
     sign = 1 if metric in MORE_IS_BETTER else -1
     worst = min([first.stated, *first.sweep, *first.stresses], key=lambda case: sign * case.metrics[metric].mean)
@@ -176,13 +177,22 @@ def _grid(result: StressResult, policy: Findings) -> RenderableType | None:
     )
 
 
+def _percentile_text(spread: Spread, name: str) -> str:
+    """With few draws a tail's interval is very wide, and rounding by it would hide the spread."""
+    own, near = spread.percentiles[name], (spread.percentiles["p95"].mean - spread.percentiles["p5"].mean) / 10
+    low, high = max(own.low, own.mean - near), min(own.high, own.mean + near)
+    return estimate_text(replace(own, low=low, high=high, std_error=min(own.std_error, near / 2)) if near > 0 else own)[
+        0
+    ]
+
+
 def _spread(policy: Findings, metrics: Sequence[str]) -> RenderableType | None:
     if not policy.spread:
         return None
     rows = [
         [
             metric,
-            *(estimate_text(each.percentiles[name])[0] for name in ("p5", "p50", "p95")),
+            *(_percentile_text(each, name) for name in ("p5", "p50", "p95")),
             *(significant(value, 2) for value in (each.doubt_sd, each.noise_sd)),
         ]
         for metric in metrics

@@ -1,5 +1,6 @@
 import json
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import special, stats
 
 import sim
 from analysis.fit import fit
+from analysis.report.stress import headline
 from analysis.stress import stress
 from analysis.stress.tying import tie_fits
 
@@ -63,6 +65,12 @@ def test_the_spread_covers_the_true_availability_at_its_rate():
         below.append(np.mean(scale * special.gamma(1 + 1 / shape) < 1000 * math.gamma(1.5)))
     assert stats.binomtest(sum(0.05 < each < 0.95 for each in map(float, below)), 60, 0.9).pvalue > 0.01
     assert stats.kstest(below, "uniform").pvalue > 0.01  # and so at every other rate
+
+
+def test_few_draws_still_show_the_ends_in_order():
+    result = stress(alone(WEIBULL), fits=fitted(20 * LIVES, distribution="weibull"), draws=64, effort=0.005, seed=1)
+    low, high = map(float, re.findall(r"\d\.\d+", headline(result)))
+    assert low < high < 1
 
 
 def test_draws_keep_their_correlation_and_follow_the_scenarios_unit():
