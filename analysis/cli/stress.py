@@ -45,6 +45,7 @@ def stress(
     seed: options.Seed = None,
     engine: options.Engine = options.EngineName.AUTO,
     workers: options.Workers = None,
+    cluster: options.Cluster = None,
     as_json: options.Json = False,
     out: options.Out = None,
     report: options.Report = None,
@@ -81,6 +82,7 @@ def stress(
             confidence=confidence,
             engine=engine.value,
             workers=workers,
+            cluster=cluster,
             progress=progress,
         )
     if as_json:

@@ -26,7 +26,7 @@ from sim import Progress, RamsimError, Scenario
 from sim.model.errors import Problem, ScenarioError, unknown
 from sim.running import arguments
 from sim.running.choice import compiled_is_ready
-from sim.running.workers import start_workers
+from sim.running.workers import Cluster, start_workers
 
 WORK = 6e7  # forecast events for one policy at an effort of 1: about ten seconds of one core
 
@@ -50,6 +50,7 @@ def stress(
     confidence: float = 0.95,
     engine: str = "auto",
     workers: int | None = None,
+    cluster: Cluster | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> StressResult:
     """Find out whether a scenario, or each of several by name, survives being wrong about its parameters.
@@ -82,7 +83,7 @@ def stress(
     if engine == "compiled" and progress and not compiled_is_ready():
         progress(Progress("compiling"))
     budget = work * len(scenarios) * (1 + _FOR_REGRET * (len(scenarios) > 1))
-    with closing(start_workers(engine, workers)) as pool:
+    with closing(start_workers(engine, workers, cluster)) as pool:
         bench = Bench(pool, metrics, seed, confidence, first.time_unit, budget, progress)
         findings = _try_all(bench, scenarios, programme, work)
     run = StressRun(

@@ -69,6 +69,7 @@ class Checkpoint:
                 f"{self.path} holds an unfinished run that differs in: {', '.join(changed)}. "
                 f"Repeat its command to finish it, {_WAY_OUT}"
             )
+        self._due += stage.seconds
         return stage
 
     def _state(self, document: Any) -> Any:

@@ -115,7 +115,7 @@ def test_a_policy_and_its_event_log_travel(client, tmp_path):
     [
         "run pump_station -n 500",
         "validate pump_station --claim availability=0.9",
-        "optimize spares --simulate --effort 0.002",
+        "optimize panel_policy --simulate --effort 0.002 -n 4096",
         "stress pump_station --effort 0.002",
         "compare pump_station --variant kits=1 -n 500",
         "importance pump_station -n 100",

@@ -39,8 +39,9 @@ def unfinished(folder, scenario="pump_station", **options):
     return result
 
 
-def test_a_killed_run_resumes_with_the_seed_that_it_drew(ramsim, tmp_path):
-    command = ["run", "pump_station", "-n", "60000", "--engine", "compiled", "--out", "kept", "--json"]
+def test_a_killed_run_resumes_with_the_seed_that_it_drew(ramsim, tmp_path, monkeypatch):
+    monkeypatch.setattr("analysis.report.plots.canvas.save_charts", lambda *_: None)  # slow, and tested elsewhere
+    command = ["run", "pump_station", "-n", "32768", "--engine", "compiled", "--out", "kept", "--json"]
     sooner = "import sim.running.checkpoint as c; c._SAVE_SECONDS = 0.05; from analysis.cli import main; main()"
     path = tmp_path / "kept" / FILE_NAME
     with subprocess.Popen([sys.executable, "-c", sooner, *command], stdout=subprocess.DEVNULL) as process:
@@ -48,11 +49,11 @@ def test_a_killed_run_resumes_with_the_seed_that_it_drew(ramsim, tmp_path):
             time.sleep(0.005)
         process.kill()
     state = json.loads(path.read_text())["state"]
-    assert 0 < state["summary"]["count"] < 60000 and not (path.parent / "result.json").exists()
+    assert 0 < state["summary"]["count"] < 32768 and not (path.parent / "result.json").exists()
 
     resumed = ramsim(*command)
     assert f"Resuming the unfinished run after {state['summary']['count']:,} histories" in resumed.err
-    unbroken = sim.simulate("pump_station", replications=60000, engine="compiled", seed=int(state["seed"]))
+    unbroken = sim.simulate("pump_station", replications=32768, engine="compiled", seed=int(state["seed"]))
     assert numbers(resumed.json()) == numbers(unbroken) == numbers(sim.Result.load(path.parent))
     assert not list(path.parent.glob("*checkpoint*"))
 

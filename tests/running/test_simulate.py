@@ -44,7 +44,7 @@ def numbers(result):
 def test_results_do_not_depend_on_workers_or_pieces(engine, effort, monkeypatch):
     alone = sim.simulate(pair(), seed=3, engine=engine, workers=1, **effort)
     together = sim.simulate(pair(), seed=3, engine=engine, workers=3, **effort)
-    monkeypatch.setattr(Runner, "_next_size", lambda self, done, stop: 64 if stop - done >= 64 else 1)
+    monkeypatch.setattr(Runner, "_next_size", lambda self, workers, done, stop: 64 if stop - done >= 64 else 1)
     in_small_pieces = sim.simulate(pair(), seed=3, engine=engine, workers=1, replications=alone.run.replications)
     assert together.run.workers == 3
     assert numbers(alone) == numbers(together) == numbers(in_small_pieces)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -72,5 +73,15 @@ def _client_of(address: str) -> Iterator[Any]:
     try:
         yield client
     finally:
-        with suppress(OSError):  # the scheduler may be gone
+        _close(client)
+
+
+def _close(client: Any) -> None:
+    """If the scheduler has gone, Dask would log a traceback above the error that says so."""
+    log = logging.getLogger("distributed.client")
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        with suppress(OSError):
             client.close(timeout=_CONNECT_SECONDS)
+    finally:
+        log.disabled = was_disabled
