@@ -20,8 +20,8 @@ from sim.running.workers import Workers, start_workers
 
 T = TypeVar("T")
 
-# Forecast events in about a tenth of a second of one core. Handing a piece over takes about a hundredth.
-_WORTH_SENDING = {"compiled": 600_000, "simpy": 3_000}
+# Forecast events in about a quarter of a second of one core. The round trips of a job take up to a tenth.
+_WORTH_SENDING = {"compiled": 2_000_000, "simpy": 8_000}
 _OTHER_ARITHMETIC = (
     "Some of the cluster's machines round differently from this one. The estimates are sound, but the seed will not "
     "repeat them bit for bit."
@@ -35,7 +35,7 @@ class ClusterWorkers:
 
     def __init__(self, engine: str, count: int | None, cluster: object) -> None:
         self.engine = engine
-        self.first_piece_events = _WORTH_SENDING[engine]
+        self.first_piece_events = _WORTH_SENDING[engine] // 4
         self.start_up_seconds = 0.0
         self._batch = uuid.uuid4().hex
         self._plants: dict[int, tuple[Plant, Any]] = {}  # by identity, the latest used last
