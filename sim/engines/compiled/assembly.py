@@ -13,6 +13,7 @@ import numpy as np
 
 from sim.engines.compiled.kernel import state
 from sim.engines.compiled.kernel.network import is_connected
+from sim.engines.compiled.kernel.world import Agenda, Parts, Roster, Tally, World
 from sim.engines.histories import curve_times
 from sim.engines.limits import INSTANT, most_rounds
 from sim.engines.weak_points import WeakPoints
@@ -23,15 +24,15 @@ from sim.sampling.streams import stream_key
 _FILLED_IN_LATER: Any = None
 
 
-def assemble(plant: Plant, *, forcing: bool) -> state.World:
+def assemble(plant: Plant, *, forcing: bool) -> World:
     parts = _Assembly(plant).parts(forcing)
     units = len(parts.units)
     timers = units + len(parts.stores) + len(parts.shocks) + len(parts.conditions) + len(parts.calendars)
-    return state.World(
+    return World(
         parts=parts,
         batch=_FILLED_IN_LATER,
         agenda=_agenda(timers),
-        tally=state.Tally(spare_cost=_paid_at_start(plant, [store.price * store.stock for store in plant.stores])),
+        tally=Tally(spare_cost=_paid_at_start(plant, [store.price * store.stock for store in plant.stores])),
         due_timers=_roster(timers),
         touched=_roster(units),
         due_orders=_roster(len(parts.task_orders)),
@@ -49,13 +50,13 @@ def assemble(plant: Plant, *, forcing: bool) -> state.World:
     )
 
 
-def _roster(capacity: int) -> state.Roster:
-    return state.Roster([0] * capacity, [False] * capacity)
+def _roster(capacity: int) -> Roster:
+    return Roster([0] * capacity, [False] * capacity)
 
 
-def _agenda(timers: int) -> state.Agenda:
+def _agenda(timers: int) -> Agenda:
     leaves = 1 << (timers - 1).bit_length()  # paths of one length are walked faster
-    return state.Agenda(
+    return Agenda(
         leaves, [state.NEVER] * (2 * leaves), [0] * leaves + list(range(leaves)), max(leaves.bit_length() - 8, 0)
     )
 
@@ -92,7 +93,7 @@ class _Assembly:
         self.nodes = [unit.node for unit in self.units]
         self.task_orders: list[state.Order] = []
 
-    def parts(self, forcing: bool) -> state.Parts:
+    def parts(self, forcing: bool) -> Parts:
         plant = self.plant
         standbys = self.standbys()
         blocks = [self.add_block(number, block) for number, block in enumerate(plant.blocks)]
@@ -100,7 +101,7 @@ class _Assembly:
         tasks = [(task, self.add_task(number, task)) for number, task in enumerate(plant.tasks)]
         shared_loads = self.shared_loads(blocks)
         self.mark_plain_units()
-        return state.Parts(
+        return Parts(
             units=self.units,
             stores=self.stores,
             shocks=shocks,

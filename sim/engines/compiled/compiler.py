@@ -8,7 +8,7 @@ import pkgutil
 
 from sim.engines.compiled import kernel
 from sim.engines.compiled.kernel.history import run_batch
-from sim.engines.compiled.kernel.state import Batch, World
+from sim.engines.compiled.kernel.world import Batch, World
 from sim.engines.compiled.machine_code import MachineCode
 from sim.engines.compiled.program import compile_program
 from sim.sampling import controls, gamma, laws, normal, streams, wear

@@ -13,6 +13,7 @@ from sim.engines.compiled.assembly import assemble
 from sim.engines.compiled.cache import read_cache, write_cache
 from sim.engines.compiled.image import Image
 from sim.engines.compiled.kernel import state
+from sim.engines.compiled.kernel.world import CANCELLED, ENDLESS_HISTORY, FINISHED, MOST_LINKS, Batch, Chain
 from sim.engines.compiled.machine_code import LoadedKernel, MachineCode
 from sim.engines.histories import CURVE_POINTS, LOG_ENTRY, Columns, Forcing, Histories
 from sim.engines.limits import endless_history, endless_instant, most_rounds
@@ -95,7 +96,7 @@ class CompiledEngine:
         log: Any = np.empty(log_room, dtype=LOG_ENTRY)
         cancellations: Any = self._cancellations
         memory, fresh = self._memory()
-        batch = state.Batch(
+        batch = Batch(
             seed=seed,
             history=first,
             count=count,
@@ -116,17 +117,17 @@ class CompiledEngine:
         batch_image = Image(batch)
         batch_memory = batch_image.instantiate()
         ending = prepare()(memory.ctypes.data, batch_memory.ctypes.data)
-        if ending != state.FINISHED:
+        if ending != FINISHED:
             raise self._error(ending, batch_image.read(batch_memory, batch, "history"), memory)
         entries = batch_image.read(batch_memory, batch, "log_length")
         return Histories(rows, down_changes[:-1].cumsum(), log[:entries].copy() if log_room else None), entries
 
-    def _chain(self) -> state.Chain:
+    def _chain(self) -> Chain:
         zeros: Any = np.zeros
         key, forcing = stream_key("", "forcing"), self._forcing or Forcing((), ())
-        return state.Chain(
-            causes=zeros(state.MOST_LINKS, np.int64),
-            levels=zeros(state.MOST_LINKS),
+        return Chain(
+            causes=zeros(MOST_LINKS, np.int64),
+            levels=zeros(MOST_LINKS),
             scores=zeros(self._width),
             traced_stores=forcing.traced_stores,
             traced_units=forcing.traced_units,
@@ -144,10 +145,10 @@ class CompiledEngine:
         return own.memory, own.fresh
 
     def _error(self, ending: int, history: int, memory: NDArray[np.int64]) -> Exception:
-        if ending == state.CANCELLED:
+        if ending == CANCELLED:
             return Cancelled()
         time = self._image.read(memory, self._world, "now")
-        if ending == state.ENDLESS_HISTORY:
+        if ending == ENDLESS_HISTORY:
             return endless_history(history, time)
         late = most_rounds(self._plant) - 100
         units = zip(self._plant.units, self._world.parts.units, strict=True)

@@ -1,1 +1,1 @@
-"""The compiled engine's logic: plain functions on the dataclasses of `state`, all of which numba compiles together."""
+"""The compiled engine's logic: plain functions on the classes of `state` and `world`, compiled together by numba."""

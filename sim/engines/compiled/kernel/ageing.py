@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from sim.engines.compiled.kernel.basics import draw_uniform
 from sim.engines.compiled.kernel.causes import begin_forcible_life
-from sim.engines.compiled.kernel.state import NEVER, OUT_OF_SERVICE, RUNNING, Job, Mode, Unit, World
+from sim.engines.compiled.kernel.state import NEVER, OUT_OF_SERVICE, RUNNING, Job, Mode, Unit
+from sim.engines.compiled.kernel.world import World
 from sim.engines.limits import INSTANT
 from sim.sampling.inlining import inlined
 from sim.sampling.laws import hazard, is_discrete

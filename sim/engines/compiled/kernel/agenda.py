@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from sim.engines.compiled.kernel.state import NEVER, Agenda
+from sim.engines.compiled.kernel.state import NEVER
+from sim.engines.compiled.kernel.world import Agenda
 from sim.engines.compiled.primitives import choose
 from sim.sampling.inlining import inlined
 

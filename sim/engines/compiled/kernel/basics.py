@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from sim.engines.compiled.kernel.state import Roster, Stream, World
+from sim.engines.compiled.kernel.state import Stream
+from sim.engines.compiled.kernel.world import Roster, World
 from sim.sampling.inlining import inlined
 from sim.sampling.laws import FIXED, Law, quantile
 from sim.sampling.streams import MASK, STEP, mix, to_uniform

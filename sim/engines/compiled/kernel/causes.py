@@ -10,7 +10,8 @@ from __future__ import annotations
 import math
 
 from sim.engines.compiled.kernel.basics import draw_uniform
-from sim.engines.compiled.kernel.state import MOST_LINKS, NATURAL, Cause, Mode, Shock, Unit, World
+from sim.engines.compiled.kernel.state import NATURAL, Cause, Mode, Shock, Unit
+from sim.engines.compiled.kernel.world import MOST_LINKS, World
 from sim.sampling.laws import Law, age_at_hazard
 from sim.sampling.wear import set_threshold
 

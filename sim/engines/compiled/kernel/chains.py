@@ -15,7 +15,8 @@ from sim.engines.compiled.kernel.ageing import present_age
 from sim.engines.compiled.kernel.basics import draw_uniform
 from sim.engines.compiled.kernel.causes import mark_of
 from sim.engines.compiled.kernel.cuts import select_likely_partners
-from sim.engines.compiled.kernel.state import MOST_LINKS, NATURAL, Cause, Chain, World
+from sim.engines.compiled.kernel.state import NATURAL, Cause
+from sim.engines.compiled.kernel.world import MOST_LINKS, Chain, World
 from sim.sampling.laws import cumulative_hazard
 
 # Half of the choices go evenly to the likely causes, so that a very rare one that matters is not missed, and half by

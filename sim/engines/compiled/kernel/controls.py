@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from sim.engines.compiled.kernel.ageing import present_age
 from sim.engines.compiled.kernel.basics import draw_uniform
-from sim.engines.compiled.kernel.state import OUT_OF_SERVICE, RUNNING, Unit, World
+from sim.engines.compiled.kernel.state import OUT_OF_SERVICE, RUNNING, Unit
+from sim.engines.compiled.kernel.world import World
 from sim.sampling.controls import overlap_surplus, probe_lead, surplus_failures
 from sim.sampling.inlining import inlined
 from sim.sampling.laws import hazard

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from sim.engines.compiled.kernel.state import REPAIR, Block, Unit, World
+from sim.engines.compiled.kernel.state import REPAIR, Block, Unit
+from sim.engines.compiled.kernel.world import World
 
 
 def marks_of_outage(world: World) -> int:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from sim.engines.compiled.kernel.network import is_connected
-from sim.engines.compiled.kernel.state import Block, Node, World
+from sim.engines.compiled.kernel.state import Block, Node
+from sim.engines.compiled.kernel.world import World
 from sim.sampling.inlining import inlined
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from sim.engines.compiled.image import layout_of
-from sim.engines.compiled.kernel.state import Mode, Order, Unit, World
+from sim.engines.compiled.kernel.state import Mode, Order, Unit
+from sim.engines.compiled.kernel.world import World
 from sim.engines.compiled.primitives import prefetch, prefetch_item
 from sim.sampling.inlining import inlined
 

@@ -11,7 +11,9 @@ from sim.engines.compiled.kernel.chains import add_link, all_marks, is_chain_ope
 from sim.engines.compiled.kernel.cuts import marks_of_outage
 from sim.engines.compiled.kernel.rounds import has_work_left, work_round
 from sim.engines.compiled.kernel.start import begin_history, enter_instant, is_cancelled
-from sim.engines.compiled.kernel.state import (
+from sim.engines.compiled.kernel.throughput import update_delivery
+from sim.engines.compiled.kernel.totals import outage_cost, unit_column, write_row
+from sim.engines.compiled.kernel.world import (
     CANCELLED,
     ENDLESS_HISTORY,
     ENDLESS_INSTANT,
@@ -21,8 +23,6 @@ from sim.engines.compiled.kernel.state import (
     Chain,
     World,
 )
-from sim.engines.compiled.kernel.throughput import update_delivery
-from sim.engines.compiled.kernel.totals import outage_cost, unit_column, write_row
 from sim.engines.histories import SystemTotal, UnitTotal
 from sim.engines.limits import INSTANT, MOST_INSTANTS
 

@@ -8,12 +8,13 @@ from sim.engines.compiled.kernel.basics import clear, enrol, sort
 from sim.engines.compiled.kernel.controls import watch_partners
 from sim.engines.compiled.kernel.outages import judge_system
 from sim.engines.compiled.kernel.queues import assign_crews
-from sim.engines.compiled.kernel.state import NEVER, OUT_OF_SERVICE, Unit, World
+from sim.engines.compiled.kernel.state import NEVER, OUT_OF_SERVICE, Unit
 from sim.engines.compiled.kernel.stores import receive_deliveries, serve_stores
 from sim.engines.compiled.kernel.surroundings import draw_conditions, step_conditions, strike
 from sim.engines.compiled.kernel.tasks import age_task_time, call_age_tasks, call_calendar_tasks, place_due_tasks
 from sim.engines.compiled.kernel.units import begin_running, start_idle_units, wear_out
 from sim.engines.compiled.kernel.work import end_work, start_ready_work
+from sim.engines.compiled.kernel.world import World
 from sim.sampling.inlining import inlined
 
 

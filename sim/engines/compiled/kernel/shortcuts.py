@@ -19,21 +19,19 @@ from sim.engines.compiled.kernel.foresight import look_ahead
 from sim.engines.compiled.kernel.outages import judge_system
 from sim.engines.compiled.kernel.queues import join, leave
 from sim.engines.compiled.kernel.state import (
-    FAILURE,
     NEVER,
     NOT_DUE,
     OUT_OF_SERVICE,
     RUNNING,
     UNDER_WAY,
-    UP,
     Crew,
     Mode,
     Order,
     Unit,
-    World,
 )
 from sim.engines.compiled.kernel.throughput import change_output
 from sim.engines.compiled.kernel.work import count_work
+from sim.engines.compiled.kernel.world import FAILURE, UP, World
 from sim.engines.histories import Event
 from sim.sampling.inlining import inlined
 from sim.sampling.laws import FIXED, quantile

@@ -6,10 +6,11 @@ from sim.engines.compiled.kernel.ageing import begin_life, hazard_factor
 from sim.engines.compiled.kernel.agenda import set_timer
 from sim.engines.compiled.kernel.basics import enrol, log
 from sim.engines.compiled.kernel.rounds import set_unit_timers
-from sim.engines.compiled.kernel.state import IDLE, Batch, World
+from sim.engines.compiled.kernel.state import IDLE
 from sim.engines.compiled.kernel.surroundings import await_shock
 from sim.engines.compiled.kernel.tasks import set_calendar
 from sim.engines.compiled.kernel.throughput import change_output
+from sim.engines.compiled.kernel.world import Batch, World
 from sim.engines.compiled.primitives import copy_words
 from sim.engines.histories import Event
 from sim.engines.limits import INSTANT

@@ -5,7 +5,8 @@ from __future__ import annotations
 from sim.engines.compiled.kernel.agenda import set_timer
 from sim.engines.compiled.kernel.basics import clear, draw_duration, log, sort
 from sim.engines.compiled.kernel.queues import change_stock, leave, request_crew
-from sim.engines.compiled.kernel.state import NEVER, REPAIR, Store, World
+from sim.engines.compiled.kernel.state import NEVER, REPAIR, Store
+from sim.engines.compiled.kernel.world import World
 from sim.engines.histories import Event
 
 

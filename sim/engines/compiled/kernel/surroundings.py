@@ -5,8 +5,9 @@ from __future__ import annotations
 from sim.engines.compiled.kernel.agenda import set_timer
 from sim.engines.compiled.kernel.basics import draw_duration, draw_uniform, enrol, happens, log
 from sim.engines.compiled.kernel.causes import draw_forced_hits, goes_wrong, next_wait, occur
-from sim.engines.compiled.kernel.state import NATURAL, OUT_OF_SERVICE, Condition, Shock, World
+from sim.engines.compiled.kernel.state import NATURAL, OUT_OF_SERVICE, Condition, Shock
 from sim.engines.compiled.kernel.units import fail
+from sim.engines.compiled.kernel.world import World
 from sim.engines.histories import Event
 from sim.sampling.laws import age_at_hazard
 

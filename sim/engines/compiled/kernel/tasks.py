@@ -6,7 +6,8 @@ from sim.engines.compiled.kernel.ageing import has_reached_age, intensity, prese
 from sim.engines.compiled.kernel.agenda import set_timer
 from sim.engines.compiled.kernel.basics import clear, enrol, log, sort
 from sim.engines.compiled.kernel.queues import place_task
-from sim.engines.compiled.kernel.state import NEVER, NOT_DUE, Calendar, Job, Order, Unit, World
+from sim.engines.compiled.kernel.state import NEVER, NOT_DUE, Calendar, Job, Order, Unit
+from sim.engines.compiled.kernel.world import World
 from sim.engines.histories import Event
 from sim.engines.limits import INSTANT
 from sim.sampling.inlining import inlined

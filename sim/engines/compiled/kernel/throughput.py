@@ -6,7 +6,8 @@ import math
 
 from sim.engines.compiled.kernel.basics import clear, enrol, sort
 from sim.engines.compiled.kernel.network import maximum_flow
-from sim.engines.compiled.kernel.state import Block, Demand, Node, Unit, World
+from sim.engines.compiled.kernel.state import Block, Demand, Node, Unit
+from sim.engines.compiled.kernel.world import World
 from sim.engines.limits import SHORTFALL
 
 

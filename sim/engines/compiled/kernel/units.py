@@ -17,9 +17,9 @@ from sim.engines.compiled.kernel.state import (
     Mode,
     Standby,
     Unit,
-    World,
 )
 from sim.engines.compiled.kernel.throughput import change_output
+from sim.engines.compiled.kernel.world import World
 from sim.engines.histories import Event
 
 
