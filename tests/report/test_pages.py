@@ -55,6 +55,7 @@ COMMANDS = {
     f"importance plant.json {FEW}": True,
     "stress plant.json --effort 0.002 --seed 1 --workers 1": False,
 }
+FIT = "fit lives.csv --by type --distribution exponential"  # it has no system, so a test of its own
 
 
 @pytest.fixture(scope="module")
@@ -107,7 +108,7 @@ def without_timings(data):
 def test_every_command_with_a_report_is_opened():
     commands = typer.main.get_command(app).commands
     offering = {name for name, command in commands.items() if any("--report" in each.opts for each in command.params)}
-    assert offering == {command.split()[0] for command in COMMANDS}
+    assert offering == {command.split()[0] for command in [*COMMANDS, FIT]}
 
 
 def test_a_faulty_page_is_noticed(visit, tmp_path):
@@ -146,6 +147,16 @@ def test_names_stay_text_and_the_page_repeats_its_result(command, ramsim, visit,
         download.value.save_as(Path(download.value.suggested_filename).resolve())
     again = without_timings(ramsim(*shlex.split(page.inner_text("#command"))[1:], "--json").json())
     assert again == {key: expected[key] for key in again}
+
+
+def test_a_fit_keeps_its_groups_names_and_repeats(ramsim, visit):
+    rows = [f"{name},{time},1" for name in NAMES for time in (40, 75, 90, 160)]
+    Path("lives.csv").write_text("\n".join(["type,time,failed", *rows]), encoding="utf-8")
+    first = ramsim(*FIT.split(), "--report", "page.html", "--json").json()
+    page, faults = visit("page.html")
+    assert_sound(page, faults)
+    assert all(name in page.inner_text("#numbers") and name in page.text_content("#charts") for name in NAMES)
+    assert ramsim(*shlex.split(page.inner_text("#command"))[1:], "--json").json() == first
 
 
 @pytest.mark.parametrize("problem", ["spares spares", "placement placement", "control-limit panel --set horizon=300"])
