@@ -24,6 +24,7 @@ Tool = Callable[[int, int], Answer]  # given the histories and a seed
 
 SECONDS_EACH = 0.7
 LEAST_HISTORIES = 20
+LEAST_CONTROLLED = 128  # a shorter run has no control variates
 OURS = "compiled"
 
 
@@ -65,6 +66,7 @@ def tools_for(model: str, scenario: sim.Scenario, events: float) -> dict[str, To
     if model in ("A", "B"):
         tools["plain SimPy"] = partial(plain, model, events)
     if model == "A":
+        tools["simpy, control variates"] = partial(ramsim, scenario, "simpy", True)
         tools["only the random numbers"] = partial(only_draws, events)
     return tools
 
@@ -75,12 +77,12 @@ def timed(tool: Tool, histories: int, seed: int) -> tuple[float, Answer]:
     return time.perf_counter() - start, answer
 
 
-def histories_for(tool: Tool) -> int:
-    histories = LEAST_HISTORIES
+def histories_for(tool: Tool, least: int) -> int:
+    histories = least
     tool(histories, 0)
     while (seconds := timed(tool, histories, 0)[0]) < SECONDS_EACH / 4:
         histories *= 4
-    return max(int(histories * SECONDS_EACH / seconds), LEAST_HISTORIES)
+    return max(int(histories * SECONDS_EACH / seconds), least)
 
 
 def pooled(answers: list[Answer]) -> tuple[float, float]:
@@ -101,7 +103,10 @@ def compare(model: str, rounds: int) -> None:
     scenario = models.scenario(model)
     events = sim.simulate(scenario, replications=2000, seed=0, engine="compiled").run.events / 2000
     tools = tools_for(model, scenario, events)
-    histories = {name: histories_for(tool) for name, tool in tools.items()}
+    histories = {
+        name: histories_for(tool, LEAST_CONTROLLED if "control" in name else LEAST_HISTORIES)
+        for name, tool in tools.items()
+    }
     rates, answers = {name: [] for name in tools}, {name: [] for name in tools}
     for seed in range(1, rounds + 1):
         for name, tool in tools.items():
@@ -113,8 +118,9 @@ def compare(model: str, rounds: int) -> None:
     print(f"{'':28}{'million events/s':>17}   the compiled engine is faster by")
     for name, own in rates.items():
         print(f"{name:28}{statistics.median(own) / 1e6:>17.3g}   {spread(rates[OURS], own) if name != OURS else ''}")
-    if "plain SimPy" in rates:
-        print(f"plain SimPy is faster than the simpy engine by {spread(rates['plain SimPy'], rates['simpy'])}")
+    for name in rates:
+        if name.startswith("simpy") and "plain SimPy" in rates:
+            print(f"plain SimPy against {name}: {spread(rates['plain SimPy'], rates[name])}")
 
 
 def spread(numerators: list[float], denominators: list[float]) -> str:

@@ -31,5 +31,6 @@ def overlap_surplus(span: float, lead: float, longest: float, failure_lead: floa
     A failure at a lead r before the job's end is worth g(r) = min(r, longest). The mean is ∫ g·λ·[still running] dr
     over the job, estimated from the one point `lead`, where the partner's λ is `intensity`.
     """
-    caused = min(max(failure_lead, 0.0), longest)
-    return caused - (min(lead, longest) * intensity * span * span / (2.0 * lead) if failure_lead < lead else 0.0)
+    caused = min(failure_lead, longest) if failure_lead > 0.0 else 0.0
+    share = 0.5 if lead < longest else 0.5 * longest / lead  # g(lead) / (2·lead)
+    return caused - share * intensity * span * span if failure_lead < lead else caused

@@ -179,7 +179,7 @@ def _other_hazard(law: Law, age: float) -> float:
 @inlined
 def _exp(x: float) -> float:
     """Python raises on overflow where compiled code does not, so both stop short of it."""
-    return math.exp(min(x, 690.0))
+    return math.exp(x if x < 690.0 else 690.0)
 
 
 @inlined

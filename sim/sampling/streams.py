@@ -6,7 +6,12 @@ purpose, and on nothing else: not on other units, the engine, or how histories a
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from hashlib import blake2b
+from itertools import chain
+from typing import Any
+
+import numpy as np
 
 from sim.sampling.inlining import inlined
 
@@ -15,6 +20,9 @@ MASK = 0xFFFFFFFFFFFFFFFF
 STEP = 0x9E3779B97F4A7C15
 _FIRST_MULTIPLIER = 0xBF58476D1CE4E5B9
 _SECOND_MULTIPLIER = 0x94D049BB133111EB
+
+_SINGLE_DRAWS = 8
+_BLOCK_STEPS = np.arange(1, 129, dtype=np.uint64) * np.uint64(STEP)
 
 
 @inlined
@@ -53,13 +61,21 @@ def stream_key(name: str, purpose: str, detail: str = "") -> int:
 
 
 class Stream:
-    """One stream within one history."""
+    """One stream within one history. `uniform()` gives its next draw."""
 
-    __slots__ = ("counter",)
+    __slots__ = ("uniform",)
 
     def __init__(self, history_key: int, stream_key: int) -> None:
-        self.counter = history_key + stream_key
+        self.uniform: Callable[[], float] = chain.from_iterable(_blocks(history_key + stream_key)).__next__
 
-    def uniform(self) -> float:
-        self.counter = (self.counter + STEP) & MASK
-        return to_uniform(mix(self.counter))
+
+def _blocks(counter: int) -> Iterator[list[float]]:
+    """Most streams are short. One that is not is worth handing to NumPy, which runs the same functions on arrays."""
+    for _ in range(_SINGLE_DRAWS):
+        counter = (counter + STEP) & MASK
+        yield [to_uniform(mix(counter))]
+    while True:
+        counters: Any = _BLOCK_STEPS + np.uint64(counter)
+        uniforms: Any = to_uniform(mix(counters))
+        yield uniforms.tolist()
+        counter = int(counters[-1])

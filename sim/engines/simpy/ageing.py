@@ -77,7 +77,10 @@ class Ageing:
     def intensity_at(self, time: float) -> float:
         """If the pace stays as it is until then."""
         gained = self.speed * (time - self.aged_at)
-        return sum([hazard(mode.life, mode.age + gained) for mode in self.modes]) * self.speed * self.factor
+        total = 0.0
+        for mode in self.modes:
+            total += hazard(mode.life, mode.age + gained)
+        return total * self.speed * self.factor
 
     def has_reached(self, age: float) -> bool:
         return age - self.age() <= INSTANT * max(self._clock.now, age)

@@ -11,6 +11,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from heapq import heapify, heappop, heappush
+from operator import attrgetter
 from typing import Any, Final
 
 import simpy
@@ -75,6 +76,9 @@ _Booking = tuple[int, int, int, Turn]  # step, rank, serial number, turn
 
 
 class Clock(simpy.Environment):
+    # As SimPy's, without a Python call at every reading.
+    now: float = property(attrgetter("_now"))  # type: ignore[assignment]
+
     def __init__(self, horizon: float, warm_up: float, most_rounds: int) -> None:
         super().__init__(0.0)
         self.instant_end = 0.0  # what is due by then is due now
@@ -108,6 +112,17 @@ class Clock(simpy.Environment):
     def turn(self, step: int, rank: int = 0) -> Turn:
         """The next turn in `step` within this instant."""
         return self.at(0.0, step, rank)
+
+    def is_round_over(self) -> bool:
+        """Whether nothing but the present process has anything left to do in this round."""
+        return not self._this_round and not self._queue
+
+    def go_straight_to(self, step: int) -> bool:
+        """Take the turn in `step` without waiting, if it would be the very next. Most rounds have one actor."""
+        if self._this_round or self._queue or step <= self._step:
+            return False
+        self._step = step
+        return True
 
     def step(self) -> None:
         if self._queue:
@@ -143,7 +158,8 @@ class Clock(simpy.Environment):
             self.counts, self.counted_time = True, self._now
         while later and later[0][0] <= end:
             due.append(heappop(later)[1])
-        heapify(due)
+        if len(due) > 1:
+            heapify(due)
         self.round += 1
         self._last_round = self.round + self._most_rounds
         self._instants += 1

@@ -23,28 +23,35 @@ class Controls:
         self.overlap = 0.0
 
     def hear_of_work(self, unit: Unit, end: float) -> None:
-        if unit.index in self._uniforms and self._clock.counts:
-            self._begun.append((unit, min(end, self._history.plant.horizon)))
+        if unit.index not in self._uniforms or not self._clock.counts:
+            return
+        if self._clock.is_round_over():
+            self._watch(unit, end)
+        else:
+            self._begun.append((unit, end))
             self._history.review_pace(())
 
     def watch_partners(self) -> None:
         """At the end of a round, when every pace is settled."""
         for unit, end in self._begun:
-            cover = self._weak_points.covers[unit.index]
-            block = self._history.diagram.blocks[cover.block]
-            if block.members_up == block.spec.need and end > self._clock.instant_end and unit.state is OUT:
-                span = end - self._clock.now
-                lead = probe_lead(span, self._uniforms[unit.index]())
-                for partner, longest in cover.partners:
-                    self._watch(self._history.units[partner], end, span, lead, longest)
+            self._watch(unit, end)
         self._begun.clear()
 
-    def _watch(self, partner: Unit, end: float, span: float, lead: float, longest: float) -> None:
-        ageing = partner.ageing
-        if partner.state is RUNNING and ageing.speed > 0:
-            fails_at = ageing.failure_time()
-            intensity = ageing.intensity_at(min(end - lead, fails_at))
-            self.overlap += overlap_surplus(span, lead, longest, end - fails_at, intensity)
+    def _watch(self, unit: Unit, end: float) -> None:
+        history, cover = self._history, self._weak_points.covers[unit.index]
+        block = history.diagram.blocks[cover.block]
+        if end > history.plant.horizon:
+            end = history.plant.horizon
+        if block.members_up != block.spec.need or end <= self._clock.instant_end or unit.state is not OUT:
+            return
+        span = end - self._clock.now
+        lead = probe_lead(span, self._uniforms[unit.index]())
+        for number, longest in cover.partners:
+            partner = history.units[number]
+            if partner.state is RUNNING and partner.ageing.speed > 0:
+                failure_lead = end - partner.ageing.failure_time()
+                intensity = partner.ageing.intensity_at(end - lead) if failure_lead < lead else 0.0
+                self.overlap += overlap_surplus(span, lead, longest, failure_lead, intensity)
 
     def failures(self) -> float:
         total = 0.0

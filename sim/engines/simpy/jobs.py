@@ -43,7 +43,8 @@ class Job(ABC):
         if self._crew:
             self._worker = self._crew.ask(self.spec.priority, self.rank)
             yield self._worker
-        yield clock.turn(Step.WORK, unit.index)
+        if not clock.go_straight_to(Step.WORK):
+            yield clock.turn(Step.WORK, unit.index)
 
         end = clock.now + self._duration()
         cost = self.spec.cost if clock.counts else 0.0
