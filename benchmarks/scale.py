@@ -16,7 +16,8 @@ from sim.io import to_yaml
 
 
 def rate(scenario: sim.Scenario, histories: int, workers: int, seed: int) -> float:
-    run = sim.simulate(scenario, replications=histories, seed=seed, engine="compiled", workers=workers).run
+    options = {"engine": "compiled", "workers": workers, "control_variates": False}
+    run = sim.simulate(scenario, replications=histories, seed=seed, **options).run
     return run.events / run.seconds
 
 
