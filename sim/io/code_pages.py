@@ -35,6 +35,10 @@ _SIGN_IN_WORD = re.compile(
 _SIGN_BY_LETTER = re.compile(
     r"[¢-ª¬-¶¸-º¼-¾×÷][^\x00-\xbf×÷]{2}|[^\x00-\xbf×÷][¢-ª¬-±´-¶¸-º¼-¾×÷]"
 )  # as in Chinese, misread
+_UNLIKE_WESTERN = re.compile(  # what č, ř, ě, ę, ć, ă, ş and the like become in code page 1252
+    r"[aeyáí]è|oè(?![lmt])|è[aeiouyáíjk]|\bè\b|[ìò]\w|[^ioé\W]ù|ù\w|[bdmnptv]ì\b|ø[aeiáí]|[aeiouáí]ø"
+    r"|[ijkwz]ê|[aeiouy]æ|[ãæêî]\b|ã[^eos]|\bî(?!l)|û[^lrt]|[ðþý]|\b[^\Wa-zàé\d_µºª]\b"
+)
 _IDEOGRAPH = re.compile(rb"[\xb0-\xd7][\xa1-\xfe]")  # a common Chinese or Korean character, or two capitals
 _SAMPLE = 20_000  # bytes, of lines that are not plain ASCII
 
@@ -43,7 +47,11 @@ def likely_code_pages(raw: bytes) -> list[str]:
     """Those in which the text reads as some language does; it may be none, or several."""
     sample = b"\n".join(line for line in raw.splitlines() if not line.isascii())[:_SAMPLE]
     likely = _alphabetic_pages(raw, sample)
-    return [*likely, "gbk", "cp949"] if likely and _IDEOGRAPH.sub(b"", sample).isascii() else likely
+    if likely and _IDEOGRAPH.sub(b"", sample).isascii():
+        return [*likely, "gbk", "cp949"]
+    if "cp1252" in likely and not _UNLIKE_WESTERN.search(sample.decode("cp1252").lower()):
+        return ["cp1252"]  # by far the commonest
+    return likely
 
 
 def _alphabetic_pages(raw: bytes, sample: bytes) -> list[str]:

@@ -27,7 +27,8 @@ def read_delimited(raw: bytes, file: str, expected: Sequence[str], encoding: str
         raise mistake(f"has more than the limit of {MAX_CELLS:,} cells", file=file)
     grid = Grid(file, _rows(text, delimiter, file), delimiter)
     if decoded.guess:
-        grid.notes.append(f"{file}: is not UTF-8, and was read as {decoded.guess}.")
+        advice = f"If names look wrong, {settled_by('encoding', 'NAME')}"
+        grid.notes.append(f"{file}: is not UTF-8, and was read as {decoded.guess}. {advice}.")
     if decoded.doubtful:
         for line, cells in grid.rows:
             for position, cell in enumerate(cells):
