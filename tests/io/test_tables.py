@@ -151,6 +151,7 @@ def test_dates(column):
     [
         ("Kühlpumpe Süd 40 °C", "cp1252"),
         ("Bomba de presión, baño", "cp1252"),
+        *((name, "cp1252") for name in ("Crème", "Débit", "Pompe à eau", "Chaudière", "Fenêtre", "Kjøler", "Caffè")),
         ("Sprężarka główna", "cp1250"),
         ("Насос охлаждения", "cp1251"),
         ("Αντλία νερού", "cp1253"),
@@ -167,7 +168,8 @@ def test_a_code_page_that_only_one_language_fits(save, name, page):
 
 @pytest.mark.parametrize(
     ("name", "page"),
-    [("Crème", "cp1252"), ("Dveře", "cp1250"), ("冷却水泵", "gbk"), ("白持谅叭", "gbk"), ("阀门", "gbk")],
+    [(name, "cp1250") for name in ("Dveře", "Měnič", "Čerpadlo", "Točka", "Sprzęt", "Pompă")]
+    + [("Şalter", "cp1254"), ("冷却水泵", "gbk"), ("白持谅叭", "gbk"), ("阀门", "gbk")],
 )
 def test_a_code_page_that_changes_a_name_needs_its_option(column, name, page):
     with pytest.raises(RamsimError, match=f"t.csv:2: x: .*`encoding: {page}`"):
@@ -302,3 +304,28 @@ def test_any_bytes_end_in_a_result_or_our_error(save, noise, clean, position):
 def test_any_cells_end_in_a_result_or_our_error(save, rows, delimiter, has_header):
     rows = [["part", "action", "cost", "time (h)"]] * has_header + rows
     read_every_way(save("\n".join(map(delimiter.join, rows)).encode(errors="replace")))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(f"name,mtbf {unit}\na,2\nb,0.5\n" for unit in ("（days）", "［days］", "【d】")),
+        "name,mtbf\n,（days）\na,2\nb,0.5\n",
+        "name,mtbf,Unit\na,2,days\nb,12,h\n",
+        "name,MTBF unit,count,mtbf\na,days,1,2\nb,hours,1,12\n",
+    ],
+)
+def test_a_unit_wherever_it_stands(save, text):
+    assert read_table(save(text), HEADINGS).require("mtbf").times("h") == [48, 12]
+
+
+def test_a_unit_that_cannot_be_placed_is_not_passed_over(save):
+    with pytest.raises(RamsimError, match="Unit: it is unclear which column"):
+        read_table(save("name,mtbf,mttr,Unit\na,200,2,days\n"), HEADINGS)
+    assert "'days' in a title is not used" in read_table(save("All times in days\n" + CLEAN), HEADINGS).notes[0]
+
+
+@pytest.mark.parametrize("unit", ["dd/mm/yyyy", "(date)", "TT.MM.JJJJ", "YYYY-MM-DD hh:mm"])
+def test_a_row_of_units_over_dates(save, unit):
+    table = read_table(save(f"name,since\n,{unit}\na,2025-04-03\n"), HEADINGS)
+    assert table.require("since").dates() == [datetime(2025, 4, 3)]

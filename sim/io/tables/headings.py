@@ -24,6 +24,8 @@ _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
 _LAST_WORD = re.compile(r"(.*?[^\s_,/-])(?:[\s_]+in)?[\s_,/-]+([^\s_,/-]+)", re.DOTALL | re.IGNORECASE)
 _BARE_SUFFIX = re.compile(r"[%$€£]|usd|eur|gbp|[kmg]wh?|kg|km")
 _ARABIC_FORMS = str.maketrans("يىك", "ییک")
+_WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
+_DATE_FORMAT = re.compile(r"date|datum|([dmytja])\1+([-/. ]([dmytja])\3+){2}( hh:mm(:ss)?)?")
 _LONGEST = 200
 
 
@@ -45,8 +47,10 @@ def time_unit(text: str | None) -> str | None:
 
 def is_unit(text: str) -> bool:
     """Whether a cell could belong to a row of units."""
+    text = text.translate(_WIDE_BRACKETS)
     bracketed = text[:1] in ("(", "[") and text[-1:] in (")", "]")
-    return bracketed or time_unit(text) is not None or bool(_OTHER_UNITS.fullmatch(_folded(text)))
+    named = _OTHER_UNITS.fullmatch(_folded(text)) or _DATE_FORMAT.fullmatch(_folded(text))
+    return bracketed or time_unit(text) is not None or bool(named)
 
 
 @lru_cache(maxsize=4096)
@@ -54,7 +58,7 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
     """Of "MTBF (h)", "mtbf_h" or "MTBF in hours". A heading such as "Hours" is both."""
     if len(heading) > _LONGEST:
         return heading, None
-    if (match := _BRACKETED.fullmatch(heading.replace("（", "(").replace("）", ")"))) and match[1]:
+    if (match := _BRACKETED.fullmatch(heading.translate(_WIDE_BRACKETS))) and match[1]:
         if match[2] == "s" and heading[len(match[1])] == "(" and time_unit(match[1]):  # Hour(s)
             return match[1], match[1]
         return match[1], match[2].strip() or None

@@ -17,6 +17,7 @@ from sim.io.tables.headings import is_unit, letters, name_and_unit, time_unit
 from sim.io.tables.numbers import Amount, is_amount, read_amounts
 from sim.io.tables.options import TableOptions
 from sim.io.tables.table import Column, Table
+from sim.io.tables.units_apart import title_notes, with_unit_columns
 from sim.io.tables.workbook import read_workbook
 from sim.io.text import mistake, read_bytes
 from sim.model.errors import Problem, ScenarioError, shown
@@ -40,9 +41,10 @@ def read_table(path: Path, expected: Sequence[str] = (), options: TableOptions |
         raise mistake("expected rows of numbers under the header, got none", header.line, grid.file)
     if grid.delimiter == ",":  # a surplus cell may be half of a number with a decimal comma
         _refuse_long_rows(body, header, grid.file)
-    columns = _columns(grid, header, units, body, expected, options)
+    columns = with_unit_columns(_columns(grid, header, units, body, expected, options))
+    notes = (*grid.notes, *title_notes(grid.rows[: found.position], columns, grid.file))
     empty = frozenset(row.line for row in grid.rows[found.position :] if not row.cells)
-    return _without_totals(Table(grid.file, header.line, columns, tuple(grid.notes), empty))
+    return _without_totals(Table(grid.file, header.line, columns, notes, empty))
 
 
 def read_column(path: Path, column: str | None, options: TableOptions | None = None) -> tuple[list[float], list[str]]:
@@ -80,19 +82,21 @@ def _body(rows: list[Row], header: Row) -> list[Row]:
 
 
 def _has_values(row: Row) -> bool:
-    return any(is_amount(text) or is_date(text) for text in row.cells)
+    return any(map(_is_value, row.cells))
+
+
+def _is_value(text: str) -> bool:
+    return is_amount(text) or is_date(text)
 
 
 def _is_units(row: Row, below: list[Row]) -> bool:
-    """It has no value, and only units where the rows below have numbers."""
+    """It has no value, and only units where the rows below have numbers or dates."""
     if _has_values(row):
         return False
     if set(row.cells) <= {"", "-", "–"} and max(len(other.cells) for other in below) > 1:
         return True
     over_numbers = [
-        text
-        for i, text in enumerate(row.cells)
-        if text and any(is_amount(other.cells[i]) for other in below[:20] if i < len(other.cells))
+        text for i, text in enumerate(row.cells) if text and any(_is_value(_at(other.cells, i)) for other in below[:20])
     ]
     is_named = bool(row.cells[0]) and not is_unit(row.cells[0])
     return (
@@ -169,7 +173,7 @@ def _columns(
 
 def _name_and_unit(heading: str, below: str, line: int, file: str) -> tuple[str, str | None]:
     name, unit = name_and_unit(heading)
-    below = below.strip("()[]-– ")
+    below = below.strip("()[]（）［］【】-– ")
     if time_unit(unit) and time_unit(below) and time_unit(unit) != time_unit(below):
         raise mistake(f"the column {heading!r} has another unit, {below!r}, under it", line, file)
     return name, below or (unit or "").strip("-– ") or None
