@@ -11,7 +11,7 @@ from analysis.fit import life_records
 from analysis.fit.life import fit_lives
 from analysis.fit.model import Findings, Request
 from analysis.fit.result import FitResult
-from analysis.fit.unit_logs import UNIT
+from analysis.fit.unit_logs import UNIT, unit_names
 from sim import RamsimError
 from sim.io.tables import Table, TableOptions, read_table
 from sim.io.tables import time_unit as unit_named
@@ -149,8 +149,9 @@ def _kind_of(table: Table, groups: Mapping[str | None, Sequence[int]]) -> str:
         return "life"
     installed = table.find(*life_records.HEADINGS["installed"])
     dated = installed and not any(cell.is_empty for cell in installed.cells)
+    spelt = unit_names(units)
     names = [
-        (group, units.cells[row].text, installed.cells[row].text if installed and dated else "")
+        (group, spelt[row], installed.cells[row].text if installed and dated else "")
         for group, rows in groups.items()
         for row in rows
         if units.cells[row].text

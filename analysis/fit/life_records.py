@@ -108,11 +108,40 @@ def _check_columns(table: Table, columns: dict[str, Column], request: Request) -
         raise _refusal(table, f"expected {columns['failed'].heading!r} or {columns['censored'].heading!r}, not both")
     if "lower" in columns and "upper" not in columns:
         raise _refusal(table, f"expected a column 'upper' to go with {columns['lower'].heading!r}")
+    if "time" in columns and "failed_on" not in columns:
+        check_is_age(table, columns["time"], request)
+    if "installed" in columns:
+        warnings += _repeats(spare, columns["installed"])
     if not columns.keys() & {"failed", "censored", "failed_on", "upper"}:
         if request.until or columns["time"] is table.find(*UNTIL) or any(map(holds_outcomes, spare)):
             raise _refusal(table, "expected a column 'failed'; name yours with --column failed=HEADING")
         warnings.append(f"{table.file} has no column 'failed', so every row is taken as a failure.")
     return warnings
+
+
+def check_is_age(table: Table, column: Column, request: Request) -> None:
+    """Beside the date of an event, a "Duration" may be the stoppage's and a "Time" the time of day."""
+    dates = table.find(*HEADINGS["failed_on"], "date")
+    if "time" in request.columns or dates is None or column.holds_dates:
+        return
+    is_clock = column is table.find("time") and any(":" in cell.text for cell in column.cells)
+    if is_clock or column is table.find("duration", "hours"):
+        choices = " or ".join(f'--column "time={each.name}"' for each in (dates, column))
+        message = f"this could be an age, the length of a stoppage or a time of day; say which gives the age: {choices}"
+        raise ScenarioError([column.problem(message)])
+
+
+def _repeats(spare: Sequence[Column], installed: Column) -> list[str]:
+    """A name that recurs with one date of installation may be a repaired machine's, under an unknown heading."""
+    for column in spare:
+        named = [(a.text, b.text) for a, b in zip(column.cells, installed.cells, strict=True) if not a.is_empty]
+        names = {name for name, _ in named}
+        if len(set(named)) == len(names) < len(named) == len(column.cells):
+            return [
+                f"Each row is taken as a life of its own. If {column.heading!r} names machines that were repaired, "
+                f'give --column "unit={column.name}".'
+            ]
+    return []
 
 
 def holds_outcomes(column: Column) -> bool:

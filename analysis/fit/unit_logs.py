@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from analysis.fit.life_records import HEADINGS, LEAST_AGE, MOST_AGE, UNTIL, Clock, holds_outcomes
+from analysis.fit.life_records import HEADINGS, LEAST_AGE, MOST_AGE, UNTIL, Clock, check_is_age, holds_outcomes
 from analysis.fit.model import Request
 from sim.io.tables import Cell, Column, Table
 from sim.model.errors import ScenarioError
 
-UNIT = ("unit", "machine", "asset", "system", "equipment", "tag", "serial", "serial_number", "id")
+_THINGS = ("unit", "machine", "asset", "system", "equipment", "tag", "serial")
+UNIT = (*_THINGS, *(f"{thing}_{label}" for label in ("id", "no", "number", "name") for thing in _THINGS), "id")
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ def read_logs(table: Table, request: Request, also_used: Sequence[Column] = ()) 
         raise ScenarioError(cell.refusal("the name of a unit") for cell in names.cells if not cell.text)
     if count := table.find(*HEADINGS["count"]):
         raise ScenarioError([count.problem("expected a row for each event of each unit, so no counts")])
-    times = table.require(*(name for name in HEADINGS["time"] if name not in UNTIL), *HEADINGS["failed_on"])
+    times = _times(table, request)
     found = {"upper": table.find(*UNTIL), **{role: table.find(*HEADINGS[role]) for role in ("entry", "installed")}}
     columns = {"time": times} | {role: column for role, column in found.items() if column}
     outcomes, outcome_column = _outcomes(table, also_used)
@@ -61,7 +62,7 @@ def read_logs(table: Table, request: Request, also_used: Sequence[Column] = ()) 
     ages = {role: _ages(clock, role, column) for role, column in columns.items() if role != "installed"}
     ends = clock.ages_at_end(len(table.rows))
     rows: dict[tuple[str, object], list[Row]] = {}
-    for at, key in enumerate(zip(names.texts(), starts, strict=True)):
+    for at, key in enumerate(zip(unit_names(names), starts, strict=True)):
         rows.setdefault(key, []).append(Row(ages["time"][at], outcomes[at], times.cells[at], at))
 
     def one(role: str, own: Sequence[Row]) -> float | None:
@@ -79,6 +80,22 @@ def read_logs(table: Table, request: Request, also_used: Sequence[Column] = ()) 
     if problems := [row.cell.problem(message) for unit in units for row, message in _outside(unit)]:
         raise ScenarioError(problems)
     return Logs(units, clock.unit, outcome_column is not None, [*notes, *clock.warnings])
+
+
+def unit_names(column: Column) -> list[str]:
+    """Names that differ only in case, spacing or the script of their digits are one, spelt as it first is."""
+    spellings: dict[str, str] = {}
+    return [spellings.setdefault(cell.word, cell.text) for cell in column.cells]
+
+
+def _times(table: Table, request: Request) -> Column:
+    """A date of failure goes before any other date, such as the end of the repair."""
+    times = table.require(*(name for name in HEADINGS["time"] if name not in UNTIL), *HEADINGS["failed_on"])
+    failed_on = table.find(*HEADINGS["failed_on"])
+    if failed_on and "time" not in request.columns and (times.holds_dates or "failed_on" in request.columns):
+        return failed_on
+    check_is_age(table, times, request)
+    return times
 
 
 def _outcomes(table: Table, taken: Sequence[Column]) -> tuple[Sequence[bool | None], Column | None]:
@@ -100,12 +117,12 @@ def _unused(table: Table, used: Sequence[Column | None], has_outcomes: bool) -> 
 def _filled_in(installed: Column, names: Column) -> Column:
     """A date of installation need stand in only one of a unit's rows."""
     given: dict[str, dict[str, Cell]] = {}
-    for name, cell in zip(names.texts(), installed.cells, strict=True):
+    for name, cell in zip(unit_names(names), installed.cells, strict=True):
         if not cell.is_empty:
             given.setdefault(name, {})[cell.text] = cell
     cells = [
         next(iter(given[name].values())) if cell.is_empty and len(given.get(name, ())) == 1 else cell
-        for name, cell in zip(names.texts(), installed.cells, strict=True)
+        for name, cell in zip(unit_names(names), installed.cells, strict=True)
     ]
     return replace(installed, cells=tuple(cells))
 

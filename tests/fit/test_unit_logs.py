@@ -109,3 +109,32 @@ def test_every_fit_pastes_into_a_scenario_and_has_a_chart(ramsim, text, chart):
         lines = "".join(f"    {line}\n" for line in each["yaml"].splitlines())
         scenario = saved(f"format: 1\ntime_unit: d\nhorizon: 9\nsystem: a\ncomponents:\n  a:\n{lines}", "a.yaml")
         assert sim.load(scenario).plant.units
+
+
+def dated(unit="Machine", heading="Remarks", cell="x", names="AAA"):
+    rows = (f"{name},2020-01-01,2020-01-{day},{cell}\n" for name, day in zip(names, (11, 21, 31), strict=True))
+    return saved(f"{unit},Installed,Failure date,{heading}\n" + "".join(rows))
+
+
+def mean_life(file, **options):
+    return fit(file, distribution="exponential", **options).fits[0].parameters["mean"]
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Duration (h)", "4"), ("Hours", "4"), ("Time", "14:30")])
+def test_a_stoppage_or_a_time_of_day_is_not_taken_for_an_age(heading, cell):
+    file = dated(heading=heading, cell=cell)
+    with pytest.raises(sim.RamsimError, match='--column "time=Failure date"'):
+        mean_life(file)
+    assert mean_life(file, columns={"time": "Failure date"}) == pytest.approx(10)
+
+
+@pytest.mark.parametrize(
+    "way",
+    [{"heading": "End date", "cell": "2020-03-01"}, {"unit": "Equipment ID"}, {"names": ["P-1", "p-1", "P-۱"]}],
+)
+def test_one_machine_with_a_failure_every_ten_days(way):
+    assert mean_life(dated(**way)) == pytest.approx(10)
+
+
+def test_machines_under_an_unknown_heading_are_pointed_out():
+    assert any('--column "unit=Pump"' in each for each in fit(dated("Pump"), distribution="exponential").warnings)
