@@ -15,6 +15,10 @@ def life_yaml(name: str, parameters: Mapping[str, float], time_unit: str | None)
         variance = parameters["sigma"] ** 2
         mean = math.exp(parameters["mu"] + variance / 2)
         parameters = {"mean": mean, "sd": mean * math.sqrt(math.expm1(variance))}
+    elif name == "power_law" and time_unit and parameters["rate"] > 0:  # nor can its rate
+        shape = parameters["shape"]
+        name, parameters = "weibull", {"shape": shape, "scale": parameters["rate"] ** (-1 / shape)}
+        remark = "  # the same as power_law, in any time_unit"
     elif name in ("lognormal", "power_law") and time_unit:
         remark = f"  # needs time_unit: {time_unit}"
 

@@ -183,11 +183,11 @@ def test_turnbull_shares_out_a_wide_interval():
 def test_the_yaml_loads_and_keeps_its_unit(name):
     truth = LAWS[name][0] if name in LAWS else BATHTUB
     text = life_yaml(name, truth, "d")
-    unit, days = ("d", 1) if "needs time_unit: d" in text else ("h", 24)
-    document = {"format": 1, "time_unit": unit, "horizon": 1, "components": {"x": YAML(typ="safe").load(text)}}
+    document = {"format": 1, "time_unit": "h", "horizon": 1, "components": {"x": YAML(typ="safe").load(text)}}
     life = sim.Scenario(**document, system="x").components["x"].life
-    scaled = [getattr(life, key) for key in truth]
+    written = "weibull" if name == "power_law" else name
+    scaled = [getattr(life, key) for key in (LAWS[written][0] if written in LAWS else truth)]
     ages = np.array([0.1, 30, 60])
     with np.errstate(all="ignore"):
-        hazard = FAMILIES[name].cumulative_hazard
-        assert hazard(ages * days, *scaled) == pytest.approx(hazard(ages, *truth.values()), rel=1e-4)
+        expected = FAMILIES[name].cumulative_hazard(ages, *truth.values())
+        assert FAMILIES[written].cumulative_hazard(ages * 24, *scaled) == pytest.approx(expected, rel=1e-4)

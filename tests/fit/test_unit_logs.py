@@ -11,6 +11,11 @@ FAILURES = {"A": [120, 300, 300, 410, 480], "B": [200, 390, 470], "C": []}
 START = date(2022, 3, 1)
 
 
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 def saved(text, name="log.csv"):
     Path(name).write_text(text, encoding="utf-8")
     return name
