@@ -7,7 +7,7 @@ from rich.console import Group, RenderableType
 from analysis.compare import Comparison, Difference
 from analysis.compare.metrics import HIGHER_IS_BETTER
 from analysis.report.layout import line, sections, table
-from analysis.report.numbers import estimate_text, significant
+from analysis.report.numbers import alike, estimate_text, significant
 from analysis.report.text import counted, listed
 from sim import Estimate
 
@@ -92,10 +92,8 @@ def _signed_text(estimate: Estimate) -> tuple[str, str]:
     if min(abs(estimate.low), abs(estimate.high)) > half_width or not half_width:
         mean, interval = estimate_text(estimate)
     else:
-        mean, interval = (
-            significant(estimate.mean, 2),
-            f"{significant(estimate.low, 2)} to {significant(estimate.high, 2)}",
-        )
+        mean, low, high = alike([estimate.mean, estimate.low, estimate.high], 2)
+        interval = f"{low} to {high}"
     return f"+{mean}" if estimate.mean > 0 and mean != "0" else mean, interval
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -11,16 +12,25 @@ if TYPE_CHECKING:
 HOURS_IN = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "wk": 168.0, "mo": 730.0, "y": 8760.0}
 EXACT_DIGITS = 6  # of a value that did not vary
 
+_MOST_DECIMALS = 8
 
-def significant(value: float, digits: int = 3) -> str:
+
+def significant(value: float, digits: int = 3, *, exponent: bool | None = None) -> str:
     """The value to so many significant digits, without trailing zeros: 12,300 or 0.5 or 1.2e-07."""
     if value == 0 or not math.isfinite(value):
         return f"{abs(value) if value == 0 else value:g}"
     rounded = float(f"{value:.{digits}g}")
-    if _needs_exponent(rounded):
-        return f"{rounded:.{digits}g}"
-    text = _to_place(rounded, _leading_place(rounded) - digits + 1)
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    if exponent is None:
+        exponent = _needs_exponent(rounded)
+    text, mark, power = _to_place(rounded, _leading_place(rounded) - digits + 1, exponent).partition("e")
+    return (text.rstrip("0").rstrip(".") if "." in text else text) + mark + power
+
+
+def alike(values: Sequence[float], digits: int) -> list[str]:
+    """Each value to so many significant digits, and all in one notation."""
+    rounded = [float(f"{value:.{digits}g}") for value in values if value and math.isfinite(value)]
+    place = min(map(_leading_place, rounded), default=0) - digits + 1
+    return [significant(value, digits, exponent=_share_an_exponent(rounded, place)) for value in values]
 
 
 def estimate_text(estimate: Estimate) -> tuple[str, str]:
@@ -39,7 +49,8 @@ def estimate_text(estimate: Estimate) -> tuple[str, str]:
             place = min(place, _leading_place(value if value is mean else max(value, mean / 10)))
     step = 10.0**place
     ends = math.floor(low / step + 1e-6) * step, math.ceil(high / step - 1e-6) * step
-    return _to_place(mean, place), " to ".join(_to_place(end, place) for end in ends)
+    exponent = _share_an_exponent([round(value, -place) for value in (mean, *ends)], place)
+    return _to_place(mean, place, exponent), " to ".join(_to_place(end, place, exponent) for end in ends)
 
 
 def mean_text(estimate: Estimate) -> str:
@@ -105,11 +116,18 @@ def _needs_exponent(value: float) -> bool:
     return value != 0 and not 1e-5 <= abs(value) < 1e12
 
 
-def _to_place(value: float, place: int) -> str:
+def _share_an_exponent(values: Sequence[float], place: int) -> bool:
+    """Numbers that are read together take the notation of the largest, unless that needs too many zeros."""
+    if place < -_MOST_DECIMALS:
+        return any(map(_needs_exponent, values))
+    return _needs_exponent(max(map(abs, values), default=0))
+
+
+def _to_place(value: float, place: int, exponent: bool) -> str:
     """The value rounded to a multiple of 10**place."""
     rounded = round(value, -place)
     if rounded == 0:
         return "0"
-    if _needs_exponent(rounded):
+    if exponent:
         return f"{rounded:.{max(0, _leading_place(rounded) - place)}e}"
     return f"{rounded:,.{max(0, -place)}f}"

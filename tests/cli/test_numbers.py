@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from analysis.report.distributions import mean_time
-from analysis.report.numbers import duration, estimate_text, mean_text, percent, significant, stated_time
+from analysis.report.numbers import alike, duration, estimate_text, mean_text, percent, significant, stated_time
 from sim import Estimate
 from sim.model import distributions as laws
 
@@ -19,6 +19,8 @@ from sim.model import distributions as laws
         (1.0, 0.99999631, 1.0, ("1.0000000", "0.9999963 to 1.0000000")),
         (0.0, 0.0, 0.00369, ("0", "0 to 0.0037")),
         (9.239e-10, 8.8e-10, 9.68e-10, ("9.2e-10", "8.8e-10 to 9.7e-10")),
+        (1e-5, 6.6e-6, 1.33e-5, ("0.0000100", "0.0000066 to 0.0000133")),
+        (2e-9, 0.0, 2e-5, ("2e-09", "0 to 2.0000e-05")),
         (28.0, 28.0, 28.0, ("28", "no spread")),
         (5123.0, 912.0, math.inf, ("5,100", "at least 910")),
         (3.2, 0.0, 4000.0, ("3", "0 to 4,000")),
@@ -37,6 +39,11 @@ def test_printed_interval_holds_the_true_one(mean, below, above):
     slack = 1e-5 * (high - low)
     assert shown_low <= low + slack and high - slack <= shown_high <= high + (high - low) / 4
     assert shown > 0 and abs(shown - mean) <= (high - low) / 10
+
+
+def test_numbers_read_together_share_a_notation():
+    assert alike([6.7e-6, -1.1e-5, 5.7e-5], 2) == ["0.0000067", "-0.000011", "0.000057"]
+    assert alike([2e-9, 0, 5.7e-4], 2) == ["2e-09", "0", "5.7e-04"]
 
 
 def test_everyday_forms():
