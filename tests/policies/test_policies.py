@@ -288,3 +288,14 @@ def test_mistakes_in_a_policy_are_explained(step, message):
 def test_unusable_policies_are_refused(options, message):
     with pytest.raises(sim.RamsimError, match=message):
         sim.simulate(one_unit(), **options)
+
+
+def test_a_wrong_name_is_told_the_right_ones():
+    def policy(operator):
+        assert "typo" not in operator.units and operator.stores.get("typo") is None
+        with pytest.raises(KeyError, match="^unknown crew 'fiters'; did you mean 'fitters'"):
+            operator.crews["fiters"]
+        yield operator.units["typo"].failed()
+
+    with pytest.raises(sim.RamsimError, match=r"unknown unit 'typo'; expected one of .*pump\.1"):
+        sim.simulate("pump_station", policy=policy, replications=1, seed=1, workers=1)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Generator, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import simpy
 
-from sim.model.errors import RamsimError
+from sim.model.errors import RamsimError, unknown
 from sim.model.values import TIME
 
 if TYPE_CHECKING:
@@ -18,6 +18,23 @@ if TYPE_CHECKING:
     from sim.engines.simpy.resources import Crew, Store
     from sim.engines.simpy.supervisor import Supervisor
     from sim.model.jobs import Job, Test
+
+
+View = TypeVar("View")
+
+
+class UnknownName(RamsimError, KeyError):
+    def __str__(self) -> str:
+        return str(self.args[0])  # a KeyError would put it in quotes
+
+
+class _ByName(dict[str, View]):
+    def __init__(self, kind: str, views: Mapping[str, View]) -> None:
+        super().__init__(views)
+        self._kind = kind
+
+    def __missing__(self, name: str) -> View:
+        raise UnknownName(unknown(self._kind, name, self))
 
 
 class Operator:
@@ -29,11 +46,12 @@ class Operator:
     def __init__(self, supervisor: Supervisor) -> None:
         self._supervisor = supervisor
         history = supervisor.history
-        self._units = {each.unit.name: UnitView(supervisor, each) for each in supervisor.appearances.units}
+        units = supervisor.appearances.units
+        self._units = _ByName("unit", {each.unit.name: UnitView(supervisor, each) for each in units})
         crews = zip(history.plant.crews, history.crews, strict=True)
-        self._crews = {spec.name: CrewView(supervisor, crew) for spec, crew in crews}
+        self._crews = _ByName("crew", {spec.name: CrewView(supervisor, crew) for spec, crew in crews})
         stores = zip(history.plant.stores, history.stores, strict=True)
-        self._stores = {spec.name: StoreView(supervisor, store) for spec, store in stores}
+        self._stores = _ByName("store", {spec.name: StoreView(supervisor, store) for spec, store in stores})
 
     @property
     def units(self) -> Mapping[str, UnitView]:
