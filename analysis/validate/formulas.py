@@ -15,7 +15,7 @@ from pathlib import Path
 
 from sim import RamsimError, Scenario
 from sim.model.errors import shown, unknown
-from sim.model.expressions import ExpressionError, Function, Quantity, parse
+from sim.model.expressions import SECONDS, ExpressionError, Function, Quantity, parse
 from sim.model.parameters import Scope
 
 Stated = float | str | Callable[..., float]
@@ -32,6 +32,8 @@ FUNCTIONS = (
 
 _IN_FILE = re.compile(r"(?P<file>.+\.py)(?::(?P<name>.*))?")
 _PERCENTAGE = re.compile(r"([0-9]*\.?[0-9]+)\s*%")
+_WITH_UNIT = re.compile(rf"[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*(?P<per>/)?\s*(?:{'|'.join(SECONDS)})")
+_TIMES = ("downtime", "mtbf", "mean_outage", "shortfall_time", "unserved")
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,16 @@ class Formula:
             return _from_function(stated, f"{getattr(stated, '__name__', type(stated).__name__)}()")
         number = _finite(stated, "it is")
         return cls(repr(number), lambda _: number, is_number=True)
+
+
+def require_fitting_unit(metric: str, formula: Formula) -> None:
+    """Only a lone number is judged: within a formula, a plain number may stand for a time or a rate."""
+    if not (match := _WITH_UNIT.fullmatch(formula.text)):
+        return
+    if match["per"] and metric != "cost_rate":
+        raise RamsimError(f"{shown(formula.text)} is a rate, and {metric} is not; give its value for a whole history")
+    if not match["per"] and metric not in _TIMES:
+        raise RamsimError(f"{shown(formula.text)} is a time, and {metric} is not; leave out the unit")
 
 
 def is_python(text: str) -> bool:

@@ -12,7 +12,7 @@ import sim
 from analysis.validate.claims import DEFAULT_SECONDS, Claim, decide, require_metric
 from analysis.validate.evidence import CHANCES, metric_names
 from analysis.validate.findings import Validation
-from analysis.validate.formulas import Formula, Stated
+from analysis.validate.formulas import Formula, Stated, require_fitting_unit
 from analysis.validate.grid import point_text, points, read_grid
 from analysis.validate.tolerance import Tolerance
 from sim import Progress, RamsimError, Scenario
@@ -98,6 +98,7 @@ def _formulas(claims: object, scenario: Scenario) -> dict[str, Formula]:
         require_metric(metric, scenario)
         with _blaming(f"the claim on {metric}"):
             formulas[metric] = Formula.of(stated)
+            require_fitting_unit(metric, formulas[metric])
     return formulas
 
 

@@ -150,3 +150,17 @@ def test_the_papers_take_no_claims_of_the_user(ramsim, option):
     outcome = ramsim("validate", option, "a=1")
     assert outcome.status == 2
     assert f"{option} needs a SCENARIO" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("metric", "claim", "kind"),
+    [("availability", "0.95 h", "time"), ("cost_rate", "3y", "time"), ("failures", "2/y", "rate")],
+)
+def test_a_unit_must_fit_the_metric(unit, metric, claim, kind):
+    with pytest.raises(sim.RamsimError, match=f"is a {kind}, and {metric} is not"):
+        validate(unit, {metric: claim})
+
+
+def test_units_that_fit_are_converted(unit):
+    result = validate(unit, {"mtbf": "50 d", "cost_rate": "8760/y"}, seed=1, max_seconds=1)
+    assert [finding.claimed for finding in result.findings] == pytest.approx([1200, 1])
