@@ -48,7 +48,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in COMMANDS:
-    app.command()(reporting_errors(command))
+    summary = (command.__doc__ or "").partition("\n")[0]  # given in full, or the list of commands cuts it short
+    app.command(short_help=summary)(reporting_errors(command))
 
 
 def _print_version(asked: bool) -> None:

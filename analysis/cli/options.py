@@ -31,7 +31,7 @@ Replications = Annotated[
 ]
 Precision = Annotated[
     float | None,
-    typer.Option(metavar="SHARE", help="Run until the interval is within this share of the estimate: 0.01 is 1%."),
+    typer.Option(metavar="SHARE", help="Run until the unavailability is known to this share: 0.01 is 1%."),
 ]
 MaxSeconds = Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop simulating after this long.")]
 Confidence = Annotated[float, typer.Option(metavar="LEVEL", help="The confidence level of the intervals.")]

@@ -32,7 +32,7 @@ def summarise(result: ExactResult) -> RenderableType:
     rows = [(name, _value_text(value), _bound_text(value.error_bound)) for name, value in result.metrics.items()]
     return sections(
         [
-            Group(line(result.scenario.name or "Scenario", "bold"), line(headline(result))),
+            Group(line(result.scenario.title, "bold"), line(headline(result))),
             table(["Metric", "Value", "Error at most"], rows, "<>>"),
             line(f"Method: {result.method}."),
             _left_out(result),

@@ -37,7 +37,7 @@ def headline(result: OptimizeResult) -> str:
 
 
 def summarise(result: OptimizeResult) -> RenderableType:
-    title = [line(result.scenario.name or "Scenario", "bold"), line(headline(result))]
+    title = [line(result.scenario.title, "bold"), line(headline(result))]
     ties = "A tie is not shown to be worse, nor to break a limit." if result.ties else None
     return sections(
         [

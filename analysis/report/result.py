@@ -67,7 +67,7 @@ def summarise(result: Result, *, every_row: bool = False) -> RenderableType:
 
 def _heading(result: Result) -> Group:
     scenario, plant = result.scenario, result.scenario.plant
-    title = f"{scenario.name or 'Scenario'}: {counted(len(plant.units), 'unit')}"
+    title = f"{scenario.title}: {counted(len(plant.units), 'unit')}"
     title += f" over {stated_time(plant.horizon, scenario.time_unit)}"
     if plant.warm_up:
         title += f", leaving out the first {stated_time(plant.warm_up, scenario.time_unit)}"

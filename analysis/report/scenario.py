@@ -13,6 +13,7 @@ from analysis.report.numbers import EXACT_DIGITS, significant, stated_time
 from analysis.report.text import counted, listed
 from sim import Scenario
 from sim.model.distributions import Distribution
+from sim.model.expressions import parse
 from sim.model.plant import Plant, PlantBlock, PlantComponent, PlantJob, PlantTask, Restoration, Structure
 
 MOST_PARAMETERS = 6
@@ -31,17 +32,22 @@ def list_problems(problems: list[dict[str, str]]) -> RenderableType:
 
 def parameters_line(scenario: Scenario) -> list[Text]:
     """One line, or none where there is no parameter."""
-    settings = [
-        f"{name}={value:.10g}" if isinstance(value, float) else f"{name}={value}"
-        for name, value in scenario.parameters.items()
-    ]
+    written = scenario.to_dict()["parameters"] if scenario.parameters else {}
+    settings = [f"{name}={_setting(value, written[name])}" for name, value in scenario.parameters.items()]
     return [line(f"With {listed(settings, MOST_PARAMETERS)}")] if settings else []
+
+
+def _setting(value: float, written: object) -> str:
+    """A time or a rate keeps the unit that it was given in."""
+    if isinstance(written, str) and (expression := parse(written)).has_units and not expression.names:
+        return " ".join(written.split())
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def describe(scenario: Scenario) -> RenderableType:
     plant = scenario.plant
     words = _Wording(plant, scenario.time_unit)
-    title = f"{scenario.name or 'The scenario'} is valid: {counted(len(plant.units), 'unit')}"
+    title = f"{scenario.title} is valid: {counted(len(plant.units), 'unit')}"
     heading = line(f"{title} over {stated_time(plant.horizon, scenario.time_unit)}", "bold")
     topics = {
         "Components": words.components(),

@@ -19,6 +19,7 @@ from sim.model.parts import plain
 from sim.model.scenario import FORMAT, Scenario
 
 _PROFILE_KEYS = ("file", "column", "values", "step", "scale", *TABLE_KEYS)
+_SAVED = {f"{kind}_format" for kind in ("result", "exact", "optimize", "validation", "stress", "compare", "importance")}
 _STAND_IN = {"values": [1]}  # for a profile that cannot be read, so that the rest is still checked
 
 
@@ -39,8 +40,12 @@ def read_scenario(
     if document.data.keys() & {"plan", "plan_format"} and "components" not in document.data:
         message = "this is a problem for ramsim plan, not a scenario; plan --out writes its answer as scenario.yaml"
         raise document.error([Problem((), message)])
-    saved = {"result_format", "exact_format", "optimize_format", "validation_format", "stress_format"}
-    if document.data.keys() & saved:
+    if "fit_format" in document.data:
+        message = "this is a saved fit, not a scenario; paste the YAML that ramsim fit prints into one"
+        raise document.error([Problem((), message)])
+    file_name = document.path.name if document.path else None
+    if document.data.keys() & _SAVED:
+        file_name = None
         run = document.data.get("run")
         if isinstance(run, dict) and run.get("policy") is not None and not has_policy:
             message = (
@@ -72,6 +77,7 @@ def read_scenario(
     if problems or document.problems:
         raise document.error(problems)
     scenario._table_notes = (*equipment.warnings(scenario.plant), *notes)
+    scenario._file_name = file_name
     return scenario
 
 

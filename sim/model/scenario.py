@@ -82,6 +82,12 @@ class Scenario(Part):
     _plant: Plant = PrivateAttr(init=False)
     _diagram_warnings: list[str] = PrivateAttr(init=False)
     _table_notes: tuple[str, ...] = PrivateAttr(init=False)  # what the loader chose or left out in reading tables
+    _file_name: str | None = PrivateAttr(init=False)
+
+    @property
+    def title(self) -> str:
+        """What heads its results: its name, or else that of its file."""
+        return self.name or self._file_name or "Scenario"
 
     @property
     def plant(self) -> Plant:
@@ -100,7 +106,7 @@ class Scenario(Part):
             raise ScenarioError(problems)
         scenario = type(self).__new__(type(self))
         scenario._build(source)
-        scenario._table_notes = self._table_notes
+        scenario._table_notes, scenario._file_name = self._table_notes, self._file_name
         return scenario
 
     def to_dict(self) -> dict[str, Any]:
@@ -133,7 +139,7 @@ class Scenario(Part):
             problems += error.problems
         if problems:
             raise ScenarioError(problems)
-        self._source, self._table_notes = source, ()
+        self._source, self._table_notes, self._file_name = source, (), None
 
     def _parameter_problems(self, scope: Scope) -> Iterator[Problem]:
         for name in scope.unused():

@@ -9,6 +9,7 @@ import pytest
 from ruamel.yaml import YAML
 
 import scenarios
+import sim
 
 COMMAND = [sys.executable, "-m", "analysis.cli"]
 CASES = sorted((Path(__file__).parent.parent / "cases").rglob("*.yaml"))
@@ -97,3 +98,32 @@ def test_an_ascii_terminal_gets_escapes(tmp_path):
         [*COMMAND, "check", path], capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}
     )
     assert done.returncode == 0 and rb"S\xfcd" in done.stdout
+
+
+def test_heading_has_the_files_name_and_times_as_written(ramsim, tmp_path):
+    path = tmp_path / "lamp.yaml"
+    path.write_text(
+        "format: 1\nhorizon: 100\nparameters: {life: 1 y, fix: 2}\nsystem: lamp\n"
+        "components: {lamp: {life: {exponential: {mean: $life}}, repair: {time: $fix}}}\n"
+    )
+    assert ramsim("check", str(path)).out.startswith("lamp.yaml is valid")
+    title, settings = ramsim("run", str(path), "-n", "10", "--set", "fix=3 d").out.splitlines()[:2]
+    assert title.startswith("lamp.yaml: 1 unit") and settings.strip() == "With life=1 y, fix=3 d"
+
+
+def test_saved_studies_stand_for_their_scenario(ramsim, tmp_path):
+    from analysis.compare import compare
+    from analysis.importance import importance
+
+    ranking = importance("panel", replications=20, seed=1).save(tmp_path)
+    assert sim.load(ranking) == sim.load("panel")
+    both = compare({str(kits): sim.load("pump_station", kits=kits) for kits in (1, 2)}, replications=20, seed=1)
+    with pytest.raises(sim.RamsimError, match="holds several scenarios"):
+        sim.load(both.save(tmp_path))
+    (tmp_path / "fit.json").write_text('{"fit_format": 1}')
+    with pytest.raises(sim.RamsimError, match="a saved fit, not a scenario"):
+        sim.load(tmp_path / "fit.json")
+
+
+def test_help_gives_each_commands_whole_first_sentence(ramsim):
+    assert "..." not in ramsim("--help").out.partition("Commands:")[2]

@@ -9,7 +9,7 @@ from analysis.report.html.content import SCENARIO_FILE, Content, content
 def _exact(result: ExactResult) -> Content:
     return Content(
         kind="Exact calculation",
-        title=result.scenario.name or "Scenario",
+        title=result.scenario.title,
         headline=headline(result),
         details=summarise(result),
         command=["exact", SCENARIO_FILE],

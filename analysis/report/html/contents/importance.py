@@ -11,7 +11,7 @@ def _importance(result: Importance) -> Content:
     settings = flags(seed=run.seed, replications=run.replications, confidence=run.confidence)
     return Content(
         kind="Which unit to improve",
-        title=result.scenario.name or "Scenario",
+        title=result.scenario.title,
         headline=headline(result),
         details=summarise(result, every_row=True),
         command=["importance", SCENARIO_FILE, *settings],

@@ -20,7 +20,7 @@ def _search(result: OptimizeResult) -> Content:
     )
     return Content(
         kind="Optimisation",
-        title=result.scenario.name or "Scenario",
+        title=result.scenario.title,
         headline=headline(result),
         details=summarise(result),
         command=["optimize", SCENARIO_FILE, *options],

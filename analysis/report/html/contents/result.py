@@ -18,7 +18,7 @@ def _simulation(result: Result) -> Content:
     )
     return Content(
         kind="Simulation",
-        title=result.scenario.name or "Scenario",
+        title=result.scenario.title,
         headline=headline(result),
         key_figures=_key_figures(result),
         details=summarise(result, every_row=True),

@@ -15,7 +15,7 @@ def _validation(result: Validation) -> Content:
     )
     return Content(
         kind="Validation",
-        title=(scenario.name or "Scenario") if scenario else "The five papers' claims",
+        title=scenario.title if scenario else "The five papers' claims",
         headline=headline(result),
         details=summarise(result),
         command=["validate", *(_question(result) if scenario else []), *options],
