@@ -211,7 +211,7 @@ sim.simulate(plant, policy=broken, replications=5, workers=2)
 """
     (tmp_path / "study.py").write_text(script)
     error = subprocess.run([sys.executable, "study.py"], cwd=tmp_path, capture_output=True, text=True).stderr
-    assert "the policy broken failed in history 0 at time 4 h: KeyError: 'nothing'" in error
+    assert "the policy broken failed in history 0 at time 4 h: unknown unit 'nothing'" in error
     assert 'operator.units["nothing"]' in error
 
 
