@@ -132,7 +132,7 @@ ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" f
         ("s.yaml", "a:\n\tb: 1", "s.yaml:2: .*indent with spaces"),
         ("s.yaml", "a: 1\nb: \x07", "s.yaml:2: "),
         ("s.yaml", SMALL + "---\n" + SMALL, "a second"),
-        ("s.yaml", b"format: 1\nname: Cr\xe8me", "s.yaml:2: .*Crème.*Crčme.*save the file as UTF-8"),
+        ("s.yaml", b"format: 1\nname: Dve\xf8e", "s.yaml:2: (?=.*Dveøe)(?=.*Dveře).*save the file as UTF-8"),
         ("s.yaml", "a: !include b.yaml", "tag !include"),
         ("s.yaml", "a: &a [*a]", "no anchor"),
         ("s.yaml", ALIASES, "aliases"),
