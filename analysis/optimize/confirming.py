@@ -37,7 +37,7 @@ def confirm(evaluator: Evaluator, shortlist: Shortlist, histories: int, *, rival
     for attempt in range(1 if hurried else _ATTEMPTS, 0, -1):
         draw = evaluator.draw(histories)
         thorough = not hurried and not several
-        samples = {point: found for point in points if (found := evaluator.confirm(point, draw, thorough=thorough))}
+        samples = evaluator.confirm(points, draw, thorough=thorough)
         field = {point: sample for point, sample in samples.items() if evaluator.space.holds(point)}
         feasible = {point: sample for point, sample in field.items() if not aims.unmet(sample)}
         winners = undominated(aims, {point: feasible[point] for point in leaders if point in feasible})
@@ -56,6 +56,7 @@ def confirm(evaluator: Evaluator, shortlist: Shortlist, histories: int, *, rival
         and not any(aims.beats(field[winner], sample) for winner in winners)
     ]
     maintained = bool(winners) and not several and _has_maintenance(evaluator, winners[0])
+    bare = evaluator.confirm(winners[:1], draw, thorough=thorough, maintained=False) if maintained else {}
     return Confirmation(
         draw,
         samples,
@@ -64,7 +65,7 @@ def confirm(evaluator: Evaluator, shortlist: Shortlist, histories: int, *, rival
         ties=sorted(ties, key=lambda point: tuple(aims.losses(field[point]))),
         better=[point for point in ties if all(aims.beats(field[point], field[winner]) for winner in winners)],
         unchecked=len(set(shortlist.close) - set(points)),
-        unmaintained=evaluator.confirm(winners[0], draw, thorough=thorough, maintained=False) if maintained else None,
+        unmaintained=next(iter(bare.values()), None),
     )
 
 

@@ -5,14 +5,15 @@ from __future__ import annotations
 import json
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.optimize.aims import Aims
 from analysis.optimize.checkpoint import Checkpoint
-from analysis.optimize.measuring import calculated, simulated
+from analysis.optimize.measuring import calculated, job_for, simulated
 from analysis.optimize.result import SearchProgress, Stage
 from analysis.optimize.samples import BATCHES, Sample
 from analysis.optimize.space import Point, Space
@@ -20,7 +21,7 @@ from sim import Scenario
 from sim.model.errors import ScenarioError, SimulationError
 from sim.running.choice import compiled_is_ready
 from sim.running.forecast import events_per_history
-from sim.running.runner import Runner
+from sim.running.jobs import run_jobs
 from sim.running.workers import Cluster, Workers, start_workers
 
 WORK = 7e7  # forecast events in a search of effort 1: about ten seconds of one core
@@ -51,6 +52,15 @@ class Means:
     effort: float
     progress: Callable[[SearchProgress], object] | None
     cluster: Cluster | None = None
+
+
+@dataclass(frozen=True)
+class _Wanted:
+    """A sample that must be simulated, unless the checkpoint has it."""
+
+    key: str
+    scenario: Scenario
+    work: float
 
 
 class Evaluator:
@@ -113,40 +123,60 @@ class Evaluator:
         state = np.random.SeedSequence(self.checkpoint.seed, spawn_key=[draw.number]).generate_state(1, np.uint64)
         return int(state[0]) >> 16
 
-    def measure(self, point: Point, draw: Draw) -> Sample | None:
-        sample = self._sample(point, draw, confirming=False, thorough=False, maintained=True)
-        if sample:
-            if self._new_draw:
-                self.latest, self._new_draw = {}, False
-            self.seen[point] = self.latest[point] = sample
-            self._heartbeat()
-        return sample
+    def measure(self, points: Iterable[Point], draw: Draw) -> dict[Point, Sample]:
+        """The samples of those points that can be run."""
+        found = {}
+        with closing(self._samples(points, draw, confirming=False, thorough=False, maintained=True)) as samples:
+            for point, sample in samples:
+                if self._new_draw:
+                    self.latest, self._new_draw = {}, False
+                found[point] = self.seen[point] = self.latest[point] = sample
+                self._heartbeat()
+        return found
 
-    def confirm(self, point: Point, draw: Draw, *, thorough: bool, maintained: bool = True) -> Sample | None:
-        return self._sample(point, draw, confirming=True, thorough=thorough, maintained=maintained)
+    def confirm(
+        self, points: Iterable[Point], draw: Draw, *, thorough: bool, maintained: bool = True
+    ) -> dict[Point, Sample]:
+        return dict(self._samples(points, draw, confirming=True, thorough=thorough, maintained=maintained))
 
-    def _sample(self, point: Point, draw: Draw, *, confirming: bool, thorough: bool, maintained: bool) -> Sample | None:
-        scenario = self.variant(point)
-        if scenario is None:
-            return None
-        if not maintained:
-            scenario = _without_maintenance(scenario)
-        if not self.means.simulate and (sample := self._exact(scenario, (point, thorough, maintained))):
-            return sample
-        key = json.dumps([point, maintained, confirming, draw.number, draw.count])
-        work = draw.count * events_per_history(scenario.plant)
-        if key not in self.checkpoint.samples:
-            try:
-                self.checkpoint.add(key, self._simulate(scenario, draw, work, confirming))
-            except SimulationError as error:
-                if maintained:
-                    self.refused[point] = str(error)
-                return None
-        if key not in self._counted:
-            self._counted.add(key)
-            self.histories += self.checkpoint.samples[key].count
-            self._work += work
-        return self.checkpoint.samples[key]
+    def _samples(
+        self, points: Iterable[Point], draw: Draw, *, confirming: bool, thorough: bool, maintained: bool
+    ) -> Generator[tuple[Point, Sample], None, None]:
+        """In the order of the points, each as soon as it is known. The simulations are in flight together."""
+        waiting: dict[Point, Sample | _Wanted] = {}
+        for point in dict.fromkeys(points):
+            if (scenario := self.variant(point)) is None:
+                continue
+            scenario = scenario if maintained else _without_maintenance(scenario)
+            if self.means.simulate or not (sample := self._exact(scenario, (point, thorough, maintained))):
+                key = json.dumps([point, maintained, confirming, draw.number, draw.count])
+                waiting[point] = _Wanted(key, scenario, draw.count * events_per_history(scenario.plant))
+            elif waiting:
+                waiting[point] = sample
+            else:
+                yield point, sample
+            if len(waiting) > 1:
+                self._heartbeat()
+        known = self.checkpoint.samples
+        missing = [each for each in waiting.values() if isinstance(each, _Wanted) and each.key not in known]
+        with closing(self._simulate(missing, draw, confirming)) as answers:
+            for point, each in waiting.items():
+                answer = each if isinstance(each, Sample) else self._obtain(each, answers)
+                if isinstance(answer, Sample):
+                    yield point, answer
+                elif maintained:
+                    self.refused[point] = str(answer)
+
+    def _obtain(self, wanted: _Wanted, answers: Iterator[Sample | SimulationError]) -> Sample | SimulationError:
+        if wanted.key not in self.checkpoint.samples:
+            if isinstance(answer := next(answers), SimulationError):
+                return answer
+            self.checkpoint.add(wanted.key, answer)
+        if wanted.key not in self._counted:
+            self._counted.add(wanted.key)
+            self.histories += self.checkpoint.samples[wanted.key].count
+            self._work += wanted.work
+        return self.checkpoint.samples[wanted.key]
 
     def _exact(self, scenario: Scenario, case: tuple[Point, bool, bool]) -> Sample | None:
         if case not in self._calculated:
@@ -157,21 +187,22 @@ class Evaluator:
             self._calculated[case] = sample
         return self._calculated[case]
 
-    def _simulate(self, scenario: Scenario, draw: Draw, work: float, confirming: bool) -> Sample:
-        runner = Runner(scenario.plant, self.workers or self._start_workers())
-        began = time.monotonic()
-        sample = simulated(
-            runner,
-            self.aims.metrics,
-            self.seed_of(draw),
-            draw.count,
-            self._heartbeat,
-            confidence=self.aims.confidence if confirming else None,
-            time_unit=scenario.time_unit,
-        )
-        self._timed_work += work
-        self._simulating_seconds += time.monotonic() - began
-        return sample
+    def _simulate(
+        self, wanted: Sequence[_Wanted], draw: Draw, confirming: bool
+    ) -> Generator[Sample | SimulationError, None, None]:
+        workers, seed = self.workers or self._start_workers(), self.seed_of(draw)
+        jobs = [job_for(each.scenario.plant, seed, draw.count, confirming=confirming) for each in wanted]
+        confidence = self.aims.confidence if confirming else None
+        began, earlier = time.monotonic(), self._simulating_seconds
+        with closing(run_jobs(workers, jobs, self._heartbeat)) as answers:
+            for each, answer in zip(wanted, answers, strict=True):
+                if isinstance(answer, SimulationError):
+                    yield answer
+                    continue
+                sample = simulated(answer, self.aims.metrics, confidence=confidence, time_unit=each.scenario.time_unit)
+                self._timed_work += each.work
+                self._simulating_seconds = earlier + time.monotonic() - began
+                yield sample
 
     def _start_workers(self) -> Workers:
         engine = "simpy" if self.means.engine == "simpy" else "compiled"

@@ -67,7 +67,8 @@ def _ranked(evaluator: Evaluator, histories: int) -> list[Point]:
 
 def _losses(evaluator: Evaluator, place: Floats, draw: Draw, histories: int) -> Floats:
     """Any feasible candidate comes before any other, and those in the order of their violations."""
-    aims, sample = evaluator.aims, evaluator.measure(evaluator.space.point_at(place), draw)
+    aims, point = evaluator.aims, evaluator.space.point_at(place)
+    sample = evaluator.measure([point], draw).get(point)
     violation = min(aims.violation(sample, histories), _HOPELESS) if sample else 2 * _HOPELESS
     if sample and not violation:
         return aims.losses(sample)
@@ -98,8 +99,7 @@ def _polish(evaluator: Evaluator, draw: Draw, histories: int) -> None:
     step = 0.02
     for _ in range(_MOST_MOVES):
         leader = _ranked(evaluator, histories)[0]
-        for point in evaluator.space.neighbours(leader, step):
-            evaluator.measure(point, draw)
+        evaluator.measure(evaluator.space.neighbours(leader, step), draw)
         if _ranked(evaluator, histories)[0] == leader:
             step /= 2
         if step < 5e-5:
@@ -119,14 +119,19 @@ def evolve_front(evaluator: Evaluator, random: np.random.Generator, histories: i
         return []
     generations = round(_FRONT_GENERATIONS * math.sqrt(min(dimensions, 9)) * max(evaluator.means.effort, 1) ** 0.25)
     draw = evaluator.draw(evaluator.affordable(_FRONT_SHARE, first, generations + 1))
-    for point in first:
-        evaluator.measure(point, draw)
+    evaluator.measure(first, draw)
+
+    def generation(evaluate: Any, places: Floats) -> list[Any]:
+        evaluator.measure(map(space.point_at, places), draw)  # together; each is then only looked up
+        return list(map(evaluate, places))
 
     def objective(index: int) -> Any:
         return lambda place: _losses(evaluator, place, draw, histories)[index]
 
     objectives = [objective(index) for index in range(len(evaluator.aims.signs))]
-    problem = FunctionalProblem(dimensions, objectives, xl=np.zeros(dimensions), xu=np.ones(dimensions))
+    problem = FunctionalProblem(
+        dimensions, objectives, xl=np.zeros(dimensions), xu=np.ones(dimensions), elementwise_runner=generation
+    )
     seed = int(random.integers(2**31))
     if algorithm == "mopso":
         # An archive that cannot fill up is never thinned, which pymoo would do with an unseeded generator.

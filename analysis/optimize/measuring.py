@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Mapping
-from contextlib import closing
-from functools import partial
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -15,15 +13,15 @@ from analysis.exact.independent.refinement import CHANCES, solve_independent
 from analysis.exact.solving import solve_for
 from analysis.optimize.samples import BATCHES, RATIOS, Sample
 from sim import Estimate, Scenario
-from sim.engines.histories import Histories, SystemTotal
+from sim.engines.histories import SystemTotal
 from sim.estimates.cautions import cautions
 from sim.estimates.estimator import Estimator
 from sim.estimates.moments import Floats
 from sim.estimates.quantities import Quantities, history_metrics
-from sim.estimates.summary import Summary
 from sim.estimates.tables import system_metrics
+from sim.model.plant import Plant
 from sim.running.forecast import is_random
-from sim.running.runner import Runner
+from sim.running.jobs import Job, Measured
 
 _MOST_UNITS_IN_A_QUICK_CHAIN = 6  # the chain of a larger plant can take far longer than simulating it
 _ALSO_REPORTED = ("availability", "unavailability", "cost", "cost_rate")
@@ -57,34 +55,23 @@ def _as_estimate(name: str, value: ExactValue) -> Estimate:
     return Estimate(mean, min(max(mean - bound, 0.0), mean), max(high, mean), 0.0)
 
 
-def simulated(
-    runner: Runner,
-    metrics: Collection[str],
-    seed: int,
-    count: int,
-    heartbeat: Callable[[], None],
-    *,
-    confidence: float | None,
-    time_unit: str,
-) -> Sample:
-    """With a `confidence`, the sample also has the estimates that `simulate` would give for the same histories."""
-    certain = not is_random(runner.plant)
-    digest = partial(_digest, runner.quantities if certain or confidence else None)
-    totals, summary = [], Summary()
-    with closing(runner.pieces(seed, [1 if certain else count], digest)) as pieces:
-        for piece in pieces:
-            if piece is not None:
-                totals.append(piece[0])
-                summary = summary.followed_by(piece[1], runner.quantities) if piece[1] else summary
-            heartbeat()
-    batches = {} if certain else _batches(runner.quantities, np.concatenate(totals), metrics)
+def job_for(plant: Plant, seed: int, count: int, *, confirming: bool) -> Job:
+    certain = not is_random(plant)
+    return Job(plant, seed, 1 if certain else count, summarised=certain or confirming)
+
+
+def simulated(measured: Measured, metrics: Collection[str], *, confidence: float | None, time_unit: str) -> Sample:
+    """From a job with a summary, the sample also has the estimates that `simulate` would give for its histories."""
+    quantities, summary, count = measured.quantities, measured.summary, len(measured.totals)
+    certain = not is_random(quantities.plant)
+    batches = {} if certain else _batches(quantities, measured.totals, metrics)
     if not summary.count:
         return Sample(count, batches)
-    estimator = Estimator(summary, runner.quantities, confidence or 0.95, exact=certain)
+    estimator = Estimator(summary, quantities, confidence or 0.95, exact=certain)
     estimates = system_metrics(estimator)
     notes = list(cautions(estimator, estimates, time_unit))
     if "mtbf" in metrics and "mtbf" not in estimates:
-        uptime = estimates["availability"].low * runner.quantities.span
+        uptime = estimates["availability"].low * quantities.span
         least = uptime / (estimates["failures"].high or 1.0)
         estimates["mtbf"] = Estimate(least, least, math.inf, math.inf)
         notes.append("With no system failure seen, the figure for mtbf is only a lower bound.")
@@ -92,11 +79,6 @@ def simulated(
         estimates["mean_outage"] = Estimate(0.0, 0.0, 0.0, 0.0) if certain else Estimate(0.0, 0.0, math.inf, math.inf)
         notes.append("With no outage seen, mean_outage has no estimate; it is counted as 0.")
     return Sample(0 if certain else count, batches, estimates, tuple(notes))
-
-
-def _digest(quantities: Quantities | None, histories: Histories, position: int) -> tuple[Floats, Summary | None]:
-    summary = Summary.of(histories, quantities, position) if quantities else None
-    return histories.rows[:, : len(SystemTotal)].copy(), summary
 
 
 def _batches(quantities: Quantities, totals: Floats, metrics: Collection[str]) -> dict[str, Floats]:

@@ -42,7 +42,7 @@ def race(evaluator: Evaluator, points: Sequence[Point], share: float, histories:
     past: list[Field] = []
     for _ in range(rounds):
         draw = evaluator.draw(evaluator.affordable(share / rounds, points))
-        found = {point: sample for point in points if (sample := evaluator.measure(point, draw))}
+        found = evaluator.measure(points, draw)
         field = {point: field[point].pooled(sample) if field else sample for point, sample in found.items()}
         if not field:
             return Shortlist([], [], [])

@@ -78,9 +78,9 @@ def rerun_history(result: Result) -> History:
         plant = replace(plant, horizon=end, warm_up=plant.warm_up if plant.warm_up < end / 2 else 0.0)
     count = max(1, min(result.run.replications, int(_SEARCH_EVENTS[engine] / (events + 2 * len(plant.units)))))
     with closing(start_workers(engine, 1)) as workers:
-        rows = workers.submit(plant, lambda each: each.run(seed, 0, count)).result().rows
+        rows = workers.submit(lambda each: each.run(seed, 0, count), plant).result().rows
         number = int(np.argmax(2 * (rows[:, SystemTotal.FAILURES] > 0) + (rows[:, SystemTotal.DOWNTIME] > 0)))
-        log = workers.submit(plant, lambda each: each.run(seed, number, 1, log=True)).result().log
+        log = workers.submit(lambda each: each.run(seed, number, 1, log=True), plant).result().log
     assert log is not None
     return History(number, plant.warm_up, plant.horizon, _spells(plant, log.tolist()))
 

@@ -7,25 +7,23 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from analysis.stress.cases import Case
 from analysis.stress.findings import Outcome, Verdict
 from sim import Estimate, Progress
-from sim.engines.histories import Histories, SystemTotal
+from sim.engines.histories import SystemTotal
 from sim.estimates.cautions import cautions
 from sim.estimates.estimator import Estimator
 from sim.estimates.intervals import skewed_mean
 from sim.estimates.moments import Floats
 from sim.estimates.quantities import Quantities, history_metrics
-from sim.estimates.summary import Summary
 from sim.estimates.tables import system_metrics
 from sim.model.errors import SimulationError
 from sim.model.studies import Limits
 from sim.running.forecast import events_per_history, is_random
-from sim.running.runner import Runner
+from sim.running.jobs import Job, Measured, run_jobs
 from sim.running.workers import Workers
 
 BATCHES = 16
@@ -34,6 +32,8 @@ RATIOS = {"mtbf": ("uptime", "failures"), "mean_outage": ("downtime", "outages")
 _MOST_HISTORIES = 400_000  # in one measurement, whose totals are all held in memory
 _EVENTS_TO_SUMMARISE = 10  # what summarising a history costs, in events
 _ROUNDING = 1e-12
+
+Stream = tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -104,31 +104,38 @@ class Bench:
     def generator(self, *stream: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=stream))
 
-    def measure(self, case: Case, stream: tuple[int, ...], count: int, *, intervals: bool = True) -> Sample:
-        """Cases on one `stream` share their histories; those on different streams share none."""
-        runner, certain = Runner(case.plant, self.workers), not is_random(case.plant)
-        count = 1 if certain else count
-        seed = int(self.generator(*stream).integers(2**48))
-        digest = partial(_digest, runner.quantities if intervals else None)
-        totals, summary = [], Summary()
-        try:
-            with closing(runner.pieces(seed, [count], digest)) as pieces:
-                for piece in pieces:
-                    if piece is not None:
-                        totals.append(piece[0])
-                        summary = summary.followed_by(piece[1], runner.quantities) if piece[1] else summary
-                    self._report()
-        except SimulationError as error:
-            raise SimulationError(f"{case.label}: {error}") from error
+    def measure(self, case: Case, stream: Stream, count: int) -> Sample:
+        return self.measure_all([(case, stream)], count)[0]
+
+    def measure_all(self, cases: Sequence[tuple[Case, Stream]], count: int, *, intervals: bool = True) -> list[Sample]:
+        """Cases on one stream share their histories; those on different streams share none."""
+        jobs = [
+            Job(case.plant, self._seed_of(stream), count if is_random(case.plant) else 1, intervals)
+            for case, stream in cases
+        ]
+        samples = []
+        with closing(run_jobs(self.workers, jobs, self._report)) as answers:
+            for (case, _), answer in zip(cases, answers, strict=True):
+                if isinstance(answer, SimulationError):
+                    raise SimulationError(f"{case.label}: {answer}") from answer
+                samples.append(self._sample(case, answer))
+        return samples
+
+    def _seed_of(self, stream: Stream) -> int:
+        return int(self.generator(*stream).integers(2**48))
+
+    def _sample(self, case: Case, measured: Measured) -> Sample:
+        quantities, count, certain = measured.quantities, len(measured.totals), not is_random(case.plant)
         self.histories, self.cases = self.histories + count, self.cases + 1
         self._work += count * work_of(case)
-        batches = _batches(runner.quantities, np.concatenate(totals * (BATCHES if certain else 1)), self.metrics)
-        if not intervals:
+        self._report()
+        batches = _batches(quantities, np.concatenate([measured.totals] * (BATCHES if certain else 1)), self.metrics)
+        if not measured.summary.count:
             return Sample(case, count, batches, {}, ())
-        estimator = Estimator(summary, runner.quantities, self.confidence, exact=certain)
+        estimator = Estimator(measured.summary, quantities, self.confidence, exact=certain)
         found = system_metrics(estimator)
         notes = tuple(cautions(estimator, found, self.time_unit))
-        found = _unseen_ratios(found, runner.quantities.span, certain) | found
+        found = _unseen_ratios(found, quantities.span, certain) | found
         return Sample(case, count, batches, {name: found[name] for name in self.metrics}, notes)
 
     def difference(self, a: Sample, b: Sample, metric: str) -> Estimate:
@@ -152,11 +159,6 @@ class Bench:
         if self.progress and self.seconds >= self._reported:
             self._reported = self.seconds + 0.1
             self.progress(Progress("simulating", self.histories, min(self._work / self.budget, 1.0), self.seconds))
-
-
-def _digest(quantities: Quantities | None, histories: Histories, position: int) -> tuple[Floats, Summary | None]:
-    summary = Summary.of(histories, quantities, position) if quantities else None
-    return histories.rows[:, : len(SystemTotal)].copy(), summary
 
 
 def _unseen_ratios(found: Mapping[str, Estimate], span: float, certain: bool) -> dict[str, Estimate]:

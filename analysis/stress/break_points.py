@@ -37,8 +37,8 @@ def break_points(bench: Bench, axis: Axis, work: float, stream: tuple[int, ...])
         case = axis.case(value)
         return bench.measure(case, stream, count) if case else None
 
-    line = _Line(axis, measure)
-    scan = {value: sample for value in cases if (sample := line.at(value))}
+    scan = dict(zip(cases, bench.measure_all([(case, stream) for case in cases.values()], count), strict=True))
+    line = _Line(axis, measure, scan)
     for metric in limits:
         blank = BreakPoint(axis.name, metric, axis.stated, (min(scan), max(scan)), axis.whole, "undecided")
         cells = [(a, b) for a, b in pairwise(scan) if (scan[a].margin(metric) < 0) != (scan[b].margin(metric) < 0)]
@@ -54,9 +54,9 @@ def break_points(bench: Bench, axis: Axis, work: float, stream: tuple[int, ...])
 
 
 class _Line:
-    def __init__(self, axis: Axis, measure: Callable[[float], Sample | None]) -> None:
+    def __init__(self, axis: Axis, measure: Callable[[float], Sample | None], scan: dict[float, Sample]) -> None:
         self._whole, self._measure = axis.whole, measure
-        self._samples: dict[float, Sample] = {}
+        self._samples = dict(scan)
 
     def at(self, value: float) -> Sample | None:
         if value not in self._samples and (sample := self._measure(value)):

@@ -48,13 +48,7 @@ def propagate(bench: Bench, scenario: Scenario, doubts: Sequence[Doubt], draws: 
         del designs[2:]
     designs.append([stated_case(scenario)] * len(incomplete))
     count = affordable(_FIRST_LOOK * work, [case for design in designs for case in design if case])
-    samples = [
-        [
-            bench.measure(case, (_ROWS, row), count, intervals=at < 2) if case else None
-            for row, case in enumerate(design)
-        ]
-        for at, design in enumerate(designs)
-    ]
+    samples = [_measured(bench, design, count, intervals=at < 2) for at, design in enumerate(designs)]
     if any(each and 1 < each.count < FEW and each.case.limits for each in samples[0]):
         bench.warnings.append(
             f"With only {count} histories a draw, the chance of failing is rough. More --effort helps."
@@ -95,6 +89,12 @@ def _designs(bench: Bench, doubts: Sequence[Doubt], rows: int) -> list[Floats]:
     return designs
 
 
+def _measured(bench: Bench, design: Sequence[Case | None], count: int, *, intervals: bool) -> list[Sample | None]:
+    cases = [(case, (_ROWS, row)) for row, case in enumerate(design) if case]
+    samples = iter(bench.measure_all(cases, count, intervals=intervals))
+    return [next(samples) if case else None for case in design]
+
+
 def _values(samples: Sequence[Sample | None], metric: str) -> Floats:
     return np.array([each.batches[metric] if each else np.full(BATCHES, np.nan) for each in samples])
 
@@ -128,8 +128,9 @@ def _settled(bench: Bench, draws: list[Sample], work: float) -> list[Sample]:
             break
         most = max(draws[at].count for at in near)
         count = min(max(affordable(work / _LOOKS, [draws[at].case for at in near]), 2 * most), 16 * most)
-        for at in near:
-            draws[at] = bench.measure(draws[at].case, (_SECOND_LOOK, look, at), count)
+        again = bench.measure_all([(draws[at].case, (_SECOND_LOOK, look, at)) for at in near], count)
+        for at, sample in zip(near, again, strict=True):
+            draws[at] = sample
     return draws
 
 

@@ -69,5 +69,6 @@ def _extremes(rows: Sequence[Sequence[Sample]], metric: str, count: int) -> Posi
 
 
 def _again(bench: Bench, rows: Sequence[Sequence[Sample]], stream: int, work: float) -> list[list[Sample]]:
-    count = affordable(work, [sample.case for row in rows for sample in row])
-    return [[bench.measure(sample.case, (stream,), count) for sample in row] for row in rows]
+    cases = [sample.case for row in rows for sample in row]
+    samples = iter(bench.measure_all([(case, (stream,)) for case in cases], affordable(work, cases)))
+    return [[next(samples) for _ in row] for row in rows]

@@ -38,6 +38,6 @@ def _steepest(bench: Bench, scenario: Scenario, doubt: Doubt, work: float) -> Fl
         down, up = draw(scenario, [doubt], ndtr(np.array([-step, step])))
         if down and up:
             count = affordable(work, [down, up], len(steps))
-            ends = [bench.measure(case, (_SLOPES,), count, intervals=False) for case in (down, up)]
+            ends = bench.measure_all([(down, (_SLOPES,)), (up, (_SLOPES,))], count, intervals=False)
             slopes[at] = (ends[1].batches[bench.metrics[0]] - ends[0].batches[bench.metrics[0]]).mean()
     return np.asarray(slopes / np.linalg.norm(slopes) if slopes.any() else steps[0])

@@ -53,7 +53,7 @@ def try_policy(
         stresses = standard.standard_stresses(case, bench.warnings)
     cases = [case, *swept, *stresses, *(end for _, *both in ends for end in both)]
     count = affordable(works["cases"], cases)
-    samples = {id(each): bench.measure(each, (_CASES,), count) for each in cases}
+    samples = {id(each.case): each for each in bench.measure_all([(each, (_CASES,)) for each in cases], count)}
 
     def outcome(of: Case) -> Outcome:
         sample = samples[id(of)]

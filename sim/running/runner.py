@@ -1,4 +1,4 @@
-"""Running a range of a plant's histories on workers: the one way in for everything that simulates."""
+"""Running a range of a plant's histories on workers. For many plants at once, see `jobs`."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ T = TypeVar("T")
 
 _PIECE_CELLS = 2**20  # bounds the memory of a piece's rows
 _PIECE_LOG_EVENTS = 50_000  # and of its log
-_HEARTBEAT_SECONDS = 0.1
+HEARTBEAT_SECONDS = 0.1
 
 
 class Runner:
@@ -57,7 +57,7 @@ class Runner:
         self.plant = plant
         self.workers = workers
         self.quantities = Quantities(plant, weighted=forcing is not None)
-        self._largest_piece = max(leaf_size(self.quantities), _PIECE_CELLS // self.quantities.width)
+        self._largest_piece = largest_piece(self.quantities)
         self._forecast = events_per_history(plant)
         self._seconds_each: float | None = None  # of a history, once a piece has been timed
         self._entries_each = 0.0  # in its log
@@ -108,7 +108,7 @@ class Runner:
                         work = partial(_under_policy, work, self.policy)
                     if self.forcing:
                         work = partial(_with_forcing, work, self.forcing)
-                    flying.append(workers.submit(self.plant, work))
+                    flying.append(workers.submit(work, self.plant))
                     done += count
                     while len(flying) >= workers.lookahead:
                         yield self._collect(flying)
@@ -135,11 +135,15 @@ class Runner:
         return power_of_two_within(min(size, self._largest_piece, stop - done, largest_aligned))
 
     def _collect(self, flying: deque[Future[tuple[T, float, float]]]) -> T | None:
-        if not wait([flying[0]], _HEARTBEAT_SECONDS).done:
+        if not wait([flying[0]], HEARTBEAT_SECONDS).done:
             return None
         digested, self._seconds_each, self._entries_each = flying[0].result()
         flying.popleft()
         return digested
+
+
+def largest_piece(quantities: Quantities) -> int:
+    return max(leaf_size(quantities), _PIECE_CELLS // quantities.width)
 
 
 def _run_piece(

@@ -7,10 +7,13 @@ import signal
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import Any, Protocol, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar
 
 from sim.engines.histories import Engine
 from sim.model.plant import Plant
+
+if TYPE_CHECKING:
+    from sim.engines.compiled import CompiledEngine
 
 T = TypeVar("T")
 
@@ -27,7 +30,7 @@ Cluster: TypeAlias = str | DaskClient  # "local", a scheduler's address, or a cl
 
 
 class Workers(Protocol):
-    """Runs work on an engine. One set serves any number of plants in turn; `close` it at the end."""
+    """Runs work on an engine. One set serves any number of plants; `close` it at the end."""
 
     engine: str
     piece_seconds: float  # long enough to outweigh handing a piece over, short enough to stop promptly
@@ -44,7 +47,8 @@ class Workers(Protocol):
     def suited_to(self, events: float) -> Workers:
         """The workers for a job of so many forecast events: these, or nearer ones that they own."""
 
-    def submit(self, plant: Plant, work: Callable[[Engine], T]) -> Future[T]: ...
+    def submit(self, work: Callable[..., T], *plants: Plant) -> Future[T]:
+        """One task, which calls `work` with an engine for each plant."""
 
     def abandon(self) -> None:
         """End the work in flight. More can be submitted afterwards."""
@@ -80,29 +84,36 @@ class Threads:
         self.lookahead = 2 * self.count
         self.start_up_seconds = 0.0
         self._pool = ThreadPoolExecutor(self.count, thread_name_prefix="ramsim")
-        self._loaded: tuple[Plant, compiled.CompiledEngine] | None = None
-        self._unfinished: list[Future[Any]] = []
+        self._loaded: tuple[Plant, CompiledEngine] | None = None
+        self._unfinished: dict[Future[Any], list[CompiledEngine]] = {}
 
     def suited_to(self, events: float) -> Workers:
         return self
 
-    def submit(self, plant: Plant, work: Callable[[Engine], T]) -> Future[T]:
+    def submit(self, work: Callable[..., T], *plants: Plant) -> Future[T]:
+        engines = list(map(self._engine_of, plants))
+        future = self._pool.submit(work, *engines)
+        self._unfinished = {each: used for each, used in self._unfinished.items() if not each.done()}
+        self._unfinished[future] = engines
+        return future
+
+    def _engine_of(self, plant: Plant) -> CompiledEngine:
         from sim.engines.compiled import CompiledEngine
 
         if self._loaded is None or self._loaded[0] is not plant:
             began = time.perf_counter()
             self._loaded = plant, CompiledEngine(plant)
             self.start_up_seconds += time.perf_counter() - began
-        future = self._pool.submit(work, self._loaded[1])
-        self._unfinished = [*(each for each in self._unfinished if not each.done()), future]
-        return future
+        return self._loaded[1]
 
     def abandon(self) -> None:
         running = [future for future in self._unfinished if not future.cancel()]
-        while running and self._loaded is not None:  # again and again, for a piece that was just about to begin
-            self._loaded[1].cancel()
+        while running:  # again and again, for a piece that was just about to begin
+            for future in running:
+                for engine in self._unfinished[future]:
+                    engine.cancel()
             running = list(wait(running, 0.005).not_done)
-        self._unfinished = []
+        self._unfinished = {}
 
     def close(self) -> None:
         self.abandon()
@@ -130,19 +141,23 @@ class Processes:
     def suited_to(self, events: float) -> Workers:
         return self
 
-    def submit(self, plant: Plant, work: Callable[[Engine], T]) -> Future[T]:
-        if self._loaded is None or self._loaded[0] is not plant:
-            self._loaded = plant, self._make_engine(plant)
+    def submit(self, work: Callable[..., T], *plants: Plant) -> Future[T]:
+        engines = list(map(self._engine_of, plants))
         if self._pool is None and self._wanted > 1 and self._patience <= 0:
             self._start_pool()
         future: Future[T] = Future()
         if self._pool is not None:
-            future = self._pool.submit(work, self._loaded[1])
+            future = self._pool.submit(work, *engines)
         else:
             began = time.perf_counter()
-            future.set_result(work(self._loaded[1]))
+            future.set_result(work(*engines))
             self._patience -= time.perf_counter() - began
         return future
+
+    def _engine_of(self, plant: Plant) -> Engine:
+        if self._loaded is None or self._loaded[0] is not plant:
+            self._loaded = plant, self._make_engine(plant)
+        return self._loaded[1]
 
     def _start_pool(self) -> None:
         # Unlike multiprocessing, loky neither forks nor imports the user's script again.

@@ -14,11 +14,11 @@ from distributed import Client, LocalCluster
 
 import sim
 from sim.engines import compiled
-from sim.running import replication
+from sim.running import jobs, replication
 from sim.running.cluster import tasks, workers
 from sim.running.cluster.local import local_cluster
 from sim.running.runner import Runner
-from sim.running.workers import start_workers
+from sim.running.workers import Threads, start_workers
 
 RARE = {
     "format": 1,
@@ -131,6 +131,30 @@ def test_every_command_gives_the_result_of_one_machine(ramsim, client, monkeypat
     assert numbers(json.loads(there.out)) == numbers(json.loads(here.out))
 
 
+@pytest.mark.parametrize(
+    "command", ["optimize panel_policy --simulate", "stress pump_station"], ids=lambda command: command.split()[0]
+)
+def test_most_of_a_study_goes_to_the_cluster_in_groups(ramsim, client, monkeypatch, command):
+    monkeypatch.setitem(workers._WORTH_SENDING, "compiled", workers._WORTH_SENDING["compiled"] // 10)  # as the effort
+    events, plants = {workers.ClusterWorkers: 0, Threads: 0}, []
+
+    def counting(submit):
+        def counted(pool, work, *given):
+            assert work.func is jobs._run_task
+            events[type(pool)] += sum(piece.count * piece.job.events_each for piece in work.args[0])
+            plants.append(len(given) if type(pool) is workers.ClusterWorkers else 0)
+            return submit(pool, work, *given)
+
+        return counted
+
+    for kind in events:
+        monkeypatch.setattr(kind, "submit", counting(kind.submit))
+    outcome = ramsim(*command.split(), "--effort", 0.1, "--seed", 1, "--json", "--cluster", client.scheduler.address)
+    assert outcome.status != 2, outcome.err
+    assert events[workers.ClusterWorkers] > events[Threads]
+    assert max(plants) > 1
+
+
 def test_a_small_job_of_a_search_makes_no_round_trip(client):
     with closing(start_workers("compiled", None, client)) as pool:
         before = tasks_done(client)
@@ -173,7 +197,7 @@ def test_a_local_cluster_listens_on_loopback_alone_and_leaves_nothing():
 
     before, children = listening(), set(us.children())
     with closing(start_workers("simpy", 1, "local")) as pool:
-        assert pool.submit(sim.load("spares").plant, lambda _: os.getpid()).result() != os.getpid()
+        assert pool.submit(lambda _: os.getpid(), sim.load("spares").plant).result() != os.getpid()
         assert {address.ip for address in listening() - before} == {"127.0.0.1"}
     assert listening() <= before and set(us.children()) <= children
 

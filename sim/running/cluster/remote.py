@@ -9,7 +9,7 @@ import io
 import pickle
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
@@ -23,10 +23,10 @@ from sim.model.errors import RamsimError
 from sim.model.plant import Plant
 from sim.running.identity import arithmetic
 
-PLANTS_KEPT = 16
+PLANTS_KEPT = 16  # the plants of one task count as one
 
 _lock = threading.Lock()
-_engines: dict[tuple[str, str], tuple[Plant, Engine]] = {}  # by batch and plant, the latest used last
+_engines: dict[tuple[str, str], tuple[Sequence[Plant], list[Engine]]] = {}  # by batch and plants, the latest used last
 _abandoned: deque[str] = deque(maxlen=1000)
 
 
@@ -54,12 +54,13 @@ def gateway() -> Callable[..., tuple[str, Any]]:
     return ramsim
 
 
-def packed(work: Callable[[Engine], object], plant: Plant) -> bytes:
-    """The work without the plant, which a worker has already."""
+def packed(work: Callable[..., object], plants: Sequence[Plant]) -> bytes:
+    """The work without the plants, which a worker has already."""
+    places = {id(plant): at for at, plant in enumerate(plants)}
 
     class Packer(cloudpickle.Pickler):  # type: ignore[misc]
-        def persistent_id(self, value: object) -> str | None:
-            return "plant" if value is plant else None
+        def persistent_id(self, value: object) -> int | None:
+            return places.get(id(value))
 
     file = io.BytesIO()
     try:
@@ -69,10 +70,10 @@ def packed(work: Callable[[Engine], object], plant: Plant) -> bytes:
     return file.getvalue()
 
 
-def _unpacked(work: bytes, plant: Plant) -> Any:
+def _unpacked(work: bytes, plants: Sequence[Plant]) -> Any:
     class Unpacker(pickle.Unpickler):
-        def persistent_load(self, name: object) -> Plant:
-            return plant
+        def persistent_load(self, place: int) -> Plant:
+            return plants[place]
 
     try:
         return Unpacker(io.BytesIO(work)).load()
@@ -99,17 +100,19 @@ def run(engine: str, batch: str, plant_key: str, plant_data: bytes, work: bytes)
             del _engines[next(iter(_engines))]
     watch()
     with watched_by(watch):
-        return _unpacked(work, loaded[0])(loaded[1])
+        return _unpacked(work, loaded[0])(*loaded[1])
 
 
-def _load(engine: str, plant_data: bytes) -> tuple[Plant, Engine]:
-    plant = pickle.loads(plant_data)
-    return plant, compiled.CompiledEngine(plant) if engine == "compiled" else SimpyEngine(plant)
+def _load(engine: str, plant_data: bytes) -> tuple[Sequence[Plant], list[Engine]]:
+    plants = pickle.loads(plant_data)
+    return plants, [compiled.CompiledEngine(each) if engine == "compiled" else SimpyEngine(each) for each in plants]
 
 
 def abandon(batch: str) -> None:
     """End a batch's running pieces and free its engines. Dask itself cannot stop a task that has begun."""
     _abandoned.append(batch)
     for key in list(_engines):  # without the lock: this runs in the worker's event loop, which must not wait
-        if key[0] == batch and (loaded := _engines.pop(key, None)) and isinstance(loaded[1], compiled.CompiledEngine):
-            loaded[1].cancel()
+        if key[0] == batch and (loaded := _engines.pop(key, None)):
+            for engine in loaded[1]:
+                if isinstance(engine, compiled.CompiledEngine):
+                    engine.cancel()

@@ -12,7 +12,6 @@ from contextlib import ExitStack
 from typing import Any, TypeVar
 
 from sim.engines import compiled
-from sim.engines.histories import Engine
 from sim.model.plant import Plant
 from sim.running.cluster.connection import LOCAL, connected
 from sim.running.identity import arithmetic
@@ -20,8 +19,8 @@ from sim.running.workers import Workers, start_workers
 
 T = TypeVar("T")
 
-# Forecast events in about a quarter of a second of one core. The round trips of a job take up to a tenth.
-_WORTH_SENDING = {"compiled": 2_000_000, "simpy": 8_000}
+# Forecast events in about an eighth of a second of one core, which outweighs the round trips.
+_WORTH_SENDING = {"compiled": 1_000_000, "simpy": 4_000}
 _OTHER_ARITHMETIC = (
     "Some of the cluster's machines round differently from this one. The estimates are sound, but the seed will not "
     "repeat them bit for bit."
@@ -35,10 +34,10 @@ class ClusterWorkers:
 
     def __init__(self, engine: str, count: int | None, cluster: object) -> None:
         self.engine = engine
-        self.first_piece_events = _WORTH_SENDING[engine] // 4
+        self.first_piece_events = _WORTH_SENDING[engine] // 2
         self.start_up_seconds = 0.0
         self._batch = uuid.uuid4().hex
-        self._plants: dict[int, tuple[Plant, Any]] = {}  # by identity, the latest used last
+        self._plants: dict[tuple[int, ...], tuple[tuple[Plant, ...], Any]] = {}  # by identity, the latest used last
         self._here: Workers | None = None
         with ExitStack() as stack:
             client = stack.enter_context(connected(cluster, count))
@@ -66,7 +65,7 @@ class ClusterWorkers:
         return 3 * self.count
 
     def suited_to(self, events: float) -> Workers:
-        """A job that would end sooner than its round trips stays on this machine, unless that means compiling."""
+        """Work that would end sooner than its round trips stays on this machine, unless that means compiling."""
         if events >= _WORTH_SENDING[self.engine]:
             return self
         if self._here is None and (self.engine == "simpy" or compiled.is_ready()):
@@ -74,21 +73,22 @@ class ClusterWorkers:
             self._stack.callback(self._here.close)
         return self._here or self
 
-    def submit(self, plant: Plant, work: Callable[[Engine], T]) -> Future[T]:
+    def submit(self, work: Callable[..., T], *plants: Plant) -> Future[T]:
         from sim.running.cluster.remote import PLANTS_KEPT, packed
 
-        shared = self._plants.pop(id(plant))[1] if id(plant) in self._plants else self._share(plant)
-        self._plants[id(plant)] = plant, shared
+        key = tuple(map(id, plants))
+        shared = self._plants.pop(key)[1] if key in self._plants else self._share(plants)
+        self._plants[key] = plants, shared
         if len(self._plants) > PLANTS_KEPT:
             del self._plants[next(iter(self._plants))]
-        # Dask would replace the bare key by the task's value.
-        return self._tasks.start("run", self.engine, self._batch, f"plant of {shared.key}", shared, packed(work, plant))
+        name = f"plants of {shared.key}"  # Dask would replace the bare key by the task's value
+        return self._tasks.start("run", self.engine, self._batch, name, shared, packed(work, plants))
 
-    def _share(self, plant: Plant) -> Any:
+    def _share(self, plants: tuple[Plant, ...]) -> Any:
         began = time.perf_counter()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            shared = self._tasks.share(pickle.dumps(plant))
+            shared = self._tasks.share(pickle.dumps(plants))
         self.start_up_seconds += time.perf_counter() - began
         return shared
 
