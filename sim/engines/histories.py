@@ -125,7 +125,7 @@ class Histories:
 class Forcing:
     """Asks the compiled engine for rare-event estimates. A row's outages, and their cost, are then weighted."""
 
-    traced_stores: tuple[bool, ...]  # for each store: whether to force the failures that would empty it
+    well_stocked: tuple[int, ...]  # for each store: a shortage is put down to the failures since it last held this many
     traced_units: tuple[bool, ...]  # for each unit: whether to force its failure in order to occupy a crew
 
 

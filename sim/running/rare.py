@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sim.engines.histories import Forcing, SystemTotal, UnitTotal
+from sim.engines.histories import Forcing, StoreTotal, SystemTotal, UnitTotal
 from sim.estimates.estimator import Estimator
 from sim.estimates.intervals import FEW
 from sim.estimates.summary import power_of_two_within
@@ -40,7 +40,7 @@ def plan_forcing(plant: Plant, workers: Workers, seed: int) -> Forcing | None:
     quantities = plain.quantities
     # What happens often is sampled well as it is, and tracing it would add only variance.
     forcing = Forcing(
-        traced_stores=tuple(plain.total(int(stock_outs)) < FEW for stock_outs in quantities.stock_outs),
+        well_stocked=tuple(_well_stocked(plain, number) for number in range(len(plant.stores))),
         traced_units=tuple(
             (plain.moments.mean[quantities.units(UnitTotal.DOWNTIME)] < _OFTEN_DOWN * quantities.span).tolist()
         ),
@@ -52,6 +52,18 @@ def plan_forcing(plant: Plant, workers: Workers, seed: int) -> Forcing | None:
     is_far_noisier = forced_downtime.std_error >= _FAR_NOISIER * plain_downtime.std_error
     finds_more = forced_downtime.low > plain_downtime.high
     return None if is_far_noisier and not finds_more else forcing
+
+
+def _well_stocked(pilot: Estimator, number: int) -> int:
+    """Forcing has to bring about the failures that a plain history seldom has, and only those."""
+    quantities = pilot.quantities
+    store = quantities.plant.stores[number]
+    if pilot.total(int(quantities.stock_outs[number])) >= FEW:
+        return 0
+    is_seldom_used = pilot.moments.mean[quantities.stores(StoreTotal.REQUESTS)[number]] < 1
+    if store.reorder_at is None or is_seldom_used:
+        return max(store.stock, 1)
+    return max(store.reorder_at, 0) + 1
 
 
 def _pilot(runner: Runner, seed: int) -> Estimator:

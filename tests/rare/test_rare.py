@@ -106,7 +106,7 @@ def test_forcing_agrees_with_plain_simulation_on_generated_scenarios():
         plant = sim.load(scenario | {"horizon": 5, "warm_up": min(scenario["warm_up"], 1)}).plant
         plain = CompiledEngine(plant).run(1, 0, 4000).rows[:, totals]
         forced = (
-            CompiledEngine(plant, Forcing((False,) * len(plant.stores), (True,) * len(plant.units)))
+            CompiledEngine(plant, Forcing((0,) * len(plant.stores), (True,) * len(plant.units)))
             .run(2, 0, 4000)
             .rows[:, totals]
         )

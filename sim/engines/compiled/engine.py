@@ -129,7 +129,7 @@ class CompiledEngine:
             causes=zeros(MOST_LINKS, np.int64),
             levels=zeros(MOST_LINKS),
             scores=zeros(self._width),
-            traced_stores=forcing.traced_stores,
+            well_stocked=forcing.well_stocked,
             traced_units=forcing.traced_units,
             unwanted_changes=zeros(CURVE_POINTS + 1, np.int64),
             first_counter=key,

@@ -31,20 +31,17 @@ def all_marks(chain: Chain) -> int:
 
 
 def is_chain_open(world: World) -> bool:
-    """Whether every link still has a unit failed or a store short."""
-    marks = _marks_in_stores(world)
+    """Whether every link still has a unit failed, a store short or a standby block unsettled."""
+    marks = 0
+    for store in world.parts.stores:
+        marks |= store.marks
+    for standby in world.parts.standbys:
+        marks |= standby.marks
     for place in range(world.marked_units.size):
         unit = world.parts.units[world.marked_units.numbers[place]]
         if unit.failed_mode is not None:
             marks |= unit.marks
     return marks & ~NATURAL == all_marks(world.batch.chain)
-
-
-def _marks_in_stores(world: World) -> int:
-    marks = 0
-    for store in world.parts.stores:
-        marks |= store.marks
-    return marks
 
 
 def open_window(world: World) -> None:

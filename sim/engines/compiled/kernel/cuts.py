@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sim.engines.compiled.kernel.state import REPAIR, Block, Unit
+from sim.engines.compiled.kernel.state import Block
 from sim.engines.compiled.kernel.world import World
 
 
@@ -16,7 +16,10 @@ def marks_of_outage(world: World) -> int:
     marks = 0
     for unit in parts.units:
         if unit.node.selected and unit.failed_mode is not None:
-            marks |= unit.marks | _marks_of_wait(world, unit)
+            marks |= unit.marks
+        standby = unit.standby
+        if unit.node.selected and standby is not None:
+            marks |= standby.marks
     return marks
 
 
@@ -26,23 +29,6 @@ def _select_down_members(block: Block) -> None:
             member.selected = True
             if block.is_series:
                 return
-
-
-def _marks_of_wait(world: World, unit: Unit) -> int:
-    """A unit that waits is also down because of the failures that emptied the store, or that occupy the crew."""
-    order = unit.first_waiting
-    if order is None:
-        return 0
-    store, crew = order.job.store, order.job.crew
-    if store is not None and order.queue is store.queue:
-        return store.marks
-    marks = 0
-    if crew is not None and order.queue is crew.queue:
-        for other in world.parts.units:
-            work = other.work
-            if work is not None and work.job.kind == REPAIR and work.job.crew is crew:
-                marks |= other.marks * world.batch.chain.traced_units[other.number]
-    return marks
 
 
 def select_likely_partners(world: World) -> None:

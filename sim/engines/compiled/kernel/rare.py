@@ -13,6 +13,7 @@ from sim.engines.compiled.kernel.rounds import has_work_left, work_round
 from sim.engines.compiled.kernel.start import begin_history, enter_instant, is_cancelled
 from sim.engines.compiled.kernel.throughput import update_delivery
 from sim.engines.compiled.kernel.totals import outage_cost, unit_column, write_row
+from sim.engines.compiled.kernel.traces import pass_marks_on
 from sim.engines.compiled.kernel.world import (
     CANCELLED,
     ENDLESS_HISTORY,
@@ -94,9 +95,7 @@ def _work_and_score_round(world: World, chain: Chain) -> None:
     tally = world.tally
     failures, planned_stops, outages = tally.failures, tally.planned_stops, tally.outages
     work_round(world)
-    for store in world.parts.stores:
-        if not chain.traced_stores[store.number] or (store.reorders and store.on_hand > max(store.reorder_at, 0)):
-            store.marks = 0
+    pass_marks_on(world, chain)
     if not chain.is_complete and world.links_met == chain.length:
         _complete(world, chain)
     chain.is_scoring = chain.is_complete and world.system_state != UP and marks_of_outage(world) == all_marks(chain)

@@ -168,6 +168,7 @@ class Standby:
     missing: int  # needed, less those running or starting
     idle: int
     units: Sequence[Unit]
+    marks: int = 0  # of the failures that have left it short of running units
 
 
 @dataclass(eq=False, slots=True, frozen=True)

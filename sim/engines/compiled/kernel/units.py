@@ -89,6 +89,9 @@ def wear_out(world: World, unit: Unit) -> None:
 
 def fail(world: World, unit: Unit, mode: Mode, event: int, marks: int) -> None:
     log(world, event, unit.number, mode.number)
+    standby = unit.standby
+    if standby is not None and (unit.status != IDLE or event == Event.FAILED_TO_START):
+        standby.marks |= marks
     take_out_of_service(world, unit)
     unit.failed_mode, unit.marks = mode, marks
     if marks > NATURAL:
@@ -128,7 +131,7 @@ def _start(world: World, unit: Unit, standby: Standby) -> None:
     if world.forcing and cause is not None:
         fails = goes_wrong(world, cause, 1.0 - success, fails)
     if fails:
-        fail(world, unit, unit.modes[0], Event.FAILED_TO_START, occur(world, cause))
+        fail(world, unit, unit.modes[0], Event.FAILED_TO_START, occur(world, cause) | standby.marks)
         return
     standby.idle -= 1
     standby.missing -= 1

@@ -55,7 +55,7 @@ class Chain:
     causes: list[int]
     levels: list[float]
     scores: list[float]  # as a row
-    traced_stores: Sequence[int]  # 1 for each store whose shortages are put down to the failures that emptied it
+    well_stocked: Sequence[int]  # see Forcing
     traced_units: Sequence[int]  # 1 for each unit whose repair is blamed for keeping a crew from others
     unwanted_changes: list[int]  # takes the replays' part of Batch.down_changes
     first_counter: Bits
