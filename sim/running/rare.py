@@ -9,7 +9,7 @@ from sim.estimates.estimator import Estimator
 from sim.estimates.intervals import FEW
 from sim.estimates.summary import power_of_two_within
 from sim.model.errors import RamsimError
-from sim.model.plant import Plant
+from sim.model.plant import Plant, Structure
 from sim.running.forecast import events_per_history
 from sim.running.runner import Runner
 from sim.running.workers import Workers
@@ -85,8 +85,21 @@ def blind_spots(plant: Plant) -> Iterator[str]:
         chances = [chance for matrix in condition.transitions for row in matrix for chance in row] if condition else []
         if any(0 < chance < _SELDOM for chance in chances):
             unforced.append(f"a rare step in the condition of '{name}'")
+    unforced += [
+        f"the lasting change of duty between '{names[0]}' and '{names[1]}' after a failure has been repaired"
+        for names in _unlike_standby_components(plant)
+    ]
     for event in unforced:
         yield (
-            f"This run does not force {event}. If much of the downtime follows from one, the estimates may be far too "
+            f"This run does not force {event}. If much of the downtime follows from one, the estimates may be too "
             "low, whatever their intervals say."
         )
+
+
+def _unlike_standby_components(plant: Plant) -> Iterator[list[str]]:
+    """Nothing switches back, so in such a block a repaired failure leaves a different kind of unit on duty."""
+    for block in plant.blocks:
+        if block.structure is Structure.STANDBY:
+            components = {plant.units[unit].component.name: plant.units[unit].component for unit in block.members}
+            if len(components) > 1 and any(mode.repair for each in components.values() for mode in each.modes):
+                yield list(components)

@@ -11,10 +11,12 @@ from scipy import stats
 
 import sim
 from analysis.exact import solve
+from analysis.exact.solving import solve_for
 from sim.engines.compiled import CompiledEngine
 from sim.engines.histories import Forcing, SystemTotal
 from tests.engines.strategies import scenarios
 from tests.engines.test_generated import QUICK
+from tests.exact.test_markov_generated import scenario as markov_scenario
 
 CASES = Path(__file__).parent.parent / "cases"
 KNOWN = [
@@ -174,6 +176,33 @@ HARD_TO_SEE = {
 def test_outages_with_an_indirect_cause_match_the_markov_chain(name):
     scenario = HARD_TO_SEE[name]
     assert_near(estimate(scenario, "unavailability", precision=0.1), solve(scenario).metrics["unavailability"].mean)
+
+
+def made_rare(data, is_life=False):
+    """Lives and the intervals between shocks, 10,000 times as long."""
+    if isinstance(data, list):
+        return [made_rare(item, is_life) for item in data]
+    if not isinstance(data, dict):
+        return data * 1e4 if is_life else data
+    return {key: made_rare(value, is_life or key in ("life", "interval")) for key, value in data.items()}
+
+
+# Generated plants in which a failure leads to an outage after it has been repaired: by a start, a crew or a store.
+@pytest.mark.parametrize("seed", [54, 87, 113, 145, 149, 153, 165, 182, 267, 293])
+def test_outages_that_outlast_their_cause_match_the_markov_chain(seed):
+    scenario = sim.load(made_rare(markov_scenario(seed).to_dict()))
+    exact = solve_for(scenario, ["unavailability", "failures"]).metrics
+    found = sim.simulate(scenario, rare=True, replications=65_536, seed=1).metrics
+    for metric in ("unavailability", "failures"):
+        assert_near(found[metric], exact[metric].mean)
+
+
+@pytest.mark.parametrize(("members", "is_warned"), [(["a", "b"], True), (["a"], False)])
+def test_unlike_standby_units_bring_a_warning(members, is_warned):
+    components = {name: units(2, 1e6, 10) for name in members}
+    scenario = {"horizon": 1000, "components": components, "system": {"standby": {"of": members}}}
+    warnings = sim.simulate(scenario, rare=True, replications=100, seed=1).warnings
+    assert ("change of duty" in " ".join(warnings)) == is_warned
 
 
 def test_rare_hits_of_a_shock_at_set_times_are_not_missed():

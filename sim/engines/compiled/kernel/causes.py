@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 
 from sim.engines.compiled.kernel.basics import draw_uniform
-from sim.engines.compiled.kernel.state import NATURAL, Cause, Mode, Shock, Unit
+from sim.engines.compiled.kernel.state import NATURAL, Cause, Mode, Shock, Stream, Unit
 from sim.engines.compiled.kernel.world import MOST_LINKS, World
 from sim.sampling.laws import Law, age_at_hazard
 from sim.sampling.wear import set_threshold
@@ -56,6 +56,12 @@ def draw_forced_hits(world: World, shock: Shock) -> None:
             urn_chance / shock.hits if target.is_hit else (1.0 - urn_chance) / (1.0 - shock.hits)
         )
     world.likelihood_ratio *= 2.0 / (1.0 + math.exp(log_urn_over_truth))
+
+
+def fails_at_even_odds(world: World, success: float, stream: Stream) -> bool:
+    fails = draw_uniform(world, stream) >= 0.5
+    world.likelihood_ratio *= 2.0 * (1.0 - success if fails else success)
+    return fails
 
 
 def goes_wrong(world: World, cause: Cause, chance: float, naturally: bool) -> bool:

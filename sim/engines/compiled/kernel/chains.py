@@ -46,11 +46,23 @@ def is_chain_open(world: World) -> bool:
 
 def open_window(world: World) -> None:
     select_likely_partners(world)
+    world.batch.chain.wanders = _is_wandering(world)
     for cause in world.parts.causes:
         unit = cause.unit
         cause.is_likely = unit is None or unit.node.selected
         if cause.mode is not None or cause.shock is not None:
             cause.window_start = _exposure(world, cause)
+
+
+def _is_wandering(world: World) -> bool:
+    """Whether several of the chain's failures have been put right, and not because it is emptying a store."""
+    for store in world.parts.stores:
+        if store.marks > NATURAL:
+            return False
+    failed = 0
+    for place in range(world.marked_units.size):
+        failed += world.parts.units[world.marked_units.numbers[place]].failed_mode is not None
+    return world.batch.chain.length - failed >= 2
 
 
 def _exposure(world: World, cause: Cause) -> float:
@@ -70,8 +82,8 @@ def add_link(world: World, chain: Chain) -> bool:
     exposure = _close_window(world, chain)
     if chain.exposed == 0 or chain.length == MOST_LINKS:
         return False
-    # Once the system has been brought down, further failures add little: play Russian roulette.
-    chance_to_go_on = min(max(exposure, _LEAST_CHANCE_TO_GO_ON), 1.0) if chain.has_scored else 1.0
+    # Once the system has been brought down, or the chain wanders, further failures add little: play Russian roulette.
+    chance_to_go_on = min(max(exposure, _LEAST_CHANCE_TO_GO_ON), 1.0) if chain.has_scored or chain.wanders else 1.0
     if draw_uniform(world, chain.stream) >= chance_to_go_on:
         return False
     to_any = _TO_ANY_IF_SHARING if len(world.parts.crews) + len(world.parts.stores) > 0 else _TO_ANY

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sim.engines.compiled.kernel.basics import enrol
-from sim.engines.compiled.kernel.state import NATURAL, REPAIR, STARTING, Crew, Queue, Standby
+from sim.engines.compiled.kernel.state import NATURAL, REPAIR, STARTING, Job, Order, Standby
 from sim.engines.compiled.kernel.world import Chain, World
 
 
@@ -12,30 +12,33 @@ def pass_marks_on(world: World, chain: Chain) -> None:
     for store in world.parts.stores:
         if store.on_hand >= chain.well_stocked[store.number]:
             store.marks = 0
-        _mark_waiting_units(world, store.queue, store.marks)
+        order = store.queue.first
+        while order is not None:
+            _mark(world, order, store.marks)
+            order = order.behind
     for crew in world.parts.crews:
-        if crew.queue.first is not None:
-            _mark_waiting_units(world, crew.queue, _marks_of_repairs(world, chain, crew))
+        order = crew.queue.first
+        while order is not None:
+            _mark(world, order, _marks_of_other_repairs(world, chain, order.job))
+            order = order.behind
     for standby in world.parts.standbys:
         if standby.marks != 0 and _is_settled(standby):
             standby.marks = 0
 
 
-def _mark_waiting_units(world: World, queue: Queue, marks: int) -> None:
-    order = queue.first
-    while order is not None:
-        if order.job.kind == REPAIR:
-            order.unit.marks |= marks
-            if marks > NATURAL:
-                enrol(world.marked_units, order.unit.number)
-        order = order.behind
+def _mark(world: World, order: Order, marks: int) -> None:
+    if order.job.kind == REPAIR:
+        order.unit.marks |= marks
+        if marks > NATURAL:
+            enrol(world.marked_units, order.unit.number)
 
 
-def _marks_of_repairs(world: World, chain: Chain, crew: Crew) -> int:
+def _marks_of_other_repairs(world: World, chain: Chain, waiting: Job) -> int:
+    """Of those that occupy its crew. A wait behind the same repair is about as long as its own, so adds little."""
     marks = 0
     for unit in world.parts.units:
         work = unit.work
-        if work is not None and work.job.kind == REPAIR and work.job.crew is crew:
+        if work is not None and work.job.kind == REPAIR and work.job.crew is waiting.crew and work.job is not waiting:
             marks |= unit.marks * chain.traced_units[unit.number]
     return marks
 

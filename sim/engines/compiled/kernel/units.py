@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sim.engines.compiled.kernel.ageing import stop_ageing, time_at_age, update_pace
 from sim.engines.compiled.kernel.basics import clear, draw_duration, enrol, happens, log, sort
-from sim.engines.compiled.kernel.causes import goes_wrong, occur
+from sim.engines.compiled.kernel.causes import fails_at_even_odds, goes_wrong, occur
 from sim.engines.compiled.kernel.diagram import switch
 from sim.engines.compiled.kernel.queues import drop_waiting_tasks, request_resources
 from sim.engines.compiled.kernel.state import (
@@ -126,9 +126,14 @@ def start_idle_units(world: World) -> None:
 
 
 def _start(world: World, unit: Unit, standby: Standby) -> None:
-    success, cause = unit.component.start_success, unit.start_cause
-    fails = not happens(world, success, unit.start_success_stream)
-    if world.forcing and cause is not None:
+    success = unit.component.start_success
+    # A start that follows a forcible failure is put down to that failure; any other is a cause of its own.
+    cause = unit.start_cause if standby.marks == 0 else None
+    if standby.marks > NATURAL and 0.5 < success < 1.0:
+        fails = fails_at_even_odds(world, success, unit.start_success_stream)
+    else:
+        fails = not happens(world, success, unit.start_success_stream)
+    if cause is not None:
         fails = goes_wrong(world, cause, 1.0 - success, fails)
     if fails:
         fail(world, unit, unit.modes[0], Event.FAILED_TO_START, occur(world, cause) | standby.marks)

@@ -65,6 +65,7 @@ class Chain:
     is_complete: bool = False  # the replay has met every link
     is_scoring: bool = False
     has_scored: bool = False
+    wanders: bool = False
     exposed: int = 0  # causes, in the window
     likely: int = 0
     likely_exposure: float = 0.0
@@ -174,7 +175,7 @@ class World:
     controls: bool = False
     forcing: bool = False
     links_met: int = 0
-    likelihood_ratio: float = 1.0  # of the stretched repairs and forced hits so far
+    likelihood_ratio: float = 1.0  # of the repairs, starts and hits drawn with other chances so far
     logging: bool = False
     now: float = 0.0
     instant_end: float = 0.0
