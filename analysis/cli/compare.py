@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from analysis.cli import alternatives, options
-from analysis.cli.output import note, print_json, show, warn
+from analysis.cli.output import print_json, show, warn
 
 
 def compare(
@@ -40,7 +40,7 @@ def compare(
     """
     from analysis.cli.destinations import require_writable_folder
     from analysis.cli.progress import simulation_progress
-    from analysis.cli.saving import require_writable_report, save_report
+    from analysis.cli.saving import require_writable_report, saved_afterwards
     from analysis.compare import compare as compare_scenarios
     from analysis.report.compare import summarise
 
@@ -64,17 +64,9 @@ def compare(
             max_seconds=max_seconds,
             progress=progress,
         )
-    try:
+    with saved_afterwards(result, out, report, "its tables and charts"):
         if as_json:
             print_json(result.to_dict())
         else:
             show(summarise(result))
         warn(result.warnings)
-    finally:
-        if out:
-            from analysis.report.plots.canvas import save_charts
-
-            saved = result.save(out)
-            save_charts(result, out)
-            note(f"Saved {saved}, its tables and charts.")
-        save_report(result, report)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from analysis.cli import options
-from analysis.cli.output import note, print_json, show, warn
+from analysis.cli.output import print_json, show, warn
 
 
 def exact(
@@ -25,7 +25,7 @@ def exact(
     Where no exact method applies, it gives each method's reason and exits with 2.
     """
     from analysis.cli.destinations import require_writable_folder
-    from analysis.cli.saving import require_writable_report, save_report
+    from analysis.cli.saving import require_writable_report, saved_afterwards
     from analysis.exact import solve
     from analysis.report.exact import summarise
 
@@ -35,16 +35,8 @@ def exact(
     require_writable_report(report, source)
     warn(scenario.warnings)
     result = solve(scenario)
-    try:
+    with saved_afterwards(result, out, report, "its table and its chart"):
         if as_json:
             print_json(result.to_dict())
         else:
             show(summarise(result))
-    finally:
-        if out:
-            from analysis.report.plots.canvas import save_charts
-
-            path = result.save(out)
-            save_charts(result, out)
-            note(f"Saved {path}, its table and its chart.")
-        save_report(result, report)

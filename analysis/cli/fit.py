@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from analysis.cli import options
-from analysis.cli.output import note, print_json, show, warn
+from analysis.cli.output import print_json, show, warn
 
 
 def fit(
@@ -43,7 +43,7 @@ def fit(
     failed, and may have count and entry.
     """
     from analysis.cli.destinations import require_writable_file, require_writable_folder
-    from analysis.cli.saving import require_writable_report, save_report
+    from analysis.cli.saving import require_writable_report, saved_afterwards
     from analysis.fit import fit as fit_records
     from analysis.report.fit import summarise
 
@@ -65,18 +65,12 @@ def fit(
         dates=dates,
         sheet=sheet,
     )
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        show(summarise(result))
-    warn(result.warnings)
-    if out:
-        from analysis.report.plots.canvas import save_charts
-
-        saved = result.save(out)
-        save_charts(result, out)
-        note(f"Saved {saved}, its table and charts.")
-    save_report(result, report)
+    with saved_afterwards(result, out, report, "its table and charts"):
+        if as_json:
+            print_json(result.to_dict())
+        else:
+            show(summarise(result))
+        warn(result.warnings)
 
 
 def _headings(pairs: list[str]) -> dict[str, str]:

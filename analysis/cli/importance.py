@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from analysis.cli import options
-from analysis.cli.output import note, print_json, show, warn
+from analysis.cli.output import print_json, show, warn
 
 
 def importance(
@@ -34,7 +34,7 @@ def importance(
     """
     from analysis.cli.destinations import require_writable_folder
     from analysis.cli.progress import simulation_progress
-    from analysis.cli.saving import require_writable_report, save_report
+    from analysis.cli.saving import require_writable_report, saved_afterwards
     from analysis.importance import importance as measure
     from analysis.report.importance import summarise
 
@@ -55,17 +55,9 @@ def importance(
             max_seconds=max_seconds,
             progress=progress,
         )
-    try:
+    with saved_afterwards(result, out, report, "its tables and charts"):
         if as_json:
             print_json(result.to_dict())
         else:
             show(summarise(result, every_row=every_row))
         warn(result.warnings)
-    finally:
-        if out:
-            from analysis.report.plots.canvas import save_charts
-
-            saved = result.save(out)
-            save_charts(result, out)
-            note(f"Saved {saved}, its tables and charts.")
-        save_report(result, report)

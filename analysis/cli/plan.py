@@ -53,7 +53,7 @@ def plan(
     from analysis import plan as planning
     from analysis.cli.destinations import require_writable_folder
     from analysis.cli.progress import progress_bar, reporting_to
-    from analysis.cli.saving import require_writable_report, save_report
+    from analysis.cli.saving import require_writable_report, saved_afterwards
     from analysis.report.plan import summarise
 
     if out:
@@ -82,18 +82,9 @@ def plan(
             print_json({"infeasible": str(error)})
         note(f"Infeasible: {error}")
         raise typer.Exit(CHECK_FAILED) from None
-    # Neither a closed pipe nor a full disk may cost the user the other copy of the result.
-    try:
+    with saved_afterwards(result, out, report, "with scenario.yaml, tables and plots"):
         if as_json:
             print_json(result.to_dict())
         else:
             show(summarise(result))
         warn(result.warnings)
-    finally:
-        if out:
-            from analysis.report.plots.canvas import save_charts
-
-            path = result.save(out)
-            save_charts(result, out)
-            note(f"Saved {path}, with scenario.yaml, tables and plots.")
-        save_report(result, report)

@@ -10,7 +10,7 @@ import typer
 
 from analysis.cli import alternatives, options
 from analysis.cli.errors import CHECK_FAILED
-from analysis.cli.output import note, print_json, show, warn
+from analysis.cli.output import print_json, show, warn
 
 _REQUIREMENT = re.compile(r"\s*(\w+)\s*([<>])=?\s*([^<>=\s][^<>=]*)")
 
@@ -57,7 +57,7 @@ def stress(
     """
     from analysis.cli.destinations import require_writable_folder
     from analysis.cli.progress import simulation_progress
-    from analysis.cli.saving import require_writable_report, save_report
+    from analysis.cli.saving import require_writable_report, saved_afterwards
     from analysis.report.stress import summarise
     from analysis.stress import stress as run_stress
 
@@ -85,18 +85,12 @@ def stress(
             cluster=cluster,
             progress=progress,
         )
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        show(summarise(result))
-    warn(result.warnings)
-    if out:
-        from analysis.report.plots.canvas import save_charts
-
-        saved = result.save(out)
-        save_charts(result, out)
-        note(f"Saved {saved}, its tables and charts.")
-    save_report(result, report)
+    with saved_afterwards(result, out, report, "its tables and charts"):
+        if as_json:
+            print_json(result.to_dict())
+        else:
+            show(summarise(result))
+        warn(result.warnings)
     if not result.passed:
         raise typer.Exit(CHECK_FAILED)
 

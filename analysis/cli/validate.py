@@ -72,7 +72,7 @@ def validate(
     """
     from analysis.cli.destinations import require_writable_folder
     from analysis.cli.progress import simulation_progress
-    from analysis.cli.saving import require_writable_report, save_report
+    from analysis.cli.saving import require_writable_report, saved_afterwards
     from analysis.validate.saved import read_saved
 
     saved = None if source is None else read_saved(source)
@@ -89,13 +89,8 @@ def validate(
     given = (saved.options if saved else {}) | {name: value for name, value in given.items() if value is not None}
     with simulation_progress() as progress:
         result = study(engine=engine.value, workers=workers, cluster=cluster, progress=progress, **given)
-    # Neither a closed pipe nor a full disk may cost the user the other copy of the result.
-    try:
+    with saved_afterwards(result, out, report, "its table and its charts"):
         _print_result(result, as_json)
-    finally:
-        if out:
-            _save(result, out)
-        save_report(result, report)
     if result.grid and not (out or report or as_json):
         note("Add --out DIR or --report FILE.html to plot the claims against simulation.")
     if source is not None and result.count("refuted"):
@@ -156,11 +151,3 @@ def _print_result(result: Validation, as_json: bool) -> None:
     else:
         show(summarise(result))
     warn(result.warnings)
-
-
-def _save(result: Validation, out: Path) -> None:
-    from analysis.report.plots.canvas import save_charts
-
-    path = result.save(out)
-    save_charts(result, out)
-    note(f"Saved {path}, its table and its charts.")

@@ -127,3 +127,14 @@ def test_saved_studies_stand_for_their_scenario(ramsim, tmp_path):
 
 def test_help_gives_each_commands_whole_first_sentence(ramsim):
     assert "..." not in ramsim("--help").out.partition("Commands:")[2]
+
+
+def test_a_study_is_still_saved_when_printing_it_fails(ramsim, monkeypatch, tmp_path):
+    def refuse(_):
+        raise RuntimeError("the screen is gone")
+
+    (tmp_path / "lives.csv").write_text("time,failed\n60,1\n85,1\n140,1\n150,0\n")
+    monkeypatch.setattr("analysis.cli.fit.show", refuse)
+    with pytest.raises(RuntimeError, match="the screen is gone"):
+        ramsim("fit", "lives.csv", "--distribution", "exponential", "--out", "saved")
+    assert (tmp_path / "saved" / "fit.json").exists()
