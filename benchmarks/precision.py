@@ -26,7 +26,7 @@ def solver(model: str, setting: str) -> Callable[[int], float] | None:
 
     scenario = models.scenario(model)
     if method == "exact":
-        from analysis.exact.solving import solve_for
+        from analysis.exact.study import solve_for
 
         return (
             None if model == "AK" else lambda _: solve_for(scenario, ["unavailability"]).metrics["unavailability"].mean

@@ -9,7 +9,7 @@ from analysis.exact.published import compressor as compressor_formulas
 from analysis.exact.published import panel as panel_formulas
 from analysis.exact.published import spares as spares_formulas
 from analysis.papers import allocation, compressor, panel, placement, spares, tables
-from analysis.report.plots.canvas import BLUE, GREEN, RED, render
+from analysis.report.canvas import BLUE, GREEN, RED, render
 
 PRINTED_COSTS = {0.2321: 5.755, 0.2901: 4.398, 0.813: 1.637}
 PART_3_TWICE = (("1", "2", "1"), ("3", "1", "1"), ("3", "2", "2"))

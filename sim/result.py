@@ -89,6 +89,8 @@ class Result(ShownAsTable):
         warnings: sentences on what the numbers cannot show. Those about the scenario are `scenario.warnings`.
     """
 
+    _study = "run"
+
     scenario: Scenario
     run: Run
     metrics: Estimates

@@ -13,9 +13,9 @@ from typing import Any
 from sim.engines.histories import SystemTotal
 from sim.engines.simpy import Policy, PolicyFunction
 from sim.estimates import tables
-from sim.estimates.cautions import cautions, histories
 from sim.estimates.controlled import LEAST_HISTORIES, controlled_downtime
 from sim.estimates.estimator import Estimator
+from sim.estimates.warnings import cautions, histories
 from sim.files import CSV_ENCODING, atomic_file
 from sim.io.loading import read_scenario
 from sim.model import Scenario
@@ -24,10 +24,10 @@ from sim.result import Result, Run
 from sim.running import arguments
 from sim.running.checkpoint import Checkpoint
 from sim.running.choice import Choice, choose_engine, compiled_is_ready
-from sim.running.endless import require_an_end
+from sim.running.event_limit import require_an_end
 from sim.running.event_log import EventLog
+from sim.running.fingerprint import policy_digest
 from sim.running.forecast import is_random
-from sim.running.identity import policy_digest
 from sim.running.policies import require_simpy, workers_for
 from sim.running.progress import Progress
 from sim.running.rare import blind_spots, least_histories, plan_forcing, require_compiled

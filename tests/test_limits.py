@@ -11,16 +11,16 @@ import sim
 from sim.engines import limits
 from sim.io import lines, text, yaml_text
 from sim.io.tables import grid, workbook
-from sim.model import assembly, components, diagram, expressions, jobs, parameters, parts, values
-from sim.running import endless, replication
+from sim.model import assembly, components, diagram, expressions, jobs, parameters, schema_model, values
+from sim.running import event_limit, replication
 
 PAGE = (Path(__file__).parent.parent / "docs" / "limits.md").read_text(encoding="utf-8")
 STATED = {
     "megabytes in a file": text.MAX_BYTES / 2**20,
-    "values, once": parts.MAX_VALUES,
+    "values, once": schema_model.MAX_VALUES,
     "characters of a long": yaml_text.LETTERS_PER_VALUE,
-    "levels of nesting |": parts.MAX_DEPTH,
-    "the levels of all": parts.MAX_LEVELS,
+    "levels of nesting |": schema_model.MAX_DEPTH,
+    "the levels of all": schema_model.MAX_LEVELS,
     "wrong values": parameters.MAX_MISTAKES,
     "characters in a name": values.MAX_NAME_LENGTH,
     "characters in an expression": expressions.MAX_LENGTH,
@@ -164,7 +164,7 @@ def test_short_times_alone_are_no_reason_to_refuse(data):
 
 
 def test_a_history_just_within_the_limit_is_let_through():
-    assert endless.require_an_end(sim.load(plant({"life": 8760 / 0.99e8, "repair": {}})).plant) is None
+    assert event_limit.require_an_end(sim.load(plant({"life": 8760 / 0.99e8, "repair": {}})).plant) is None
 
 
 LONG = plant({"life": exponential(1e-3), "repair": {}})  # nine million failures

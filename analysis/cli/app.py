@@ -3,42 +3,15 @@
 A command's module imports the library inside its function, so that `ramsim --help` loads none of it.
 """
 
-from collections.abc import Callable, Sequence
+import importlib
+from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
-from analysis.cli.check import check
-from analysis.cli.compare import compare
 from analysis.cli.errors import reporting_errors
-from analysis.cli.exact import exact
-from analysis.cli.examples import examples
-from analysis.cli.fit import fit
-from analysis.cli.importance import importance
-from analysis.cli.new import new
-from analysis.cli.optimize import optimize
 from analysis.cli.output import escape_unencodable_text
-from analysis.cli.plan import plan
-from analysis.cli.run import run
-from analysis.cli.schema import schema
-from analysis.cli.stress import stress
-from analysis.cli.validate import validate
-
-COMMANDS: list[Callable[..., None]] = [
-    run,
-    compare,
-    importance,
-    exact,
-    validate,
-    optimize,
-    stress,
-    plan,
-    fit,
-    check,
-    examples,
-    new,
-    schema,
-]
+from analysis.studies import COMMANDS
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -47,7 +20,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in COMMANDS:
+for name, module in COMMANDS.items():
+    command = getattr(importlib.import_module(module), name)
     summary = (command.__doc__ or "").partition("\n")[0]  # given in full, or the list of commands cuts it short
     app.command(short_help=summary)(reporting_errors(command))
 

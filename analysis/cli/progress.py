@@ -11,7 +11,7 @@ from rich.progress import Progress as Bar
 from analysis.cli.output import note
 from analysis.report.numbers import percent
 from sim import Progress
-from sim.estimates.cautions import histories
+from sim.estimates.warnings import histories
 
 COMPILING = "Compiling the fast engine. This happens once, and takes up to a minute."
 

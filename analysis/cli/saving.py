@@ -41,7 +41,7 @@ def saved_afterwards(result: Savable, out: Path | None, report: Path | None, con
         yield
     finally:
         if out:
-            from analysis.report.plots.canvas import save_charts
+            from analysis.report.canvas import save_charts
 
             path = result.save(out)
             save_charts(result, out)

@@ -49,6 +49,8 @@ class ComparisonRun:
 class Comparison(ShownAsTable):
     """Times are in the first scenario's unit."""
 
+    _study = "compare"
+
     scenarios: Mapping[str, Scenario]
     metrics: Mapping[str, Mapping[str, Estimate]]  # by alternative, then by metric
     differences: tuple[Difference, ...]  # every pair in every metric

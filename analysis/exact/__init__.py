@@ -1,7 +1,14 @@
 """Answers without simulation, wherever mathematics can give them."""
 
-from analysis.exact.answer import ExactValue, NoExactMethod
-from analysis.exact.result import ExactResult
-from analysis.exact.solving import solve
+from typing import TYPE_CHECKING
+
+from sim.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from analysis.exact.answer import ExactValue, NoExactMethod
+    from analysis.exact.result import ExactResult
+    from analysis.exact.study import solve
+else:
+    __getattr__, __dir__ = lazy_exports(__name__)
 
 __all__ = ["ExactResult", "ExactValue", "NoExactMethod", "solve"]

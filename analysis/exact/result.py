@@ -24,6 +24,8 @@ _COLUMNS = ["metric", "mean", "error_bound"]
 class ExactResult(ShownAsTable):
     """`left_out` gives the reason for each metric that no method could answer."""
 
+    _study = "exact"
+
     scenario: Scenario
     method: str
     metrics: Mapping[str, ExactValue]

@@ -28,6 +28,8 @@ class FitResult(ShownAsTable):
     `options` are the arguments that were given, and `records` the table as it was read, the headings first.
     """
 
+    _study = "fit"
+
     kind: str
     file: str
     confidence: float

@@ -42,6 +42,8 @@ class ImportanceRun:
 class Importance(ShownAsTable):
     """`units` has the most critical first. A measure whose denominator was 0 is left out."""
 
+    _study = "importance"
+
     scenario: Scenario
     unavailability: Estimate
     units: Mapping[str, Mapping[str, Estimate]]

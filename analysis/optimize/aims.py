@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import ndtri
 
-from analysis.exact.solving import metric_names
+from analysis.exact.study import metric_names
 from analysis.optimize.samples import Sample, difference
 from sim import Estimate, Scenario
 from sim.estimates.moments import Floats

@@ -10,15 +10,15 @@ import numpy as np
 from analysis.exact import ratios
 from analysis.exact.answer import ExactValue, NoExactMethod
 from analysis.exact.independent.refinement import CHANCES, solve_independent
-from analysis.exact.solving import solve_for
+from analysis.exact.study import solve_for
 from analysis.optimize.samples import BATCHES, RATIOS, Sample
 from sim import Estimate, Scenario
 from sim.engines.histories import SystemTotal
-from sim.estimates.cautions import cautions
 from sim.estimates.estimator import Estimator
 from sim.estimates.moments import Floats
 from sim.estimates.quantities import Quantities, history_metrics
 from sim.estimates.tables import system_metrics
+from sim.estimates.warnings import cautions
 from sim.model.plant import Plant
 from sim.running.forecast import is_random
 from sim.running.jobs import Job, Measured

@@ -87,6 +87,8 @@ class SearchRun:
 class OptimizeResult(ShownAsTable):
     """One objective gives `best`, several give `front`. If nothing is shown to be feasible there is only `closest`."""
 
+    _study = "optimize"
+
     scenario: Scenario
     objectives: Mapping[str, str]  # "minimize" or "maximize"
     best: Candidate | None

@@ -1,5 +1,12 @@
 """The claims of five published models, tested by simulation."""
 
-from analysis.papers.claims import validate_papers
+from typing import TYPE_CHECKING
+
+from sim.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from analysis.papers.claims import validate_papers
+else:
+    __getattr__, __dir__ = lazy_exports(__name__)
 
 __all__ = ["validate_papers"]

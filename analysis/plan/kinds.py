@@ -13,6 +13,7 @@ KINDS = ("schedule", "redundancy", "placement", "spares", "control-limit")
 
 
 class Planner(Protocol):
+    __name__: str
     PROBLEM: type[Problem]
 
     def solve(self, problem: Problem, max_seconds: float | None, /) -> Solution: ...

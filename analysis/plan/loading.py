@@ -18,8 +18,8 @@ from sim.io.text import mistake
 from sim.model.errors import RamsimError, ScenarioError, shown, unknown
 from sim.model.expressions import SECONDS
 from sim.model.parameters import Scope, override
-from sim.model.parts import plain, validate
 from sim.model.scenario import FORMAT
+from sim.model.schema_model import plain, validate
 
 PLAN_FORMAT = 1
 

@@ -21,14 +21,14 @@ from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from sim.model.errors import Problem as Mistake
 from sim.model.errors import shown
-from sim.model.parts import FrozenDict, Part, optional, plain
 from sim.model.scenario import FORMAT, FormatVersion, ParameterValues
+from sim.model.schema_model import FrozenDict, SchemaModel, optional, plain
 from sim.model.values import Items, MaybeText
 
 __all__ = ["Mistake", "Problem", "Row", "Table"]
 
 
-class Row(Part):
+class Row(SchemaModel):
     """A row of a table, whose fields are its columns. An empty cell is a key left out."""
 
     rest: ClassVar[str | None] = None  # a `Named` field that gathers all other columns; without one they are refused
@@ -59,7 +59,7 @@ def row_class(annotation: object) -> type[Row] | None:
     return next(filter(None, map(row_class, get_args(annotation))), None)
 
 
-class Problem(Part):
+class Problem(SchemaModel):
     """The keys that every problem file has. Tables stand at the top level."""
 
     format: Annotated[int, FormatVersion()] = optional(FORMAT, "The version of the file format.")

@@ -15,7 +15,7 @@ from analysis.plan.solution import Design, Point, Solution
 from sim import Result, Scenario, __version__
 from sim.files import atomic_file, write_csv, write_json
 from sim.io.yaml_text import to_yaml
-from sim.model.parts import plain
+from sim.model.schema_model import plain
 from sim.notebook import ShownAsTable
 
 if TYPE_CHECKING:
@@ -27,6 +27,8 @@ _ROUNDING = 1e-9  # a gap below this is none
 @dataclass(frozen=True, repr=False)
 class Plan(ShownAsTable):
     """The best design found, a bound on any other, and `simulation`: the design's simulated result, if asked for."""
+
+    _study = "plan"
 
     problem: Problem
     solution: Solution

@@ -1,7 +1,14 @@
 """Whether a design or policy survives being wrong about its parameters."""
 
-from analysis.stress.doubts import Doubt
-from analysis.stress.result import StressResult
-from analysis.stress.study import stress
+from typing import TYPE_CHECKING
+
+from sim.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from analysis.stress.doubts import Doubt
+    from analysis.stress.result import StressResult
+    from analysis.stress.study import stress
+else:
+    __getattr__, __dir__ = lazy_exports(__name__)
 
 __all__ = ["Doubt", "StressResult", "stress"]

@@ -14,12 +14,12 @@ from analysis.stress.cases import Case
 from analysis.stress.findings import Outcome, Verdict
 from sim import Estimate, Progress
 from sim.engines.histories import SystemTotal
-from sim.estimates.cautions import cautions
 from sim.estimates.estimator import Estimator
 from sim.estimates.intervals import skewed_mean
 from sim.estimates.moments import Floats
 from sim.estimates.quantities import Quantities, history_metrics
 from sim.estimates.tables import system_metrics
+from sim.estimates.warnings import cautions
 from sim.model.errors import SimulationError
 from sim.model.studies import Limits
 from sim.running.forecast import events_per_history, is_random

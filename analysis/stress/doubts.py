@@ -13,7 +13,7 @@ from sim import RamsimError, Scenario
 from sim.estimates.moments import Floats
 from sim.model.distributions import Distribution
 from sim.model.errors import ScenarioError, unknown
-from sim.sampling.laws import law_of, quantile
+from sim.sampling.distributions import numeric_form, quantile
 
 _EDGE = 1e-9  # keeps the quantiles of unbounded distributions finite
 _SHARE_WORTH_A_WARNING = 1e-3
@@ -42,7 +42,7 @@ class Marginal:
         return (self.name,)
 
     def values(self, uniforms: Floats) -> Floats:
-        law, (low, high) = law_of(self.distribution), self.shares
+        law, (low, high) = numeric_form(self.distribution), self.shares
         return np.array([[quantile(law, float(low + share * (high - low)))] for share in uniforms[:, 0]])
 
 
@@ -73,7 +73,7 @@ def doubts_of(scenarios: dict[str, Scenario], given: Sequence[Doubt], warnings: 
     written: dict[str, Distribution] = {}
     for scenario in scenarios.values():
         for name, distribution in (scenario.stress.uncertain if scenario.stress else {}).items():
-            if name not in taken and law_of(written.setdefault(name, distribution)) != law_of(distribution):
+            if name not in taken and numeric_form(written.setdefault(name, distribution)) != numeric_form(distribution):
                 raise RamsimError(
                     f"stress.uncertain.{name} differs between the policies; all must face the same doubts"
                 )

@@ -43,6 +43,8 @@ class StressRun:
 class StressResult(ShownAsTable):
     """`policies` has the findings for each scenario, in the order given. `metrics[0]` is the one ranked by."""
 
+    _study = "stress"
+
     scenarios: Mapping[str, Scenario]
     metrics: tuple[str, ...]
     doubts: tuple[str, ...]

@@ -14,7 +14,7 @@ from analysis.stress.cases import Axis, Case
 from sim.model import distributions as laws
 from sim.model.distributions import Distribution
 from sim.model.plant import Plant, PlantComponent, PlantMode
-from sim.sampling.laws import age_at_hazard, law_of
+from sim.sampling.distributions import age_at_hazard, numeric_form
 
 FACTOR = 1.5
 REACH = 4.0  # break points are sought from a stated value over this to the value times this
@@ -50,7 +50,7 @@ def scaled(time: Distribution, factor: float) -> Distribution:
 
 def mean_life(life: Distribution) -> float:
     """∫ H⁻¹(x)·e^(−x) dx, summed over a grid in log x."""
-    law, step = law_of(life), 0.02
+    law, step = numeric_form(life), 0.02
     levels = np.exp(np.arange(-25, 5.5, step)).tolist()
     return step * math.fsum(age_at_hazard(law, level) * level * math.exp(-level) for level in levels)
 
@@ -109,7 +109,7 @@ def standard_stresses(stated: Case, warnings: list[str]) -> list[Case]:
 def _reshaped(shape: Callable[[float], Distribution], kind: str, owner: str, time: Distribution) -> Distribution:
     if kind != _LIFE:
         return time
-    law = law_of(time)
+    law = numeric_form(time)
     mean = (float(np.mean(law.values)) if len(law.values) else law.a) if time.is_discrete else mean_life(time)
     return shape(mean) if 1e-100 < mean < 1e100 else time
 

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from numbers import Real
 from typing import Any
 
-from analysis.exact.solving import metric_names
+from analysis.exact.study import metric_names
 from analysis.stress.bench import Bench
 from analysis.stress.cases import stated_case
 from analysis.stress.doubts import Doubt, doubts_of, name_of

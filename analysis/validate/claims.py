@@ -15,7 +15,7 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 
 from analysis.validate.evidence import metric_names
-from analysis.validate.findings import Finding, Validation, Verdict
+from analysis.validate.result import Finding, Validation, Verdict
 from analysis.validate.tolerance import Tolerance
 from analysis.validate.trial import FIRST_LOOK, Trial
 from sim import Estimate, Progress, RamsimError, Scenario

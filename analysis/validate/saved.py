@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from analysis.validate.findings import FORMAT
 from analysis.validate.formulas import is_python
+from analysis.validate.result import FORMAT
 from sim import RamsimError
 
 

@@ -11,9 +11,9 @@ from typing import Any
 import sim
 from analysis.validate.claims import DEFAULT_SECONDS, Claim, decide, require_metric
 from analysis.validate.evidence import CHANCES, metric_names
-from analysis.validate.findings import Validation
 from analysis.validate.formulas import Formula, Stated, require_fitting_unit
 from analysis.validate.grid import point_text, points, read_grid
+from analysis.validate.result import Validation
 from analysis.validate.tolerance import Tolerance
 from sim import Progress, RamsimError, Scenario
 from sim.model.errors import shown

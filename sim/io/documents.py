@@ -14,7 +14,7 @@ from sim.io.lines import json_lines, toml_lines
 from sim.io.text import mistake, read_text
 from sim.io.yaml_text import read_yaml
 from sim.model.errors import KeyPath, Problem, ScenarioError, shown
-from sim.model.parts import MAX_DEPTH, MAX_VALUES
+from sim.model.schema_model import MAX_DEPTH, MAX_VALUES
 
 _Parsed = tuple[Any, dict[KeyPath, int], list[Problem]]
 

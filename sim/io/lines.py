@@ -10,7 +10,7 @@ from collections.abc import Callable
 from sim.io.text import mistake
 from sim.io.yaml_text import TOO_DEEP_IN_ALL, repeated_key
 from sim.model.errors import KeyPath, Problem
-from sim.model.parts import MAX_DEPTH, MAX_LEVELS
+from sim.model.schema_model import MAX_DEPTH, MAX_LEVELS
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"'
 _JSON_TOKEN = re.compile(rf'{_STRING}|[^\s"\[\]{{}},:]+|[\[\]{{}},:\n]')

@@ -15,8 +15,8 @@ from sim.io.tables import TABLE_KEYS, read_column, table_source
 from sim.io.text import mistake
 from sim.model.errors import Problem, ScenarioError, nearest, shown, unknown
 from sim.model.parameters import override
-from sim.model.parts import plain
 from sim.model.scenario import FORMAT, Scenario
+from sim.model.schema_model import plain
 
 _PROFILE_KEYS = ("file", "column", "values", "step", "scale", *TABLE_KEYS)
 _SAVED = {f"{kind}_format" for kind in ("result", "exact", "optimize", "validation", "stress", "compare", "importance")}

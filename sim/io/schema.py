@@ -7,12 +7,12 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from sim.io.tables import TABLE_KEYS
-from sim.model.accounts import Demand
 from sim.model.blocks import BLOCK
+from sim.model.costs import Demand
 from sim.model.distributions import DISTRIBUTION
 from sim.model.jobs import RESTORATION
-from sim.model.parts import Part, keys_of, plain
 from sim.model.scenario import Scenario
+from sim.model.schema_model import SchemaModel, keys_of, plain
 from sim.model.values import TIME, Choice, Naming
 
 _EXPRESSION = {
@@ -48,13 +48,13 @@ class _Generator(GenerateJsonSchema):
 def json_schema() -> dict[str, Any]:
     """It checks keys and single values. Names and the rules between keys are left to `load`."""
     choices = {DISTRIBUTION: TIME.schema(), BLOCK: Naming().schema(), RESTORATION: {"enum": ["new", "minimal"]}}
-    kinds: list[type[Part]] = [Scenario, Demand]
+    kinds: list[type[SchemaModel]] = [Scenario, Demand]
     kinds += [kind for choice in choices for kind in choice.kinds() if kind.tag]
     _, generated = models_json_schema([(kind, "validation") for kind in kinds], schema_generator=_Generator)
     definitions = generated["$defs"]
     for choice, bare in choices.items():
         definitions[choice.name] = {"anyOf": [bare, _tagged(choice, definitions)]}
-    for kind in _subclasses(Part):
+    for kind in _subclasses(SchemaModel):
         if kind.__name__ in definitions and kind.__module__.startswith("sim.model."):
             _allow_empty(definitions[kind.__name__]["properties"], keys_of(kind)[1])
     definitions["expression"] = _EXPRESSION
@@ -84,7 +84,7 @@ def _tagged(choice: Choice, definitions: dict[str, Any]) -> dict[str, Any]:
     return {"type": "object", "properties": bodies, **one_key}
 
 
-def _subclasses(kind: type[Part]) -> list[type[Part]]:
+def _subclasses(kind: type[SchemaModel]) -> list[type[SchemaModel]]:
     return [found for child in kind.__subclasses__() for found in (child, *_subclasses(child))]
 
 

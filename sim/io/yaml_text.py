@@ -15,7 +15,7 @@ from ruamel.yaml.error import YAMLError
 
 from sim.io.text import mistake
 from sim.model.errors import KeyPath, Problem
-from sim.model.parts import MAX_DEPTH, MAX_LEVELS, MAX_VALUES, plain
+from sim.model.schema_model import MAX_DEPTH, MAX_LEVELS, MAX_VALUES, plain
 
 LETTERS_PER_VALUE = 50  # a long text counts as several values, since an alias can repeat it
 TOO_DEEP_IN_ALL = f"has too many values too deeply nested: their depths add up to more than {MAX_LEVELS:,}"

@@ -1,8 +1,8 @@
 """Immutable, validated descriptions of systems. The classes' fields are the keys of the scenario format."""
 
-from sim.model.accounts import Costs, Demand
 from sim.model.blocks import Block, KOfN, LoadSharing, Network, Parallel, Series, Standby
 from sim.model.components import Component, Condition, Mode, Start
+from sim.model.costs import Costs, Demand
 from sim.model.distributions import (
     AdditiveWeibull,
     Distribution,

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from sim.model.accounts import Demand
 from sim.model.components import MAX_LOG_FACTOR, Component, Condition
+from sim.model.costs import Demand
 from sim.model.diagram import MAX_UNITS, Diagram
 from sim.model.distributions import NO_TIME
 from sim.model.errors import MAX_PROBLEMS_SHOWN, KeyPath, Problem, ScenarioError, shown, unknown

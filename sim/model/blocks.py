@@ -9,11 +9,11 @@ from pydantic import Field
 
 from sim.model.errors import Problem, shown
 from sim.model.parameters import Scope
-from sim.model.parts import Part, optional
+from sim.model.schema_model import SchemaModel, optional
 from sim.model.values import Choice, Items, Name, Naming, Number, Positive, PositiveCount
 
 
-class Block(Part):
+class Block(SchemaModel):
     """A part of the system that is up or down as its members are."""
 
 

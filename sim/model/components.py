@@ -12,7 +12,7 @@ from sim.model.distributions import DISTRIBUTION, NO_TIME, Distribution, Duratio
 from sim.model.errors import KeyPath, Problem, shown
 from sim.model.jobs import Job
 from sim.model.parameters import Scope
-from sim.model.parts import FrozenDict, Part, optional, refuse
+from sim.model.schema_model import FrozenDict, SchemaModel, optional, refuse
 from sim.model.values import (
     COUNT,
     RATE,
@@ -39,7 +39,7 @@ ROW_SUM_TOLERANCE = 1e-6
 MAX_LOG_FACTOR = 340.0  # a load factor times a condition factor then stays a normal float
 
 
-class Start(Part):
+class Start(SchemaModel):
     """How an idle standby unit starts."""
 
     time: Duration = optional(NO_TIME, "How long a start takes.")
@@ -76,7 +76,7 @@ def _depth(value: object) -> int:
     return 1 + _depth(value[0]) if isinstance(value, list | tuple) and value else 0
 
 
-class Condition(Part):
+class Condition(SchemaModel):
     """A Markov chain on states 0..M that multiplies the hazard by exp(weight × state)."""
 
     every: PositiveTime = Field(description="The time between steps.")
@@ -121,7 +121,7 @@ class Condition(Part):
                 yield Problem((*path, i), f"expected a row that sums to 1, got {shown(row)}: {shown(math.fsum(row))}")
 
 
-class Mode(Part):
+class Mode(SchemaModel):
     """One way in which a unit fails."""
 
     life: Duration = Field(description="The age at which it fails.")
@@ -143,7 +143,7 @@ def _life_problems(life: Distribution, repair: Job | None) -> Iterator[Problem]:
             yield Problem(("repair", "restores"), f"with {kind}, {reason}; restore some age, or use an unbounded life")
 
 
-class Component(Part):
+class Component(SchemaModel):
     """One unit, or `count` alike. It has either a `life` or several `modes`."""
 
     count: Annotated[MaybeWhole, COUNT] = optional(None, "Makes units NAME.1, NAME.2, ...; it may be 0.")

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from sim.model.errors import Problem, shown
 from sim.model.parameters import Scope
-from sim.model.parts import Part, optional
+from sim.model.schema_model import SchemaModel, optional
 from sim.model.values import (
     POSITIVE_TIME,
     TIME,
@@ -27,7 +27,7 @@ from sim.model.values import (
 )
 
 
-class Distribution(Part):
+class Distribution(SchemaModel):
     """The distribution of a time."""
 
     is_discrete: ClassVar[bool] = False  # so it has no hazard

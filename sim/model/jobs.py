@@ -10,7 +10,7 @@ from pydantic import Field
 from sim.model.distributions import NO_TIME, Duration
 from sim.model.errors import Problem, shown
 from sim.model.parameters import Scope
-from sim.model.parts import Part, optional
+from sim.model.schema_model import SchemaModel, optional
 from sim.model.values import (
     INTEGER,
     Amount,
@@ -27,7 +27,7 @@ from sim.model.values import (
 MAX_FIRST_ORDERS = 100_000
 
 
-class KeepAge(Part):
+class KeepAge(SchemaModel):
     """The age becomes q × age (Kijima II)."""
 
     tag = "keep_age"
@@ -35,7 +35,7 @@ class KeepAge(Part):
     share: Share = Field(description="q, the share of the age that is kept.", kw_only=False)
 
 
-class KeepAddedAge(Part):
+class KeepAddedAge(SchemaModel):
     """The age becomes base + q × (age − base), where base is what the last such job left (Kijima I)."""
 
     tag = "keep_added_age"
@@ -52,7 +52,7 @@ def _read_restores(value: Any, scope: Scope | None) -> str:
 RESTORATION = Choice("restoration", lambda: (KeepAge, KeepAddedAge), _read_restores)
 
 
-class Work(Part):
+class Work(SchemaModel):
     time: Duration = optional(NO_TIME, "How long the work takes.")
     cost: Amount = optional(0.0, "Paid when the work starts.")
     crew: Annotated[str | None, Naming("crew")] = optional(None, "The crew that does it; without one it need not wait.")
@@ -75,13 +75,13 @@ class Test(Work):
     finds: Share = optional(1.0, "The probability that it finds a hidden failure.")
 
 
-class Crew(Part):
+class Crew(SchemaModel):
     """People or equipment that jobs queue for."""
 
     size: PositiveCount = optional(1, "How many jobs it can do at once.")
 
 
-class Store(Part):
+class Store(SchemaModel):
     """A stock of one kind of spare."""
 
     stock: Count = optional(0, "Spares on hand at time 0.")

@@ -7,18 +7,18 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr
 
-from sim.model.accounts import Costs, Demand, LevelOrProfile
-from sim.model.advice import warnings_for
 from sim.model.assembly import assemble
 from sim.model.blocks import BLOCK, Member
 from sim.model.components import Component
+from sim.model.costs import Costs, Demand, LevelOrProfile
 from sim.model.diagram import Diagram
 from sim.model.errors import Problem, ScenarioError, nearest, shown
 from sim.model.expressions import SECONDS
 from sim.model.jobs import Crew, Store
+from sim.model.lint import warnings_for
 from sim.model.parameters import Scope, override
-from sim.model.parts import FrozenDict, Part, optional, plain, validate
 from sim.model.plant import Plant
+from sim.model.schema_model import FrozenDict, SchemaModel, optional, plain, validate
 from sim.model.studies import Optimize, Stress, studied_parameters
 from sim.model.tasks import CommonCause, Task
 from sim.model.values import COUNT, HORIZON, QUANTITY, Converted, Flag, Items, MaybeText, Named, Reader, Real, Time
@@ -46,7 +46,7 @@ class ParameterValues(Reader):
         return {"type": "object", "additionalProperties": QUANTITY.schema()}
 
 
-class Scenario(Part):
+class Scenario(SchemaModel):
     """A system to simulate.
 
     Any number may be given as an expression on `parameters`, and any time with its unit. Read back, each is a plain
@@ -192,5 +192,5 @@ def _count(component: object, scope: Scope) -> int | None:
     return None
 
 
-def _is_misspelt(key: str, data: Mapping[str, Any], kind: type[Part]) -> bool:
+def _is_misspelt(key: str, data: Mapping[str, Any], kind: type[SchemaModel]) -> bool:
     return any(nearest(other, kind.model_fields) == key for other in data.keys() - kind.model_fields.keys())

@@ -11,11 +11,11 @@ from pydantic import Field
 from sim.model.distributions import DISTRIBUTION, Distribution
 from sim.model.errors import Problem, shown
 from sim.model.parameters import Scope
-from sim.model.parts import FrozenDict, Part, optional
+from sim.model.schema_model import FrozenDict, SchemaModel, optional
 from sim.model.values import QUANTITY, Converted, Flag, MaybeReal, MaybeReals, Named, Naming, Reader, Real, list_of
 
 
-class Limits(Part):
+class Limits(SchemaModel):
     """The range that a metric must stay in."""
 
     min: Annotated[MaybeReal, QUANTITY] = optional(None, "The lowest value allowed.")
@@ -59,7 +59,7 @@ class _OneOrMoreNames(Reader):
 _Objectives = Annotated[Converted[tuple[str, ...], str | Sequence[str]], _OneOrMoreNames()]
 
 
-class Optimize(Part):
+class Optimize(SchemaModel):
     """A search over parameters. More than one objective asks for a Pareto front."""
 
     vary: Named[Vary] = Field(description="The parameters to search over.")
@@ -77,7 +77,7 @@ class Optimize(Part):
             yield Problem((), f"expected each objective once, got {shown(objectives)}")
 
 
-class Stress(Part):
+class Stress(SchemaModel):
     """What is in doubt, and what must hold all the same."""
 
     uncertain: Named[Annotated[Distribution, DISTRIBUTION]] = optional(

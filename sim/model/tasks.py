@@ -10,7 +10,7 @@ from pydantic import Field
 from sim.model.distributions import Duration, can_be_zero
 from sim.model.errors import Problem
 from sim.model.jobs import Job, Test
-from sim.model.parts import Part, optional
+from sim.model.schema_model import SchemaModel, optional
 from sim.model.values import (
     COUNT,
     POSITIVE_TIME,
@@ -31,7 +31,7 @@ from sim.model.values import (
 _TRIGGERS = ("every", "at", "at_age", "on_system_failure")
 
 
-class Task(Part):
+class Task(SchemaModel):
     """Maintenance or a test, for each of `units` separately: one trigger, any conditions, and `do` or `test`."""
 
     name: MaybeName = optional(None, "Its name in the event log; by default task 1, task 2, ...")
@@ -58,7 +58,7 @@ class Task(Part):
             yield Problem((), f"expected either do or test, got {'both' if self.do else 'neither'}")
 
 
-class CommonCause(Part):
+class CommonCause(SchemaModel):
     """Shocks that can fail several units at once."""
 
     name: MaybeName = optional(None, "Its name in the event log; by default common cause 1, ...")

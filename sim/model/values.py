@@ -16,7 +16,7 @@ from pydantic_core import CoreSchema, core_schema
 from sim.model.errors import Problem, shown, unknown
 from sim.model.expressions import ExpressionError, parse
 from sim.model.parameters import Scope
-from sim.model.parts import Deferred, FrozenDict, Part, refuse
+from sim.model.schema_model import Deferred, FrozenDict, SchemaModel, refuse
 
 T = TypeVar("T")
 Read = TypeVar("Read")
@@ -166,11 +166,11 @@ class Choice(Reader):
     """One of several parts, told apart by the one key that it stands under; or a bare value."""
 
     name: str
-    kinds: Callable[[], Sequence[type[Part]]]  # a function, since blocks contain blocks
+    kinds: Callable[[], Sequence[type[SchemaModel]]]  # a function, since blocks contain blocks
     read_bare: Callable[[Any, Scope | None], Any]
 
     @cached_property
-    def _by_tag(self) -> dict[str, type[Part]]:
+    def _by_tag(self) -> dict[str, type[SchemaModel]]:
         return {kind.tag: kind for kind in self.kinds() if kind.tag}
 
     @cached_property

@@ -19,7 +19,7 @@ from sim.estimates.moments import Moments
 from sim.estimates.summary import Summary
 from sim.files import atomic_file
 from sim.model.errors import RamsimError
-from sim.running.identity import build
+from sim.running.fingerprint import build
 
 FILE_NAME = "run-checkpoint.json"
 FORMAT = 1

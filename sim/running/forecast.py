@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from sim.model.distributions import Distribution, Empirical, Fixed
 from sim.model.plant import Plant, PlantComponent, PlantTask
-from sim.sampling.laws import law_of, quantile
+from sim.sampling.distributions import numeric_form, quantile
 
 
 def events_per_history(plant: Plant) -> float:
@@ -32,7 +32,7 @@ def _times_due(task: PlantTask, horizon: float) -> float:
 
 
 def _cycles(horizon: float, *stages: Distribution) -> float:
-    length = sum(quantile(law_of(stage), 0.5) for stage in stages)
+    length = sum(quantile(numeric_form(stage), 0.5) for stage in stages)
     return horizon / length if length > 0 else 0.0
 
 

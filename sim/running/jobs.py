@@ -19,7 +19,7 @@ from sim.estimates.quantities import Quantities
 from sim.estimates.summary import Summary, power_of_two_within
 from sim.model.errors import SimulationError
 from sim.model.plant import Plant
-from sim.running.endless import require_an_end
+from sim.running.event_limit import require_an_end
 from sim.running.forecast import events_per_history
 from sim.running.runner import HEARTBEAT_SECONDS, largest_piece
 from sim.running.workers import Workers

@@ -19,7 +19,7 @@ from sim.estimates.moments import Floats
 from sim.estimates.quantities import Quantities, history_metrics
 from sim.estimates.summary import Summary, leaf_size, power_of_two_within
 from sim.model.plant import Plant
-from sim.running.endless import require_an_end
+from sim.running.event_limit import require_an_end
 from sim.running.forecast import events_per_history
 from sim.running.policies import require_simpy
 from sim.running.workers import Workers

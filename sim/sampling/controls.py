@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import math
 
+from sim.sampling.distributions import NumericDistribution, cumulative_hazard
 from sim.sampling.inlining import inlined
-from sim.sampling.laws import Law, cumulative_hazard
 from sim.sampling.wear import Wear
 
 
-def surplus_failures(wear: Wear, life: Law, age: float, factor: float) -> float:
+def surplus_failures(wear: Wear, life: NumericDistribution, age: float, factor: float) -> float:
     """N − Λ of a mode that has not worn out: Σ(1 − E) over its draws, without the part of the last that is unspent."""
     return wear.surplus - 1.0 + (wear.threshold - cumulative_hazard(life, age)) * factor
 

@@ -11,8 +11,8 @@ from __future__ import annotations
 import math
 from typing import Protocol
 
+from sim.sampling.distributions import NumericDistribution, age_at_hazard, cumulative_hazard
 from sim.sampling.inlining import inlined
-from sim.sampling.laws import Law, age_at_hazard, cumulative_hazard
 
 NEW, MINIMAL, KEEP_AGE, KEEP_ADDED_AGE = range(4)  # the values of Restoration
 
@@ -28,14 +28,14 @@ class Wear(Protocol):
 
 
 @inlined
-def draw_life(wear: Wear, life: Law, factor: float, uniform: float) -> None:
+def draw_life(wear: Wear, life: NumericDistribution, factor: float, uniform: float) -> None:
     """Begin a new wait for failure from the present age."""
     exponential = -math.log(uniform)
     wear.surplus += 1.0 - exponential
     set_threshold(wear, life, exponential / factor)
 
 
-def change_factor(wear: Wear, life: Law, old_factor: float, new_factor: float) -> None:
+def change_factor(wear: Wear, life: NumericDistribution, old_factor: float, new_factor: float) -> None:
     reached = cumulative_hazard(life, wear.age)
     wear.threshold = reached + max(wear.threshold - reached, 0.0) * old_factor / new_factor
     wear.failure_age = age_at_hazard(life, wear.threshold)
@@ -55,7 +55,7 @@ def restore_age(wear: Wear, restores: int, keep: float) -> None:
     wear.base_age = wear.age
 
 
-def restore_survivor(wear: Wear, life: Law, restores: int, keep: float) -> None:
+def restore_survivor(wear: Wear, life: NumericDistribution, restores: int, keep: float) -> None:
     """Restore a mode that has not worn out, carrying over what is left of its exponential. Not for discrete lives."""
     left = max(wear.threshold - cumulative_hazard(life, wear.age), 0.0)
     restore_age(wear, restores, keep)
@@ -63,6 +63,6 @@ def restore_survivor(wear: Wear, life: Law, restores: int, keep: float) -> None:
 
 
 @inlined
-def set_threshold(wear: Wear, life: Law, left: float) -> None:
+def set_threshold(wear: Wear, life: NumericDistribution, left: float) -> None:
     wear.threshold = left + cumulative_hazard(life, wear.age) if wear.age > 0.0 else left
     wear.failure_age = age_at_hazard(life, wear.threshold)

@@ -7,7 +7,7 @@ import pytest
 import sim
 from analysis.compare import compare
 from analysis.compare.pairing import paired_interval
-from analysis.report.compare import headline
+from analysis.compare.text import headline
 from benchmarks.compare import AGE_REPLACEMENT
 
 

@@ -13,7 +13,7 @@ import sim
 from analysis.exact import NoExactMethod, solve
 from analysis.exact.diagram import DecisionDiagram
 from analysis.exact.independent.parts import UNKNOWN_FIELDS
-from analysis.exact.solving import solve_for
+from analysis.exact.study import solve_for
 
 CASES = Path(__file__).parents[1] / "cases"
 EXPECTED = {}

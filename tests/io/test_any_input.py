@@ -14,7 +14,7 @@ import scenarios
 import sim
 from sim.io import to_yaml
 from sim.model.expressions import SECONDS, ExpressionError, Quantity, parse
-from sim.running.endless import require_an_end
+from sim.running.event_limit import require_an_end
 
 FILES = [Path(__file__).with_name("everything.yaml"), *map(scenarios.path, ("pump_station", "safety_valves", "panel"))]
 ODD_VALUES = [

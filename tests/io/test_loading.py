@@ -9,7 +9,7 @@ import scenarios
 from sim.io import json_schema, load, to_yaml
 from sim.io.documents import read_document
 from sim.model import Scenario, ScenarioError
-from sim.model.parts import Part
+from sim.model.schema_model import SchemaModel
 
 EVERYTHING = Path(__file__).with_name("everything.yaml")
 SMALL = "format: 1\nhorizon: 10\ncomponents: {a: {life: 5}}\nsystem: a\n"
@@ -230,7 +230,9 @@ def test_the_reference_has_every_key():
         return [kind, *(found for child in kind.__subclasses__() for found in kinds(child))]
 
     text = (Path(__file__).parents[2] / "docs" / "scenario-reference.md").read_text("utf-8")
-    parts = [kind for kind in kinds(Part) if kind.__module__.startswith("sim.")]  # problem files have their own pages
+    parts = [
+        kind for kind in kinds(SchemaModel) if kind.__module__.startswith("sim.")
+    ]  # problem files have their own pages
     keys = {key for kind in parts if not kind.sole_key for key in kind.model_fields}
     assert keys > set(Scenario.model_fields)
     assert [key for key in sorted(keys) if f"`{key}`" not in text] == []

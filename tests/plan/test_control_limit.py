@@ -9,8 +9,8 @@ from scipy import integrate
 import sim
 from analysis.plan import Infeasible, plan
 from analysis.plan.control_limit import recursion
-from analysis.report.plan import headline
-from analysis.report.plots.canvas import charts_of, render
+from analysis.plan.text import headline
+from analysis.report.canvas import charts_of, render
 
 
 def solve(problem, **options):

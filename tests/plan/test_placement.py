@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 import sim
 from analysis.plan import Infeasible, plan
 from analysis.plan.placement import search
-from analysis.report.plots.canvas import charts_of, render
+from analysis.report.canvas import charts_of, render
 
 LAYOUTS = [
     ({"series": [0, {"parallel": [1, 2, 3]}]}, lambda r: r[0] * (1 - (1 - r[1]) * (1 - r[2]) * (1 - r[3]))),

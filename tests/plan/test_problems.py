@@ -99,7 +99,7 @@ def test_a_saved_plan_repeats_its_simulation(tmp_path):
 
 
 def test_the_default_check_is_brief(monkeypatch):
-    monkeypatch.setattr("analysis.plan.planning._CHECK_SECONDS", 0.01)
+    monkeypatch.setattr("analysis.plan.study._CHECK_SECONDS", 0.01)
     run = plan("spares", "spares", engine="simpy").simulation.run
     assert (run.workers, run.stopped_by, run.partial) == (1, "time", False)
     assert run.replications < 10_000

@@ -11,9 +11,9 @@ from analysis.exact.published import allocation as formulas
 from analysis.papers import tables
 from analysis.plan import plan
 from analysis.plan.redundancy import selection
+from analysis.plan.redundancy.charts import plan_charts
 from analysis.plan.solution import Infeasible
-from analysis.report.plots.canvas import render
-from analysis.report.plots.plan_redundancy import plan_charts
+from analysis.report.canvas import render
 
 
 def solve(problem, **options):

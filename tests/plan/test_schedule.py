@@ -11,9 +11,9 @@ from analysis.plan import plan
 from analysis.plan.loading import load_problem
 from analysis.plan.schedule import optimise, search
 from analysis.plan.schedule.bound import Relaxation
+from analysis.plan.schedule.charts import plan_charts
 from analysis.plan.solution import Infeasible
-from analysis.report.plots.canvas import render
-from analysis.report.plots.plan_schedule import plan_charts
+from analysis.report.canvas import render
 
 OBJECTIVES = ("paper", "availability", "cost")
 

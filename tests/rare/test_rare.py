@@ -11,7 +11,7 @@ from scipy import stats
 
 import sim
 from analysis.exact import solve
-from analysis.exact.solving import solve_for
+from analysis.exact.study import solve_for
 from sim.engines.compiled import CompiledEngine
 from sim.engines.histories import Forcing, SystemTotal
 from tests.engines.strategies import scenarios

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 import scenarios
 import sim
-from analysis.report.history import SYSTEM, State, rerun_history
-from analysis.report.plots.canvas import charts_of, plot, render
+from analysis.report.canvas import charts_of, plot, render
+from analysis.run.history import SYSTEM, State, rerun_history
 
 
 def simulate(scenario, replications=None):

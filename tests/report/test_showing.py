@@ -16,9 +16,9 @@ from analysis.importance import importance
 from analysis.optimize import optimize
 from analysis.plan import plan
 from analysis.report import write_report
+from analysis.report.canvas import save_charts
 from analysis.report.layout import table
-from analysis.report.plots.canvas import save_charts
-from analysis.report.result import headline
+from analysis.run.text import headline
 from analysis.stress import stress
 from analysis.validate import validate
 

@@ -40,7 +40,7 @@ def unfinished(folder, scenario="pump_station", **options):
 
 
 def test_a_killed_run_resumes_with_the_seed_that_it_drew(ramsim, tmp_path, monkeypatch):
-    monkeypatch.setattr("analysis.report.plots.canvas.save_charts", lambda *_: None)  # slow, and tested elsewhere
+    monkeypatch.setattr("analysis.report.canvas.save_charts", lambda *_: None)  # slow, and tested elsewhere
     command = ["run", "pump_station", "-n", "32768", "--engine", "compiled", "--out", "kept", "--json"]
     sooner = "import sim.running.checkpoint as c; c._SAVE_SECONDS = 0.05; from analysis.cli import main; main()"
     path = tmp_path / "kept" / FILE_NAME

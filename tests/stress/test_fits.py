@@ -9,8 +9,8 @@ from scipy import special, stats
 
 import sim
 from analysis.fit import fit
-from analysis.report.stress import headline
 from analysis.stress import stress
+from analysis.stress.text import headline
 from analysis.stress.tying import tie_fits
 
 LIVES = np.array([410, 760, 905, 1220, 1480, 2150])

@@ -12,7 +12,7 @@ from analysis.report.distributions import mean_time
 from analysis.stress import standard, stress, variance
 from analysis.stress.cases import stated_case
 from sim.model import distributions as laws
-from sim.sampling.laws import law_of, quantile
+from sim.sampling.distributions import numeric_form, quantile
 
 SURE = {"seed": 1, "confidence": 0.999, "effort": 0.05}
 
@@ -181,7 +181,9 @@ LAWS = [
 @pytest.mark.parametrize("law", LAWS, ids=lambda law: type(law).__name__)
 def test_scaling_multiplies_every_quantile_and_swaps_keep_the_mean(law):
     for share in (0.1, 0.5, 0.9):
-        assert quantile(law_of(standard.scaled(law, 1.5)), share) == pytest.approx(1.5 * quantile(law_of(law), share))
+        assert quantile(numeric_form(standard.scaled(law, 1.5)), share) == pytest.approx(
+            1.5 * quantile(numeric_form(law), share)
+        )
     case = stated_case(sim.Scenario(horizon=1, components={"unit": {"life": law}}, system="unit"))
     swaps = standard.standard_stresses(case, [])[1:]
     means = [mean_time(each.plant.units[0].component.modes[0].life) for each in swaps]

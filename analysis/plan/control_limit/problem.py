@@ -13,7 +13,7 @@ from analysis.plan.control_limit import recursion
 from analysis.plan.problems import Mistake, Problem
 from sim.model.components import Condition
 from sim.model.errors import shown, unknown
-from sim.model.parts import Part, optional
+from sim.model.schema_model import SchemaModel, optional
 from sim.model.values import (
     POSITIVE_RATE,
     Amount,
@@ -31,7 +31,7 @@ MAX_INSPECTIONS = 100_000
 _MAX_LOG_HAZARD = math.log(1e4)  # of failures in one interval; beyond it the equations are too stiff
 
 
-class Unit(Part):
+class Unit(SchemaModel):
     shape: Positive = Field(description="Of the Weibull life.")
     scale: PositiveTime = Field(description="Of the Weibull life.")
     replacement_cost: Amount
@@ -39,7 +39,7 @@ class Unit(Part):
     condition: Condition | None = optional(None, "As in a scenario; it steps at each inspection.")
 
 
-class Subsystem(Part):
+class Subsystem(SchemaModel):
     units: Named[Unit] = Field(description="The units in parallel, by name.")
     need: PositiveCount = optional(1, "How many units must run.")
     load: Positive = optional(1.0, "Each running unit's hazard is multiplied by (load / units running)^exponent.")

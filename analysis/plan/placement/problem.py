@@ -15,7 +15,7 @@ from analysis.exact.published.placement import bathtub_bottom, cumulative_hazard
 from analysis.plan.placement.model import CLEARANCE, Group, Model
 from analysis.plan.problems import Mistake, Problem, Row, Table
 from sim.model.errors import shown, unknown
-from sim.model.parts import Part, optional
+from sim.model.schema_model import SchemaModel, optional
 from sim.model.values import (
     AMOUNT,
     POSITIVE,
@@ -38,7 +38,7 @@ _MAX_RENEWALS = 1e6
 _TOLERANCE = Numeric("a number from 1e-6 to 0.5", low=1e-6, high=0.5)
 
 
-class Life(Part):
+class Life(SchemaModel):
     """The cumulative hazard (a·t)^b + (c·t)^d."""
 
     a: Annotated[MaybeReal, POSITIVE_RATE] = optional(None, "The rate of the first term.")
@@ -62,12 +62,12 @@ class Option(Row, Life):
         return self.slot if self.subsystem is None else f"{self.subsystem}.{self.slot}"
 
 
-class Limits(Part):
+class Limits(SchemaModel):
     cost: Annotated[MaybeReal, AMOUNT] = optional(None, "The most that the design may cost.")
     reliability: Annotated[MaybeReal, SHARE] = optional(None, "The least reliability over one period.")
 
 
-class Periods(Part):
+class Periods(SchemaModel):
     min: Annotated[MaybeReal, POSITIVE_TIME] = optional(None, "By default a thousandth of the life span.")
     max: Annotated[MaybeReal, POSITIVE_TIME] = optional(None, "By default just over the life span: no renewal.")
 

@@ -12,7 +12,7 @@ from sim.io.tables import heading_key
 from sim.model import values
 from sim.model.errors import shown, unknown
 from sim.model.parameters import Scope
-from sim.model.parts import FrozenDict, Part, optional
+from sim.model.schema_model import FrozenDict, SchemaModel, optional
 from sim.model.values import Flag, MaybeReal, Name, Named, Numeric, Positive, PositiveCount, Share
 
 Growth = Literal["linear", "squared", "connected"]
@@ -103,7 +103,7 @@ class TypeRow(Row):
             yield Mistake(("alpha",), "expected a price by alpha and beta, or by a, p, b and q, not both")
 
 
-class Units(Part):
+class Units(SchemaModel):
     """How many units a subsystem may have, of all types together."""
 
     min: PositiveCount = optional(1, "The fewest.")

@@ -12,7 +12,7 @@ from analysis.exact.published.compressor import keep_age_from_causes
 from analysis.plan.problems import Mistake, Problem, Row, Table
 from analysis.plan.schedule.model import Model, Objective
 from sim.model.errors import unknown
-from sim.model.parts import optional
+from sim.model.schema_model import optional
 from sim.model.values import (
     AMOUNT,
     POSITIVE,

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from analysis.plan.problems import Mistake, Problem
-from sim.model.parts import optional
+from sim.model.schema_model import optional
 from sim.model.values import (
     AMOUNT,
     COUNT,

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import functools
-import importlib
-import pkgutil
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from rich.console import RenderableType
 
-from analysis.report.html import contents
-from sim import RamsimError, Result, Scenario
+from analysis.report.studies import study_module
+from sim import Result, Scenario
 
 SCENARIO_FILE = "scenario.yaml"
 
@@ -49,15 +46,9 @@ class Content:
     key_figures: Sequence[tuple[str, str, str]] = ()
 
 
-@functools.singledispatch
-def content(result: object) -> Content:
-    raise RamsimError(f"there is no report for a {type(result).__name__}; expected one of ramsim's results")
-
-
 def content_of(result: object) -> Content:
-    for module in pkgutil.iter_modules(contents.__path__):
-        importlib.import_module(f"{contents.__name__}.{module.name}")
-    return content(result)
+    found: Content = study_module(result, "page").content(result)
+    return found
 
 
 def scenario_files(scenarios: Mapping[str, Scenario]) -> dict[str, Scenario]:

@@ -12,10 +12,10 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
+from analysis.report.canvas import Chart, charts_of, render
 from analysis.report.diagram import diagram_svg
 from analysis.report.html.content import Content, content_of
 from analysis.report.html.passages import Grid, Paragraph, passages
-from analysis.report.plots.canvas import Chart, charts_of, render
 from analysis.report.text import printable
 from sim import __version__
 from sim.files import atomic_file

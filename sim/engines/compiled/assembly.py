@@ -14,11 +14,11 @@ import numpy as np
 from sim.engines.compiled.kernel import state
 from sim.engines.compiled.kernel.network import is_connected
 from sim.engines.compiled.kernel.world import Agenda, Parts, Roster, Tally, World
+from sim.engines.control_variate_weights import WeakPoints
 from sim.engines.histories import curve_times
 from sim.engines.limits import INSTANT, most_rounds
-from sim.engines.weak_points import WeakPoints
 from sim.model.plant import INLET, OUTLET, Plant, PlantBlock, PlantComponent, PlantJob, PlantTask, Structure
-from sim.sampling.laws import is_discrete, law_of
+from sim.sampling.distributions import is_discrete, numeric_form
 from sim.sampling.streams import stream_key
 
 _FILLED_IN_LATER: Any = None
@@ -78,7 +78,7 @@ class _Assembly:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         # Equal parts are made once, which keeps a large plant small enough for the processor's cache.
-        self.law = functools.cache(law_of)
+        self.law = functools.cache(numeric_form)
         self.repair = functools.cache(self.new_repair)
         self.component = functools.cache(self.new_component)
         self.slots = itertools.count(len(plant.units))
@@ -174,7 +174,7 @@ class _Assembly:
         crew = None if job.crew is None else self.crews[job.crew]
         store = None if job.store is None else self.stores[job.store]
         return state.Job(
-            kind, number, law_of(job.time), job.cost, job.restores, job.keep, crew, store, job.priority, **rest
+            kind, number, numeric_form(job.time), job.cost, job.restores, job.keep, crew, store, job.priority, **rest
         )
 
     def new_repair(self, mode: int, job: PlantJob) -> state.Job:
@@ -200,7 +200,7 @@ class _Assembly:
         factors = [math.exp(chain.weight * level) for level in range(len(chain.transitions[0]))] if chain else [1.0]
         capacity = min(component.capacity, self.peak)
         return state.Component(
-            component.dormancy, component.start_success, law_of(component.start_time), capacity, factors
+            component.dormancy, component.start_success, numeric_form(component.start_time), capacity, factors
         )
 
     def add_unit(self, name: str, component: PlantComponent, shared: state.Component) -> state.Unit:

@@ -11,14 +11,16 @@ from collections.abc import Callable
 from sim.engines.limits import INSTANT
 from sim.engines.simpy.clock import Clock
 from sim.model.plant import PlantJob
-from sim.sampling.laws import Law, hazard, is_discrete
+from sim.sampling.distributions import NumericDistribution, hazard, is_discrete
 from sim.sampling.wear import MINIMAL, change_factor, draw_life, restore_age, restore_survivor
 
 
 class Mode:
     """One way in which one unit fails."""
 
-    def __init__(self, index: int, life: Law, hidden: bool, age: float, uniform: Callable[[], float]) -> None:
+    def __init__(
+        self, index: int, life: NumericDistribution, hidden: bool, age: float, uniform: Callable[[], float]
+    ) -> None:
         self.index = index
         self.life = life
         self.hidden = hidden

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from sim.engines.control_variate_weights import WeakPoints
 from sim.engines.simpy.unit import OUT, RUNNING, Unit
-from sim.engines.weak_points import WeakPoints
 from sim.sampling.controls import overlap_surplus, probe_lead, surplus_failures
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from sim.sampling.laws import FIXED, Law, law_of, quantile
+from sim.sampling.distributions import FIXED, NumericDistribution, numeric_form, quantile
 from sim.sampling.streams import Stream, history_key, stream_key
 
 if TYPE_CHECKING:
@@ -19,12 +19,12 @@ class Laws:
     """The laws of one plant's distributions, each worked out once."""
 
     def __init__(self) -> None:
-        self._known: dict[int, Law] = {}
+        self._known: dict[int, NumericDistribution] = {}
 
-    def of(self, distribution: Distribution) -> Law:
+    def of(self, distribution: Distribution) -> NumericDistribution:
         key = id(distribution)
         if key not in self._known:
-            self._known[key] = law_of(distribution)
+            self._known[key] = numeric_form(distribution)
         return self._known[key]
 
 

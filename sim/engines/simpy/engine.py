@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sim.engines.control_variate_weights import WeakPoints
 from sim.engines.histories import CURVE_POINTS, LOG_ENTRY, Columns, Histories, curve_times
 from sim.engines.limits import INSTANT
 from sim.engines.simpy.controls import Controls
@@ -16,7 +17,6 @@ from sim.engines.simpy.orders import OrderBook
 from sim.engines.simpy.policy import Policy, PolicyHistories
 from sim.engines.simpy.supervisor import Supervisor
 from sim.engines.simpy.throughput import DemandProfile
-from sim.engines.weak_points import WeakPoints
 from sim.model.plant import Plant
 
 

@@ -11,8 +11,8 @@ from sim.model.assembly import plant_job
 from sim.model.errors import RamsimError, ScenarioError, shown
 from sim.model.jobs import Job, Test
 from sim.model.parameters import Scope
-from sim.model.parts import plain, validate
 from sim.model.plant import Plant, PlantTask
+from sim.model.schema_model import plain, validate
 from sim.model.values import Naming
 
 if TYPE_CHECKING:

@@ -21,7 +21,7 @@ from sim.engines.simpy import SimpyEngine
 from sim.engines.simpy.clock import watched_by
 from sim.model.errors import RamsimError
 from sim.model.plant import Plant
-from sim.running.identity import arithmetic
+from sim.running.fingerprint import arithmetic
 
 PLANTS_KEPT = 16  # the plants of one task count as one
 
@@ -40,7 +40,7 @@ def gateway() -> Callable[..., tuple[str, Any]]:
         import importlib
 
         try:
-            found = importlib.import_module("sim.running.identity").build()
+            found = importlib.import_module("sim.running.fingerprint").build()
             remote = importlib.import_module("sim.running.cluster.remote")
         except ImportError as error:
             return "unfit", f"cannot import ramsim ({error})"

@@ -15,7 +15,7 @@ from distributed import KilledWorker
 
 from sim.model.errors import RamsimError
 from sim.running.cluster.remote import gateway
-from sim.running.identity import build
+from sim.running.fingerprint import build
 
 FIRST_WORKER_SECONDS = 5.0
 NEXT_WORKER_SECONDS = 30.0  # once all have gone: time for one to be restarted

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 from sim.engines import compiled
 from sim.model.plant import Plant
 from sim.running.cluster.connection import LOCAL, connected
-from sim.running.identity import arithmetic
+from sim.running.fingerprint import arithmetic
 from sim.running.workers import Workers, start_workers
 
 T = TypeVar("T")

@@ -7,8 +7,8 @@ from sim.engines.compiled.kernel.causes import begin_forcible_life
 from sim.engines.compiled.kernel.state import NEVER, OUT_OF_SERVICE, RUNNING, Job, Mode, Unit
 from sim.engines.compiled.kernel.world import World
 from sim.engines.limits import INSTANT
+from sim.sampling.distributions import hazard, is_discrete
 from sim.sampling.inlining import inlined
-from sim.sampling.laws import hazard, is_discrete
 from sim.sampling.wear import MINIMAL, change_factor, draw_life, restore_age, restore_survivor
 
 

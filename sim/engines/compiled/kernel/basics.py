@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from sim.engines.compiled.kernel.state import Stream
 from sim.engines.compiled.kernel.world import Roster, World
+from sim.sampling.distributions import FIXED, NumericDistribution, quantile
 from sim.sampling.inlining import inlined
-from sim.sampling.laws import FIXED, Law, quantile
 from sim.sampling.streams import MASK, STEP, mix, to_uniform
 
 
@@ -21,7 +21,7 @@ def uniform_at(world: World, counter: int) -> float:
 
 
 @inlined
-def draw_duration(world: World, law: Law, stream: Stream) -> float:
+def draw_duration(world: World, law: NumericDistribution, stream: Stream) -> float:
     return law.a if law.kind == FIXED else quantile(law, draw_uniform(world, stream))
 
 

@@ -12,7 +12,7 @@ import math
 from sim.engines.compiled.kernel.basics import draw_uniform
 from sim.engines.compiled.kernel.state import NATURAL, Cause, Mode, Shock, Stream, Unit
 from sim.engines.compiled.kernel.world import MOST_LINKS, World
-from sim.sampling.laws import Law, age_at_hazard
+from sim.sampling.distributions import NumericDistribution, age_at_hazard
 from sim.sampling.wear import set_threshold
 
 _STRETCH = 4.0
@@ -34,7 +34,7 @@ def begin_forcible_life(world: World, unit: Unit, mode: Mode, cause: Cause, unif
     set_threshold(mode, mode.life, next_wait(world, cause, uniform) / unit.factor)
 
 
-def stretched_repair_time(world: World, time: Law, uniform: float) -> float:
+def stretched_repair_time(world: World, time: NumericDistribution, uniform: float) -> float:
     """A long first repair gives the later links their time, so such repairs are drawn more often, and count for less.
 
     The cumulative hazard E at its end has density e^(−E); here it has (e^(−E) + e^(−E/s)/s) / 2.

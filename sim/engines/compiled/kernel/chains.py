@@ -17,7 +17,7 @@ from sim.engines.compiled.kernel.causes import mark_of
 from sim.engines.compiled.kernel.cuts import select_likely_partners
 from sim.engines.compiled.kernel.state import NATURAL, Cause
 from sim.engines.compiled.kernel.world import MOST_LINKS, Chain, World
-from sim.sampling.laws import cumulative_hazard
+from sim.sampling.distributions import cumulative_hazard
 
 # Half of the choices go evenly to the likely causes, so that a very rare one that matters is not missed, and half by
 # exposure. A few go to every cause, since the estimate is unbiased only if each can be chosen.

@@ -7,8 +7,8 @@ from sim.engines.compiled.kernel.basics import draw_uniform
 from sim.engines.compiled.kernel.state import OUT_OF_SERVICE, RUNNING, Unit
 from sim.engines.compiled.kernel.world import World
 from sim.sampling.controls import overlap_surplus, probe_lead, surplus_failures
+from sim.sampling.distributions import hazard
 from sim.sampling.inlining import inlined
-from sim.sampling.laws import hazard
 
 
 @inlined

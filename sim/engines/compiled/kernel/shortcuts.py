@@ -33,8 +33,8 @@ from sim.engines.compiled.kernel.throughput import change_output
 from sim.engines.compiled.kernel.work import count_work
 from sim.engines.compiled.kernel.world import FAILURE, UP, World
 from sim.engines.histories import Event
+from sim.sampling.distributions import FIXED, quantile
 from sim.sampling.inlining import inlined
-from sim.sampling.laws import FIXED, quantile
 from sim.sampling.streams import MASK, STEP
 from sim.sampling.wear import restore_age
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from sim.engines.compiled.image import Bits, Own
-from sim.sampling.laws import Law
+from sim.sampling.distributions import NumericDistribution
 
 NEVER = math.inf
 NATURAL = 1  # the mark of a failure that was not forced; the higher bits are the links'
@@ -51,7 +51,7 @@ class Store:
     order_size: int
     price: float
     holding_cost: float
-    lead_time: Law
+    lead_time: NumericDistribution
     stream: Own[Stream]
     arrivals: list[float]  # a binary heap of the first `outstanding` entries
     counted_to: float
@@ -70,7 +70,7 @@ class Job:
 
     kind: int
     number: int  # of the mode or the task
-    time: Own[Law]
+    time: Own[NumericDistribution]
     cost: float
     restores: int
     keep: float
@@ -108,7 +108,7 @@ class Order:
 @dataclass(eq=False, slots=True)
 class Mode:
     age: float
-    life: Law
+    life: NumericDistribution
     stream: Own[Stream]
     number: int
     hidden: bool
@@ -184,7 +184,7 @@ class SharedLoad:
 class Component:
     dormancy: float
     start_success: float
-    start_time: Own[Law]
+    start_time: Own[NumericDistribution]
     capacity: float  # at most the peak demand, which changes no result and keeps flows finite
     condition_factors: Sequence[float]  # by state
 
@@ -234,7 +234,7 @@ class Unit:
 
 @dataclass(eq=False, slots=True)
 class Cover:
-    """See `sim.engines.weak_points`."""
+    """See `sim.engines.control_variate_weights`."""
 
     block: Block
     stream: Own[Stream]
@@ -284,7 +284,7 @@ class Target:
 class Shock:
     number: int
     slot: int
-    interval: Law
+    interval: NumericDistribution
     hits: float
     stream: Own[Stream]
     targets: Sequence[Target]

@@ -9,7 +9,7 @@ from sim.engines.compiled.kernel.state import NATURAL, OUT_OF_SERVICE, Condition
 from sim.engines.compiled.kernel.units import fail
 from sim.engines.compiled.kernel.world import World
 from sim.engines.histories import Event
-from sim.sampling.laws import age_at_hazard
+from sim.sampling.distributions import age_at_hazard
 
 
 def await_shock(world: World, shock: Shock) -> None:

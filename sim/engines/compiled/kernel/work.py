@@ -22,8 +22,8 @@ from sim.engines.compiled.kernel.state import (
 from sim.engines.compiled.kernel.units import report_failure, return_to_service, take_out_of_service
 from sim.engines.compiled.kernel.world import World
 from sim.engines.histories import Event
+from sim.sampling.distributions import FIXED
 from sim.sampling.inlining import inlined
-from sim.sampling.laws import FIXED
 from sim.sampling.wear import NEW
 
 

@@ -1,0 +1,49 @@
+"""The charts of importance measures: the leading units by each, and the sets of units behind the downtime."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from functools import partial
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from analysis.importance import Importance
+from analysis.report.canvas import SKY, Chart, literal
+from analysis.report.text import listed
+from sim import Estimate
+
+_MOST_BARS = 12
+
+Bars = Sequence[tuple[str, Estimate]]
+
+
+def charts(result: Importance) -> dict[str, Chart]:
+    sets = [(listed(each.units, 3) or "no unit", each.downtime_share) for each in result.failed_sets]
+    wanted = {
+        "criticality": (_of(result, "criticality"), "Criticality", "Downtime removed if the unit were never out"),
+        "failed_sets": (sets, "Units out together", "Share of the downtime"),
+        "birnbaum": (
+            _of(result, "birnbaum"),
+            "Birnbaum importance",
+            "Time in which the unit decides the system's state",
+        ),
+    }
+    return {name: partial(_bars, *parts) for name, parts in wanted.items() if parts[0]}
+
+
+def _of(result: Importance, measure: str) -> Bars:
+    return [(name, own[measure]) for name, own in result.units.items() if measure in own]
+
+
+def _bars(bars: Bars, title: str, meaning: str, ax: Axes) -> None:
+    shown = sorted(bars, key=lambda bar: -bar[1].mean)[:_MOST_BARS]
+    errors = [[each.mean - each.low for _, each in shown], [each.high - each.mean for _, each in shown]]
+    ax.barh(range(len(shown)), [each.mean for _, each in shown], xerr=errors, color=SKY, height=0.6, capsize=2)
+    ax.set_yticks(range(len(shown)), [literal(textwrap.fill(name, 36)) for name, _ in shown], fontsize="small")
+    ax.invert_yaxis()
+    ax.set_xlim(left=0)
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.set_xlabel(meaning)
+    ax.set_title(title + (f": the first {len(shown)}" if len(shown) < len(bars) else ""), loc="left")

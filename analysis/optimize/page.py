@@ -1,0 +1,30 @@
+"""The page of a search."""
+
+from analysis.optimize import OptimizeResult
+from analysis.optimize.text import ALGORITHM_NAMES, headline, summarise
+from analysis.report.html.content import SCENARIO_FILE, Content, flags
+
+_CUT_SHORT = "This search was cut short, so running it again may give another answer."
+
+
+def content(result: OptimizeResult) -> Content:
+    run = result.run
+    options = flags(
+        seed=run.seed,
+        simulate=run.simulate,
+        algorithm=run.algorithm if run.algorithm in ALGORITHM_NAMES else None,
+        effort=None if run.effort == 1 else run.effort,
+        replications=run.asked_replications,
+        confidence=None if run.confidence == 0.95 else run.confidence,
+    )
+    return Content(
+        kind="Optimisation",
+        title=result.scenario.title,
+        headline=headline(result),
+        details=summarise(result),
+        command=["optimize", SCENARIO_FILE, *options],
+        scenarios={SCENARIO_FILE: result.scenario},
+        diagram_caption="The design that the search started from.",
+        facts={"Seed": run.seed, "Candidates": f"{run.candidates:,}", "Engine": run.engine},
+        warnings=[*result.warnings, *([_CUT_SHORT] if run.partial else [])],
+    )

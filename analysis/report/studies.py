@@ -1,0 +1,15 @@
+"""Finding a result's text, charts and page, which are modules in its study's own folder."""
+
+import importlib
+from types import ModuleType
+
+from sim.model.errors import RamsimError
+
+
+def study_module(result: object, name: str) -> ModuleType:
+    """The module `text`, `charts` or `page` of the study that gave this result."""
+    if not (study := getattr(result, "_study", None)):
+        raise RamsimError(
+            f"there is no chart or report for a {type(result).__name__}; expected one of ramsim's results"
+        )
+    return importlib.import_module(f"analysis.{study}.{name}")

@@ -1,0 +1,36 @@
+"""Titles, names and scales that the charts of a simulation share."""
+
+from __future__ import annotations
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter
+
+from analysis.report.canvas import literal
+from analysis.report.numbers import HOURS_IN, significant
+from analysis.report.text import printable
+from sim import Result
+
+_LONGEST_NAME = 28
+
+
+def title(ax: Axes, words: str) -> None:
+    ax.set_title(words, loc="left", fontsize=10)
+
+
+def name_label(name: str) -> str:
+    name = printable(name).replace("\n", " ")
+    return literal(name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 10]}…{name[-9:]}")
+
+
+def interval_label(result: Result) -> str:
+    return f"{100 * result.run.confidence:g}% interval"
+
+
+def plain_numbers() -> FuncFormatter:
+    return FuncFormatter(lambda value, _: significant(value, 9))
+
+
+def time_scale(span: float, time_unit: str) -> tuple[float, str]:
+    """The unit for an axis of this length, and how many of the scenario's units it holds."""
+    in_years = span * HOURS_IN[time_unit] >= 2 * HOURS_IN["y"] and span > 1000
+    return (HOURS_IN["y"] / HOURS_IN[time_unit], "y") if in_years else (1.0, time_unit)

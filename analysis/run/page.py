@@ -1,0 +1,49 @@
+"""The page of a simulation."""
+
+from analysis.report.html.content import SCENARIO_FILE, Content, flags
+from analysis.report.numbers import estimate_text
+from analysis.run.text import headline, summarise
+from sim import Result
+
+
+def content(result: Result) -> Content:
+    run = result.run
+    options = flags(
+        replications=run.replications,
+        seed=run.seed,
+        confidence=None if run.confidence == 0.95 else run.confidence,
+        rare=run.rare,
+        no_control_variates=not (run.control_variates or run.rare),
+    )
+    return Content(
+        kind="Simulation",
+        title=result.scenario.title,
+        headline=headline(result),
+        key_figures=_key_figures(result),
+        details=summarise(result, every_row=True),
+        command=[] if run.policy else ["run", SCENARIO_FILE, *options],  # only Python can attach a policy
+        scenarios={SCENARIO_FILE: result.scenario},
+        simulation=result,
+        facts={
+            "Seed": run.seed,
+            "Histories": f"{run.replications:,}",
+            "Engine": run.engine,
+            "Python policy, to pass to sim.simulate": run.policy,
+            "Simulated by": f"ramsim {run.version}",
+        },
+        warnings=result.warnings,
+    )
+
+
+def _key_figures(result: Result) -> list[tuple[str, str, str]]:
+    labels = {"unavailability": "Unavailability"} if result.run.rare else {"availability": "Availability"}
+    if "throughput" in result.metrics:
+        labels["throughput"] = "Share of demand met"
+    else:
+        labels["reliability"] = "Chance of no failure"
+    labels["failures"] = "System failures"
+    if result.costs:
+        labels["cost"] = f"Cost ({result.scenario.currency})" if result.scenario.currency else "Cost"
+    texts = {label: estimate_text(result.metrics[name]) for name, label in labels.items() if name in result.metrics}
+    level = f"{100 * result.run.confidence:.10g}% interval"
+    return [(label, mean, interval and f"{level}:\n{interval}") for label, (mean, interval) in texts.items()]

@@ -1,0 +1,1 @@
+"""The commands that write, list and check scenario files, and simulate nothing."""

@@ -1,0 +1,139 @@
+"""`ramsim stress`"""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import Annotated
+
+import typer
+
+from analysis.cli import alternatives, options
+from analysis.cli.errors import CHECK_FAILED
+from analysis.cli.output import print_json, show, warn
+
+_REQUIREMENT = re.compile(r"\s*(\w+)\s*([<>])=?\s*([^<>=\s][^<>=]*)")
+
+
+def stress(
+    sources: alternatives.Sources,
+    settings: alternatives.Settings = None,
+    variants: alternatives.Variants = None,
+    sweep: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=LOW:HIGH[:POINTS]", help="Move a parameter over a range; twice for a grid."),
+    ] = None,
+    require: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LIMIT", help='Add a requirement, in quotes: "availability>=0.999". May be repeated.'),
+    ] = None,
+    fit: Annotated[
+        list[str] | None,
+        typer.Option(metavar="[COMPONENT=]FILE", help="Draw a component's life from a saved fit. May be repeated."),
+    ] = None,
+    risk: Annotated[
+        float, typer.Option(metavar="CHANCE", help="The chance of failing, over the doubts, that is still a pass.")
+    ] = 0.05,
+    metric: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The metric to rank by; by default the first one required.")
+    ] = None,
+    draws: Annotated[int | None, typer.Option(metavar="N", help="Draws from the doubts: a power of two.")] = None,
+    effort: Annotated[
+        float, typer.Option(metavar="TIMES", help="Scale the work: 1 is about ten seconds of one core for each policy.")
+    ] = 1.0,
+    confidence: options.Confidence = 0.95,
+    seed: options.Seed = None,
+    engine: options.Engine = options.EngineName.AUTO,
+    workers: options.Workers = None,
+    cluster: options.Cluster = None,
+    as_json: options.Json = False,
+    out: options.Out = None,
+    report: options.Report = None,
+) -> None:
+    """Find out whether a design survives being wrong about its parameters.
+
+    Several scenarios, or sets of parameters, also get their worst cases and regrets. Exits with 1 unless every
+    requirement is shown to hold as stated, and to fail over the doubts with a chance of at most --risk.
+    """
+    from analysis.cli.destinations import require_writable_folder
+    from analysis.cli.progress import simulation_progress
+    from analysis.cli.saving import require_writable_report, saved_afterwards
+    from analysis.stress import stress as run_stress
+    from analysis.stress.text import summarise
+
+    ranges, limits = _ranges(sweep or []), _limits(require or [])
+    policies = alternatives.load_alternatives(sources, settings, variants)
+    if out:
+        require_writable_folder(out, "--out")
+    require_writable_report(report, *sources)
+    warn(dict.fromkeys(warning for scenario in policies.values() for warning in scenario.warnings))
+
+    with simulation_progress() as progress:
+        result = run_stress(
+            policies,
+            sweep=ranges,
+            require=limits,
+            fits=_fits(fit or []),
+            metric=metric,
+            risk=risk,
+            draws=draws,
+            effort=effort,
+            seed=seed,
+            confidence=confidence,
+            engine=engine.value,
+            workers=workers,
+            cluster=cluster,
+            progress=progress,
+        )
+    with saved_afterwards(result, out, report, "its tables and charts"):
+        if as_json:
+            print_json(result.to_dict())
+        else:
+            show(summarise(result))
+        warn(result.warnings)
+    if not result.passed:
+        raise typer.Exit(CHECK_FAILED)
+
+
+def _ranges(sweeps: list[str]) -> dict[str, list[str]]:
+    from sim import RamsimError
+
+    ranges: dict[str, list[str]] = {}
+    for text in sweeps:
+        name, _, span = (part.strip() for part in text.partition("="))
+        ends = [end.strip() for end in span.split(":")]
+        if not name or len(ends) not in (2, 3) or not all(ends):
+            raise RamsimError(f"--sweep {text}: expected NAME=LOW:HIGH or NAME=LOW:HIGH:POINTS, such as kits=0:4")
+        if name in ranges:
+            raise RamsimError(f"--sweep {name} is given twice")
+        ranges[name] = ends
+    return ranges
+
+
+def _fits(options: list[str]) -> dict[str, str]:
+    from sim import RamsimError
+
+    fits: dict[str, str] = {}
+    for text in options:
+        target, _, path = text.partition("=") if "=" in text and not os.path.exists(text) else ("", "", text)
+        if not path:
+            raise RamsimError(f"--fit {text}: expected COMPONENT=FILE, such as --fit pump=fit.json")
+        if target in fits:
+            cause = f"{target} is given twice" if target else "only one fit may go without the name of its component"
+            raise RamsimError(f"--fit {text}: {cause}")
+        fits[target] = path
+    return fits
+
+
+def _limits(requirements: list[str]) -> dict[str, dict[str, str]]:
+    from sim import RamsimError
+
+    limits: dict[str, dict[str, str]] = {}
+    for text in requirements:
+        if not (match := _REQUIREMENT.fullmatch(text)):
+            raise RamsimError(f'--require {text}: expected a limit in quotes, such as "availability>=0.999"')
+        name, side = match[1], "min" if match[2] == ">" else "max"
+        if side in limits.setdefault(name, {}):
+            raise RamsimError(f"--require {text}: the {side} of {name} is given twice")
+        limits[name][side] = match[3].strip()
+    return limits

@@ -1,0 +1,39 @@
+"""The page of a stress test."""
+
+import json
+
+from analysis.report.html.content import Content, flags, scenario_files
+from analysis.stress import StressResult
+from analysis.stress.text import headline, summarise, title
+
+_DRAWS_FILE = "draws.json"
+
+
+def content(result: StressResult) -> Content:
+    run, files = result.run, scenario_files(result.scenarios)
+    options = flags(
+        fit=_DRAWS_FILE if result.fitted else None,
+        seed=run.seed,
+        metric=result.metrics[0],
+        risk=None if run.risk == 0.05 else run.risk,
+        draws=run.draws or None,
+        effort=None if run.effort == 1 else run.effort,
+        confidence=None if run.confidence == 0.95 else run.confidence,
+    )
+    sweeps = [word for name, ends in run.sweep.items() for word in ("--sweep", f"{name}={':'.join(ends)}")]
+    facts: dict[str, object] = {"Seed": run.seed, "Histories": f"{run.replications:,}", "Engine": run.engine}
+    if result.fitted:
+        facts["Fits"] = "; ".join(each.description for each in result.fitted)
+    if len(files) > 1:
+        facts |= dict(zip(files, result.scenarios, strict=True))
+    return Content(
+        kind="Stress test",
+        title=title(result),
+        headline=headline(result),
+        details=summarise(result),
+        command=[] if run.doubts_from_python else ["stress", *files, *sweeps, *options],
+        scenarios=files,
+        files={_DRAWS_FILE: json.dumps(result._fit_draws())} if result.fitted else {},
+        facts=facts,
+        warnings=result.warnings,
+    )

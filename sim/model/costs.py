@@ -1,0 +1,45 @@
+"""What the system owes: the demand on it, and the cost of its stops."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from sim.model.errors import Problem
+from sim.model.parameters import Scope
+from sim.model.schema_model import SchemaModel, optional
+from sim.model.values import POSITIVE_RATE, Amount, Positive, PositiveTime, Rate, Reader, Reals, list_of
+
+
+class Costs(SchemaModel):
+    """What the system's stops cost."""
+
+    downtime: Rate = optional(0.0, "Per unit of time down.")
+    failure: Amount = optional(0.0, "For each system failure.")
+    planned_stop: Amount = optional(0.0, "For each planned stop.")
+
+
+class Demand(SchemaModel):
+    """A profile that repeats: value i, times `scale`, holds from i × step."""
+
+    values: Annotated[Reals, list_of(Rate)] = Field(description="The levels of demand, in order.")
+    step: PositiveTime = optional(1.0, "How long each level holds.")
+    scale: Positive = optional(1.0, "Multiplies every level.")
+
+    def _problems(self) -> Iterator[Problem]:
+        if not 0 < max(self.values, default=0) * self.scale < math.inf:
+            got = "one that overflows" if max(self.values, default=0) * self.scale else "none"
+            yield Problem((), f"expected a profile with some finite demand above 0, got {got}")
+
+
+class LevelOrProfile(Reader):
+    def read(self, value: Any, scope: Scope | None) -> Any:
+        if isinstance(value, dict | Demand):
+            return Demand.__pydantic_validator__.validate_python(value, context=scope)
+        return POSITIVE_RATE.read(value, scope)
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": [*POSITIVE_RATE.schema()["anyOf"], {"$use": "Demand"}]}

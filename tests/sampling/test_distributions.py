@@ -1,0 +1,71 @@
+"""Hazards and their inverses against SciPy's distributions."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import special, stats
+
+import sim
+from sim.sampling.distributions import age_at_hazard, cumulative_hazard, hazard, numeric_form, quantile
+from sim.sampling.normal import normal_at_hazard, normal_cumulative_hazard
+
+PAIRS = [
+    (sim.Exponential(mean=40), stats.expon(scale=40)),
+    (sim.Weibull(shape=0.6, scale=90), stats.weibull_min(0.6, scale=90)),
+    (sim.PowerLaw(rate=0.04, shape=2), stats.weibull_min(2, scale=5)),
+    (sim.Lognormal(mu=2, sigma=0.7), stats.lognorm(0.7, scale=math.exp(2))),
+    *[(sim.Gamma(shape=shape, scale=3), stats.gamma(shape, scale=3)) for shape in (0.05, 0.5, 1, 2.5, 30, 4000)],
+    (sim.Normal(mean=9, sd=8), stats.truncnorm(-9 / 8, np.inf, loc=9, scale=8)),
+    (sim.Gompertz(a=0.5, c=0.005), stats.gompertz(0.5, scale=200)),
+    (sim.Uniform(low=2, high=7), stats.uniform(2, 5)),
+    *[(sim.Triangular(low=2, mode=mode, high=7), stats.triang((mode - 2) / 5, 2, 5)) for mode in (2, 3, 7)],
+]
+SHARES = [1e-6, 1e-3, 0.05, 0.3, 0.5, 0.6, 0.9, 0.999, 1 - 1e-6]
+
+
+@pytest.mark.parametrize(("distribution", "reference"), PAIRS, ids=lambda item: type(item).__name__)
+def test_law_matches_scipy(distribution, reference):
+    law = numeric_form(distribution)
+    for share in SHARES:
+        age, level = float(reference.ppf(share)), -math.log1p(-share)
+        assert quantile(law, share) == pytest.approx(age, rel=1e-8, abs=0)
+        assert age_at_hazard(law, level) == pytest.approx(age, rel=1e-8, abs=0)
+        assert cumulative_hazard(law, age) == pytest.approx(level, rel=1e-8, abs=0)
+        assert hazard(law, age) == pytest.approx(reference.pdf(age) / (1 - share), rel=1e-7, abs=0)
+
+
+@pytest.mark.parametrize(
+    "distribution",
+    [pair[0] for pair in PAIRS if math.isinf(pair[0].upper_bound)] + [sim.AdditiveWeibull(a=0.1, b=2, c=0.01, d=0.5)],
+    ids=lambda item: type(item).__name__,
+)
+@pytest.mark.parametrize("level", [1e-5, 0.3, 5, 40, 650, 800, 1e4, 1e6])
+def test_inverse_holds_far_into_the_tail_that_minimal_repair_reaches(distribution, level):
+    law = numeric_form(distribution)
+    age = age_at_hazard(law, level)
+    if age < 1e290:
+        assert cumulative_hazard(law, age) == pytest.approx(level, rel=1e-9)
+    else:
+        assert cumulative_hazard(law, 1e290) < level
+
+
+@pytest.mark.parametrize("z", [-30, -8, -1, 0.1, 3, 20, 34.9, 35.1, 37.5, 200])
+def test_normal_tails(z):
+    level = -special.log_ndtr(-z)
+    assert normal_cumulative_hazard(z) == pytest.approx(level, rel=1e-12, abs=0)
+    assert normal_at_hazard(level) == pytest.approx(z, rel=1e-12)
+
+
+def test_bathtub_follows_its_equation():
+    law = numeric_form(sim.AdditiveWeibull(a=0.1, b=2, c=0.01, d=0.5))
+    assert cumulative_hazard(law, 4) == pytest.approx(0.16 + 0.2)
+    assert hazard(law, 4) == pytest.approx(0.08 + 0.025)
+
+
+def test_empirical_life_is_conditioned_on_the_age_survived():
+    law = numeric_form(sim.Empirical(values=[30, 10, 20, 20, 50]))
+    grid = (np.arange(100) + 0.5) / 100
+    assert [quantile(law, share) for share in grid] == [10] * 20 + [20] * 40 + [30] * 20 + [50] * 20
+    survivors = [age_at_hazard(law, cumulative_hazard(law, 20) - math.log(1 - share)) for share in grid]
+    assert survivors == [30] * 50 + [50] * 50
