@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from sim.lazy import lazy_exports
+from analysis.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from analysis.compare.result import Comparison, Difference

@@ -25,7 +25,7 @@ _CHARTS: dict[str, Callable[[Any, Findings], dict[str, Chart]]] = {
 def charts(result: FitResult) -> dict[str, Chart]:
     found = {}
     for place, group in enumerate(result.groups, 1):
-        for name, chart in _CHARTS[result.kind](group._records, group).items():
+        for name, chart in (_CHARTS[result.kind](group._records, group) if group._records is not None else {}).items():
             if group.group is None:
                 found[name] = chart
             else:

@@ -96,7 +96,7 @@ class Findings:
     notes: tuple[str, ...] = ()
     left_out: Mapping[str, str] = field(default_factory=dict)
     extras: Mapping[str, Any] = field(default_factory=dict)
-    _records: object = field(default=None, repr=False, compare=False)  # its type selects the charts
+    _records: object = field(default=None, repr=False, compare=False)  # what the charts show
 
 
 def aicc(log_likelihood: float, parameters: int, observations: int) -> float | None:

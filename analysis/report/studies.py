@@ -9,7 +9,6 @@ from sim.model.errors import RamsimError
 def study_module(result: object, name: str) -> ModuleType:
     """The module `text`, `charts` or `page` of the study that gave this result."""
     if not (study := getattr(result, "_study", None)):
-        raise RamsimError(
-            f"there is no chart or report for a {type(result).__name__}; expected one of ramsim's results"
-        )
+        wanted = "report" if name == "page" else "chart"
+        raise RamsimError(f"there is no {wanted} for a {type(result).__name__}; expected one of ramsim's results")
     return importlib.import_module(f"analysis.{study}.{name}")

@@ -26,7 +26,7 @@ def lazy_exports(package: str) -> tuple[Callable[[str], object], Callable[[], li
             origin, own_name = origins()[name]
             setattr(module, name, getattr(importlib.import_module(origin), own_name))
             return getattr(module, name)
-        try:  # a module of the package, as in sim.io.to_yaml
+        try:  # a module of the package, as in analysis.exact.published
             if name.isidentifier() and not name.startswith("_"):
                 return importlib.import_module(f"{package}.{name}")
         except ModuleNotFoundError as error:
