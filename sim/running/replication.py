@@ -11,7 +11,7 @@ from contextlib import closing, contextmanager
 from functools import partial
 
 from sim.engines.histories import Histories
-from sim.engines.simpy.clock import watched_by
+from sim.engines.simpy import watched_by
 from sim.estimates.estimator import Estimator
 from sim.estimates.quantities import Quantities
 from sim.estimates.summary import Summary

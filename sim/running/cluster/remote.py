@@ -17,8 +17,7 @@ import cloudpickle
 
 from sim.engines import compiled
 from sim.engines.histories import Engine
-from sim.engines.simpy import SimpyEngine
-from sim.engines.simpy.clock import watched_by
+from sim.engines.simpy import SimpyEngine, watched_by
 from sim.model.errors import RamsimError
 from sim.model.plant import Plant
 from sim.running.fingerprint import arithmetic
