@@ -1,22 +1,28 @@
 """A scenario spelled out for calculation: every unit on its own, every name resolved to a position.
 
 `Scenario.plant` builds it. All times are numbers in the scenario's time unit, and every tuple is in file order.
+
+A field's default is its neutral value, which has no effect: any other makes it a feature (see `features.py`).
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import TYPE_CHECKING
+from functools import cached_property
 
-if TYPE_CHECKING:
-    from sim.model.distributions import Distribution
+from sim.model.distributions import NO_TIME, Distribution
+from sim.model.features import CHANCE, Feature, Inventory, Site
 
 INLET = -1
 OUTLET = -2
 
 
 class Restoration(IntEnum):
+    """What a job does to the age of a failure mode."""
+
     NEW = 0
     MINIMAL = 1
     KEEP_AGE = 2
@@ -24,6 +30,8 @@ class Restoration(IntEnum):
 
 
 class Structure(IntEnum):
+    """The kinds of block."""
+
     SERIES = 0
     PARALLEL = 1
     K_OF_N = 2
@@ -36,30 +44,35 @@ class Structure(IntEnum):
 class PlantJob:
     """A repair, a maintenance job or a test. A test restores nothing and takes no spare."""
 
-    time: Distribution
-    cost: float
-    restores: Restoration
-    keep: float  # q of keep_age or keep_added_age
-    crew: int | None
-    store: int | None
-    priority: float
+    time: Distribution = NO_TIME
+    cost: float = 0.0
+    restores: Restoration = Restoration.NEW
+    keep: float = 0.0  # q of keep_age or keep_added_age
+    crew: int | None = None
+    store: int | None = None
+    priority: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
 class PlantMode:
+    """A failure mode of a component."""
+
     name: str  # "failure" for a component written with `life`
     life: Distribution
-    hidden: bool
-    repair: PlantJob | None
+    hidden: bool = False
+    repair: PlantJob | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class PlantCondition:
+    """A unit's state of deterioration: a Markov chain that steps at a fixed interval."""
+
     every: float
     weight: float
     initial: int
     depends_on: int | None  # a unit that has a condition too
-    transitions: tuple[tuple[tuple[float, ...], ...], ...]  # [that unit's state, else 0][from][to]
+    # [that unit's state, else 0][from][to]
+    transitions: tuple[tuple[tuple[float, ...], ...], ...] = field(metadata=CHANCE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,17 +81,19 @@ class PlantComponent:
 
     name: str
     modes: tuple[PlantMode, ...]
-    age: float
-    price: float
-    dormancy: float
-    start_time: Distribution
-    start_success: float
-    condition: PlantCondition | None
-    capacity: float  # infinite where none is given
+    age: float = 0.0
+    price: float = 0.0
+    dormancy: float = 0.0
+    start_time: Distribution = NO_TIME
+    start_success: float = field(default=1.0, metadata=CHANCE)
+    condition: PlantCondition | None = None
+    capacity: float = math.inf
 
 
 @dataclass(frozen=True, slots=True)
 class PlantUnit:
+    """One piece of equipment."""
+
     name: str
     component: PlantComponent
 
@@ -98,19 +113,23 @@ class PlantBlock:
 
 @dataclass(frozen=True, slots=True)
 class PlantCrew:
+    """A crew, which does up to `size` jobs at once."""
+
     name: str
     size: int
 
 
 @dataclass(frozen=True, slots=True)
 class PlantStore:
+    """A store of one kind of spare."""
+
     name: str
     stock: int
-    reorder_at: int | None
-    order: int
-    lead_time: Distribution
-    price: float
-    holding_cost: float
+    reorder_at: int | None = None
+    order: int = 1
+    lead_time: Distribution = NO_TIME
+    price: float = 0.0
+    holding_cost: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,53 +139,80 @@ class PlantTask:
     name: str  # its `name`, else "task 1", "task 2", ...
     units: tuple[int, ...]  # each unit once
     job: PlantJob
-    is_test: bool
-    finds: float
-    every: float | None
-    first: float | None  # set whenever `every` is
-    at: tuple[float, ...]  # ascending
-    at_age: float | None
-    on_system_failure: bool
-    if_age_above: float | None
-    if_hazard_above: float | None
-    if_state_above: int | None
+    is_test: bool = False
+    finds: float = field(default=1.0, metadata=CHANCE)
+    every: float | None = None
+    first: float | None = None  # set whenever `every` is
+    at: tuple[float, ...] = ()  # ascending
+    at_age: float | None = None
+    on_system_failure: bool = False
+    if_age_above: float | None = None
+    if_hazard_above: float | None = None
+    if_state_above: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class PlantShock:
+    """A common cause: shocks that can fail several units at once."""
+
     name: str  # its `name`, else "common cause 1", ...
     targets: tuple[tuple[int, int], ...]  # (unit, position of the mode that it fails in), each unit once
     interval: Distribution
-    hits: float
+    hits: float = field(default=1.0, metadata=CHANCE)
 
 
 @dataclass(frozen=True, slots=True)
 class PlantDemand:
-    """Level i holds from i·step, and the levels repeat. A constant demand has one level."""
+    """The demand on the system. Level i holds from i·step, and the levels repeat. A constant demand has one level."""
 
     levels: tuple[float, ...]
     step: float
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, kw_only=True)
 class Plant:
-    """Nodes number the units first and then the blocks: node `len(units) + i` is `blocks[i]`.
+    """A whole system, as the engines and the exact methods read it.
 
-    A block comes after all of its members, and a named block stands once however often it is used.
+    Nodes number the units first and then the blocks: node `len(units) + i` is `blocks[i]`. A block comes after all of
+    its members, and a named block stands once however often it is used.
     """
 
     horizon: float
-    warm_up: float
-    ageing_when_down: bool
+    warm_up: float = 0.0
+    ageing_when_down: bool = True
     units: tuple[PlantUnit, ...]
     blocks: tuple[PlantBlock, ...]
     system: int  # a node
-    named_blocks: tuple[tuple[str, int], ...]  # (name, node)
-    crews: tuple[PlantCrew, ...]
-    stores: tuple[PlantStore, ...]
-    tasks: tuple[PlantTask, ...]
-    shocks: tuple[PlantShock, ...]
-    demand: PlantDemand | None
-    downtime_cost: float
-    failure_cost: float
-    planned_stop_cost: float
+    named_blocks: tuple[tuple[str, int], ...] = ()  # (name, node)
+    crews: tuple[PlantCrew, ...] = ()
+    stores: tuple[PlantStore, ...] = ()
+    tasks: tuple[PlantTask, ...] = ()
+    shocks: tuple[PlantShock, ...] = ()
+    demand: PlantDemand | None = None
+    downtime_cost: float = 0.0
+    failure_cost: float = 0.0
+    planned_stop_cost: float = 0.0
+
+    def features(self) -> list[Feature]:
+        """The modelling features that it uses, each once."""
+        return list(self._inventory.features.values())
+
+    def unsupported(self, supported: Container[str]) -> list[Feature]:
+        """The features that it uses whose names are not among `supported`."""
+        return [feature for feature in self.features() if feature.name not in supported]
+
+    def distributions(self) -> Iterator[tuple[Site, Distribution]]:
+        """Every distribution in it, with where it is."""
+        return iter(self._inventory.distributions)
+
+    def chances(self) -> Iterator[tuple[Site, float]]:
+        """Every probability in a field that is marked `CHANCE`, with where it is."""
+        return iter(self._inventory.chances)
+
+    @cached_property
+    def _inventory(self) -> Inventory:
+        return Inventory(self)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A plant pickles to the same bytes before and after it has been walked."""
+        return {key: value for key, value in vars(self).items() if key != "_inventory"}

@@ -16,10 +16,12 @@ from itertools import pairwise
 from sim.engines.limits import MOST_INSTANTS
 from sim.model.distributions import Distribution, Exponential
 from sim.model.errors import SimulationError
+from sim.model.features import CORE_FEATURES
 from sim.model.plant import Plant, PlantComponent, PlantJob, PlantMode, PlantTask, Restoration, Structure
 from sim.running.forecast import events_per_history
 from sim.sampling.distributions import cumulative_hazard, numeric_form, quantile
 
+_SUPPORTED = CORE_FEATURES  # any other feature might hold a cycle up
 _LEVELS = (0.0, 0.25, *(1 - 0.5**halvings for halvings in range(1, 54)))
 _MARGIN = 20  # by Markov's inequality, hold-ups last 20 times their mean in at most one history of 20
 _MOST_CYCLES_JUDGED = 20  # each takes a pass over the plant
@@ -27,6 +29,8 @@ _MOST_CYCLES_JUDGED = 20  # each takes a pass over the plant
 
 @dataclass(frozen=True)
 class _Cycle:
+    """Ageing and then a job, which some units of one component go through again and again."""
+
     component: PlantComponent
     units: Sequence[int]
     source: PlantMode | PlantTask
@@ -45,7 +49,7 @@ class _Cycle:
 
 
 def require_an_end(plant: Plant, forecast: float | None = None) -> None:
-    """`forecast` is `events_per_history(plant)`, if that is at hand."""
+    """Raise `SimulationError` if a history would pass the limit. `forecast` may give `events_per_history(plant)`."""
     if (forecast or events_per_history(plant)) > MOST_INSTANTS and (cause := next(_causes(plant), None)):
         raise SimulationError(
             f"{cause} more than {MOST_INSTANTS:,} times in one history, which is the limit on events. "
@@ -54,6 +58,8 @@ def require_an_end(plant: Plant, forecast: float | None = None) -> None:
 
 
 def _causes(plant: Plant) -> Iterator[str]:
+    if plant.unsupported(_SUPPORTED):
+        return
     for shock in plant.shocks:
         if shock.targets and _time_for(MOST_INSTANTS, shock.interval) < plant.horizon:
             yield f"the shocks of {shock.name!r} would come"
@@ -64,7 +70,7 @@ def _causes(plant: Plant) -> Iterator[str]:
 
 
 def _cycles(plant: Plant) -> Iterator[_Cycle]:
-    """Those that begin afresh each time, and need no spare."""
+    """The cycles that begin afresh each time, and need no spare."""
     for units in _by_component(plant, range(len(plant.units))):
         component = plant.units[units[0]].component
         for mode in component.modes:

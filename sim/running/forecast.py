@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from sim.model.distributions import Distribution, Empirical, Fixed
+from sim.model.features import CORE_FEATURES
 from sim.model.plant import Plant, PlantComponent, PlantTask
 from sim.sampling.distributions import numeric_form, quantile
 
+_NO_OTHER_RANDOMNESS = CORE_FEATURES  # features that draw only from their distributions and marked chances
+
 
 def events_per_history(plant: Plant) -> float:
-    """A guess from median times."""
+    """A rough count of the events in one history, from median times."""
     horizon = plant.horizon
-    per_component = {id(component): _component_events(component, horizon) for component in _components(plant)}
+    components = {id(unit.component): unit.component for unit in plant.units}
+    per_component = {key: _component_events(component, horizon) for key, component in components.items()}
     return (
         10
         + sum(per_component[id(unit.component)] for unit in plant.units)
@@ -36,33 +38,14 @@ def _cycles(horizon: float, *stages: Distribution) -> float:
     return horizon / length if length > 0 else 0.0
 
 
-def _components(plant: Plant) -> list[PlantComponent]:
-    return list({id(unit.component): unit.component for unit in plant.units}.values())
-
-
 def is_random(plant: Plant) -> bool:
-    """Whether any time or chance in the plant could make two histories differ."""
-    return any(0 < chance < 1 for chance in _chances(plant)) or not all(map(_is_fixed, _times(plant)))
+    """Whether two histories could differ. An unknown feature counts as random, since it may be."""
+    return (
+        not all(_is_constant(time) for _, time in plant.distributions())
+        or any(0 < chance < 1 for _, chance in plant.chances())
+        or bool(plant.unsupported(_NO_OTHER_RANDOMNESS))
+    )
 
 
-def _is_fixed(time: Distribution) -> bool:
+def _is_constant(time: Distribution) -> bool:
     return isinstance(time, Fixed) or (isinstance(time, Empirical) and len(set(time.values)) == 1)
-
-
-def _times(plant: Plant) -> Iterator[Distribution]:
-    for component in _components(plant):
-        yield component.start_time
-        yield from (mode.life for mode in component.modes)
-        yield from (mode.repair.time for mode in component.modes if mode.repair)
-    yield from (task.job.time for task in plant.tasks)
-    yield from (store.lead_time for store in plant.stores)
-    yield from (shock.interval for shock in plant.shocks)
-
-
-def _chances(plant: Plant) -> Iterator[float]:
-    for component in _components(plant):
-        yield component.start_success
-        if component.condition:
-            yield from (chance for matrix in component.condition.transitions for row in matrix for chance in row)
-    yield from (task.finds for task in plant.tasks)
-    yield from (shock.hits for shock in plant.shocks)

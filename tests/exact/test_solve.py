@@ -12,7 +12,6 @@ from scipy import stats
 import sim
 from analysis.exact import NoExactMethod, solve
 from analysis.exact.diagram import DecisionDiagram
-from analysis.exact.independent.parts import UNKNOWN_FIELDS
 from analysis.exact.study import solve_for
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -38,10 +37,6 @@ def test_known_answers(case):
 def test_a_refusal_gives_each_methods_reason(case):
     with pytest.raises(NoExactMethod, match=r"(?s)independent parts: .+Markov chain: "):
         solve(sim.load(CASES / f"{case}.yaml"))
-
-
-def test_every_feature_of_a_plant_is_covered_or_checked():
-    assert UNKNOWN_FIELDS == []
 
 
 def test_every_simulated_metric_is_given_or_explained():

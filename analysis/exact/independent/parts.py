@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import fields
 
 from analysis.exact.answer import NoExactMethod
 from analysis.exact.independent.common_causes import struck_parts
@@ -15,33 +14,13 @@ from analysis.exact.independent.known_ages import KnownAges
 from analysis.exact.independent.proof_tests import ProofTested
 from analysis.exact.independent.renewal import Renewal, TwoStates
 from analysis.exact.laws import Law
-from sim.model.plant import (
-    Plant,
-    PlantBlock,
-    PlantComponent,
-    PlantJob,
-    PlantMode,
-    PlantShock,
-    PlantTask,
-    Restoration,
-    Structure,
-)
+from sim.model.features import CORE_FEATURES, feature_names
+from sim.model.plant import Plant, PlantComponent, PlantTask, Restoration, Structure
 
-# Every field that the models either cover or check. A feature added to the plant is refused until it is listed.
-KNOWN_FIELDS = {
-    Plant: "horizon warm_up ageing_when_down units blocks system named_blocks crews stores tasks shocks demand "
-    "downtime_cost failure_cost planned_stop_cost",
-    PlantBlock: "structure members need links load exponent accelerated",
-    PlantComponent: "name modes age price dormancy start_time start_success condition capacity",
-    PlantShock: "name targets interval hits",
-    PlantMode: "name life hidden repair",
-    PlantJob: "time cost restores keep crew store priority",
-    PlantTask: "name units job is_test finds every first at at_age on_system_failure if_age_above if_hazard_above "
-    "if_state_above",
-}
-UNKNOWN_FIELDS = [
-    field.name for kind, known in KNOWN_FIELDS.items() for field in fields(kind) if field.name not in known.split()
-]
+# Some are supported only within limits, which `split` and the models of the parts check.
+SUPPORTED = CORE_FEATURES - feature_names(
+    plant="stores", component="condition", task="on_system_failure if_hazard_above if_state_above"
+)
 
 
 def split(plant: Plant) -> dict[int, Part]:
@@ -86,7 +65,6 @@ def _about(name: str) -> Iterator[None]:
 
 
 def _require_independence(plant: Plant) -> None:
-    require(not UNKNOWN_FIELDS, f"it does not model {', '.join(UNKNOWN_FIELDS)}")
     require(plant.units, "the system has no units")
     require(not plant.stores, "jobs may wait for spares")
     require(
@@ -106,6 +84,8 @@ def _require_independence(plant: Plant) -> None:
             users[task.job.crew].update(task.units)
     for crew, units in zip(plant.crews, users, strict=True):
         require(len(units) <= crew.size, f"jobs may wait for the crew {crew.name}")
+    unsupported = plant.unsupported(SUPPORTED)
+    require(not unsupported, f"it does not model {', '.join(map(str, unsupported))}")
 
 
 def _unit_model(component: PlantComponent, tasks: Sequence[PlantTask], horizon: float) -> Part:

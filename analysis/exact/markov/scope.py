@@ -3,27 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import fields
 
 from analysis.exact.answer import NoExactMethod
 from sim.model.distributions import Distribution, Exponential, Fixed, Gamma, PowerLaw, Weibull
+from sim.model.features import CORE_FEATURES
 from sim.model.plant import Plant, PlantComponent, PlantStore, Structure
 
 MOST_UNITS = 2_000
 MOST_SPARES = 25_000  # a state is held in 16-bit numbers
 
-# Every field that the chain models, has checked, or need not know (without memory, ages do not matter).
-_UNDERSTOOD = {
-    "Plant": "horizon warm_up ageing_when_down units blocks system named_blocks crews stores tasks shocks demand "
-    "downtime_cost failure_cost planned_stop_cost",
-    "PlantComponent": "name modes age price dormancy start_time start_success condition capacity",
-    "PlantMode": "name life hidden repair",
-    "PlantJob": "time cost restores keep crew store priority",
-    "PlantBlock": "structure members need links load exponent accelerated",
-    "PlantCrew": "name size",
-    "PlantStore": "name stock reorder_at order lead_time price holding_cost",
-    "PlantShock": "name targets interval hits",
-}
+SUPPORTED = CORE_FEATURES - {"plant.tasks", "component.condition"}  # some only within the limits of `check_scope`
 
 
 def rate_of(time: Distribution) -> float:
@@ -56,20 +45,19 @@ def check_scope(plant: Plant) -> None:
         _check_store(store)
     for shock in plant.shocks:
         _check_time(shock.interval, f"common_causes ({shock.name}).interval", may_be_zero=False)
-    _check_fields(plant, *plant.blocks, *plant.crews, *plant.stores, *plant.shocks)
+    if unsupported := plant.unsupported(SUPPORTED):
+        raise NoExactMethod(f"{unsupported[0]}: the Markov chain does not model it")
 
 
 def _check_component(component: PlantComponent, in_standby: bool) -> None:
     place = f"components.{component.name}"
     if component.condition is not None:
         raise NoExactMethod(f"{place}.condition: it steps on the calendar, which the Markov chain does not follow")
-    _check_fields(component, *component.modes)
     for mode in component.modes:
         within = place if len(component.modes) == 1 and mode.name == "failure" else f"{place}.modes.{mode.name}"
         _check_time(mode.life, f"{within}.life", may_be_zero=False)
         if mode.repair and not mode.hidden:  # without tests, a hidden failure is never repaired
             _check_time(mode.repair.time, f"{within}.repair.time")
-            _check_fields(mode.repair)
     if in_standby:
         _check_time(component.start_time, f"{place}.start.time")
         first = component.modes[0]
@@ -93,12 +81,3 @@ def _check_time(time: Distribution, place: str, *, may_be_zero: bool = True) -> 
         kind = "fixed" if isinstance(time, Fixed) else time.tag
         needed = "an exponential time or 0" if may_be_zero else "an exponential time"
         raise NoExactMethod(f"{place}: the Markov chain needs {needed}, and this one is {kind}")
-
-
-def _check_fields(*parts: object) -> None:
-    """A feature that the model gains later is refused until the chain has it."""
-    for part in parts:
-        understood = _UNDERSTOOD.get(type(part).__name__, "").split()
-        for field in fields(part):  # type: ignore[arg-type]
-            if field.name not in understood and getattr(part, field.name) != field.default:
-                raise NoExactMethod(f"{field.name}: the Markov chain does not model it")
