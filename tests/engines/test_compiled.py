@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sim.engines.compiled import Cancelled, CompiledEngine, cache, prepare
-from sim.engines.compiled.machine_code import MachineCode
+from sim.engines.compiled.backend.machine_code import MachineCode
 from sim.engines.simpy import SimpyEngine
 from sim.io import load
 from tests.engines.logs import assert_same

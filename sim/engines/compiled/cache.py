@@ -9,7 +9,7 @@ from pathlib import Path
 
 import llvmlite
 
-from sim.engines.compiled.machine_code import MachineCode, processor
+from sim.engines.compiled.backend.machine_code import MachineCode, processor
 
 _HERE = Path(__file__).resolve().parent
 

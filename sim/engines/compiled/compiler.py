@@ -7,15 +7,15 @@ import inspect
 import pkgutil
 
 from sim.engines.compiled import kernel
+from sim.engines.compiled.backend.machine_code import MachineCode
+from sim.engines.compiled.backend.program import compile_program
 from sim.engines.compiled.kernel.history import run_batch
-from sim.engines.compiled.kernel.world import Batch, World
-from sim.engines.compiled.machine_code import MachineCode
-from sim.engines.compiled.program import compile_program
+from sim.engines.compiled.kernel.state import Batch, World
 from sim.sampling import controls, distributions, gamma, normal, streams, wear
 
 
 def compile_kernel() -> MachineCode:
-    names = [f"{kernel.__name__}.{found.name}" for found in pkgutil.iter_modules(kernel.__path__)]
+    names = [found.name for found in pkgutil.walk_packages(kernel.__path__, f"{kernel.__name__}.")]
     functions = [
         function
         for module in (*map(importlib.import_module, names), controls, distributions, gamma, normal, streams, wear)

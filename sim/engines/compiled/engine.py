@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.engines.compiled.assembly import assemble
+from sim.engines.compiled.backend.machine_code import LoadedKernel, MachineCode
+from sim.engines.compiled.backend.memory_layout import Image
 from sim.engines.compiled.cache import read_cache, write_cache
-from sim.engines.compiled.image import Image
-from sim.engines.compiled.kernel import state
-from sim.engines.compiled.kernel.world import CANCELLED, ENDLESS_HISTORY, FINISHED, MOST_LINKS, Batch, Chain
-from sim.engines.compiled.machine_code import LoadedKernel, MachineCode
+from sim.engines.compiled.initial_state import assemble
+from sim.engines.compiled.kernel import entities
+from sim.engines.compiled.kernel.state import CANCELLED, ENDLESS_HISTORY, FINISHED, MOST_LINKS, Batch, Chain
 from sim.engines.histories import CURVE_POINTS, LOG_ENTRY, Columns, Forcing, Histories
 from sim.engines.limits import endless_history, endless_instant, most_rounds
 from sim.model.memory import collection_paused
@@ -133,7 +133,7 @@ class CompiledEngine:
             traced_units=forcing.traced_units,
             unwanted_changes=zeros(CURVE_POINTS + 1, np.int64),
             first_counter=key,
-            stream=state.Stream(key),
+            stream=entities.Stream(key),
         )
 
     def _memory(self) -> tuple[Any, Any]:

@@ -1,8 +1,8 @@
 """The SimPy engine, which defines what a scenario means. Start reading at `history`, then `clock` and `unit`."""
 
-from sim.engines.simpy.clock import watched_by
+from sim.engines.simpy.core.clock import watched_by
 from sim.engines.simpy.engine import SimpyEngine
-from sim.engines.simpy.policy import Policy, PolicyFailure, PolicyFunction, PolicyHistories
-from sim.engines.simpy.views import Operator
+from sim.engines.simpy.policy.definition import Policy, PolicyFailure, PolicyFunction, PolicyHistories
+from sim.engines.simpy.policy.views import Operator
 
 __all__ = ["Operator", "Policy", "PolicyFailure", "PolicyFunction", "PolicyHistories", "SimpyEngine", "watched_by"]

@@ -9,14 +9,14 @@ import numpy as np
 from sim.engines.control_variate_weights import WeakPoints
 from sim.engines.histories import CURVE_POINTS, LOG_ENTRY, Columns, Histories, curve_times
 from sim.engines.limits import INSTANT
-from sim.engines.simpy.controls import Controls
-from sim.engines.simpy.draws import Draws, Laws
+from sim.engines.simpy.core.draws import Draws, Laws
+from sim.engines.simpy.core.event_log import LogEntry
 from sim.engines.simpy.history import History
-from sim.engines.simpy.ledger import LogEntry
-from sim.engines.simpy.orders import OrderBook
-from sim.engines.simpy.policy import Policy, PolicyHistories
-from sim.engines.simpy.supervisor import Supervisor
-from sim.engines.simpy.throughput import DemandProfile
+from sim.engines.simpy.policy.definition import Policy, PolicyHistories
+from sim.engines.simpy.policy.orders import OrderBook
+from sim.engines.simpy.policy.runner import Supervisor
+from sim.engines.simpy.processes.control_variates import Controls
+from sim.engines.simpy.processes.throughput import DemandProfile
 from sim.model.plant import Plant
 
 

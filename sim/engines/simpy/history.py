@@ -6,19 +6,21 @@ from collections.abc import Iterable
 
 from sim.engines.histories import SystemTotal
 from sim.engines.limits import endless_history, endless_instant, most_rounds
-from sim.engines.simpy.clock import Bell, Clock, EndlessHistory, EndlessInstant, Step, Steps
-from sim.engines.simpy.condition import Condition
-from sim.engines.simpy.controls import Controls
-from sim.engines.simpy.diagram import Diagram, Node
-from sim.engines.simpy.draws import Draws
-from sim.engines.simpy.judge import Judge
-from sim.engines.simpy.ledger import Level, Log, LogEntry
-from sim.engines.simpy.maintenance import plan_maintenance
-from sim.engines.simpy.redundancy import LoadSharing, Standby
-from sim.engines.simpy.resources import Crew, Store
-from sim.engines.simpy.shocks import strike
-from sim.engines.simpy.throughput import DemandProfile, Meter
-from sim.engines.simpy.unit import Unit
+from sim.engines.simpy.core.clock import Bell, Clock, EndlessHistory, EndlessInstant, Step, Steps
+from sim.engines.simpy.core.diagram import Diagram, Node
+from sim.engines.simpy.core.draws import Draws
+from sim.engines.simpy.core.event_log import Log, LogEntry
+from sim.engines.simpy.core.statistics import Level
+from sim.engines.simpy.processes.conditions import Condition
+from sim.engines.simpy.processes.control_variates import Controls
+from sim.engines.simpy.processes.crews import Crew
+from sim.engines.simpy.processes.outages import Judge
+from sim.engines.simpy.processes.redundancy import LoadSharing, Standby
+from sim.engines.simpy.processes.shocks import strike
+from sim.engines.simpy.processes.stores import Store
+from sim.engines.simpy.processes.tasks import plan_maintenance
+from sim.engines.simpy.processes.throughput import DemandProfile, Meter
+from sim.engines.simpy.processes.units import Unit
 from sim.model.plant import Plant, Structure
 
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from sim.engines.compiled.kernel.basics import draw_uniform
-from sim.engines.compiled.kernel.causes import begin_forcible_life
-from sim.engines.compiled.kernel.state import NEVER, OUT_OF_SERVICE, RUNNING, Job, Mode, Unit
-from sim.engines.compiled.kernel.world import World
+from sim.engines.compiled.kernel.draws import draw_uniform
+from sim.engines.compiled.kernel.entities import NEVER, OUT_OF_SERVICE, RUNNING, Job, Mode, Unit
+from sim.engines.compiled.kernel.importance_sampling.forcing import begin_forcible_life
+from sim.engines.compiled.kernel.state import World
 from sim.engines.limits import INSTANT
 from sim.sampling.distributions import hazard, is_discrete
 from sim.sampling.inlining import inlined

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from sim.engines.compiled.kernel.entities import Block, Node
 from sim.engines.compiled.kernel.network import is_connected
-from sim.engines.compiled.kernel.state import Block, Node
-from sim.engines.compiled.kernel.world import World
+from sim.engines.compiled.kernel.state import World
 from sim.sampling.inlining import inlined
 
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from sim.engines.compiled.kernel.rare import run_forced_history
+from sim.engines.compiled.kernel.fast_path import try_shortcut
+from sim.engines.compiled.kernel.importance_sampling.history import run_forced_history
+from sim.engines.compiled.kernel.initialization import begin_history, enter_instant, is_cancelled
 from sim.engines.compiled.kernel.rounds import has_work_left, work_round
-from sim.engines.compiled.kernel.shortcuts import try_shortcut
-from sim.engines.compiled.kernel.start import begin_history, enter_instant, is_cancelled
+from sim.engines.compiled.kernel.state import CANCELLED, ENDLESS_HISTORY, ENDLESS_INSTANT, FINISHED, Batch, World
 from sim.engines.compiled.kernel.throughput import update_delivery
 from sim.engines.compiled.kernel.totals import write_row
-from sim.engines.compiled.kernel.world import CANCELLED, ENDLESS_HISTORY, ENDLESS_INSTANT, FINISHED, Batch, World
 from sim.engines.limits import INSTANT, MOST_INSTANTS
 from sim.sampling.inlining import inlined
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from sim.engines.compiled.kernel.state import Network, Node
+from sim.engines.compiled.kernel.entities import Network, Node
 
 _UNREACHED = -1
 

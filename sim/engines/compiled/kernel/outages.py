@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from sim.engines.compiled.kernel.basics import clear, enrol, log
 from sim.engines.compiled.kernel.diagram import cuts_system, mark_cutting_blocks, switch
-from sim.engines.compiled.kernel.state import RUNNING, Unit
+from sim.engines.compiled.kernel.entities import RUNNING, Unit
+from sim.engines.compiled.kernel.event_log import log
+from sim.engines.compiled.kernel.index_set import clear, enrol
+from sim.engines.compiled.kernel.state import FAILURE, PLANNED_STOP, UP, Parts, World
 from sim.engines.compiled.kernel.tasks import call_opportunistic_tasks
-from sim.engines.compiled.kernel.world import FAILURE, PLANNED_STOP, UP, Parts, World
 from sim.engines.histories import Event
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from sim.engines.compiled.kernel.basics import clear, enrol, log
-from sim.engines.compiled.kernel.state import BEHIND_OTHERS, NOT_DUE, QUEUED, READY, Order, Queue, Store, Unit
-from sim.engines.compiled.kernel.world import World
+from sim.engines.compiled.kernel.entities import BEHIND_OTHERS, NOT_DUE, QUEUED, READY, Order, Queue, Store, Unit
+from sim.engines.compiled.kernel.event_log import log
+from sim.engines.compiled.kernel.index_set import clear, enrol
+from sim.engines.compiled.kernel.state import World
 from sim.engines.histories import Event
 from sim.sampling.inlining import inlined
 

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from sim.engines.compiled.kernel.ageing import update_pace
-from sim.engines.compiled.kernel.agenda import set_timer
-from sim.engines.compiled.kernel.basics import clear, enrol, sort
-from sim.engines.compiled.kernel.controls import watch_partners
+from sim.engines.compiled.kernel.conditions import draw_conditions, step_conditions
+from sim.engines.compiled.kernel.control_variates import watch_partners
+from sim.engines.compiled.kernel.entities import NEVER, OUT_OF_SERVICE, Unit
+from sim.engines.compiled.kernel.event_queue import set_timer
+from sim.engines.compiled.kernel.index_set import clear, enrol, sort
+from sim.engines.compiled.kernel.jobs import end_work, start_ready_work
 from sim.engines.compiled.kernel.outages import judge_system
 from sim.engines.compiled.kernel.queues import assign_crews
-from sim.engines.compiled.kernel.state import NEVER, OUT_OF_SERVICE, Unit
+from sim.engines.compiled.kernel.shocks import strike
+from sim.engines.compiled.kernel.state import World
 from sim.engines.compiled.kernel.stores import receive_deliveries, serve_stores
-from sim.engines.compiled.kernel.surroundings import draw_conditions, step_conditions, strike
 from sim.engines.compiled.kernel.tasks import age_task_time, call_age_tasks, call_calendar_tasks, place_due_tasks
 from sim.engines.compiled.kernel.units import begin_running, start_idle_units, wear_out
-from sim.engines.compiled.kernel.work import end_work, start_ready_work
-from sim.engines.compiled.kernel.world import World
 from sim.sampling.inlining import inlined
 
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from sim.engines.compiled.kernel.agenda import set_timer
-from sim.engines.compiled.kernel.basics import clear, draw_duration, log, sort
+from sim.engines.compiled.kernel.draws import draw_duration
+from sim.engines.compiled.kernel.entities import NEVER, REPAIR, Store
+from sim.engines.compiled.kernel.event_log import log
+from sim.engines.compiled.kernel.event_queue import set_timer
+from sim.engines.compiled.kernel.index_set import clear, sort
 from sim.engines.compiled.kernel.queues import change_stock, leave, request_crew
-from sim.engines.compiled.kernel.state import NEVER, REPAIR, Store
-from sim.engines.compiled.kernel.world import World
+from sim.engines.compiled.kernel.state import World
 from sim.engines.histories import Event
 
 

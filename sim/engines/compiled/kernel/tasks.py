@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from sim.engines.compiled.kernel.ageing import has_reached_age, intensity, present_age, time_at_age
-from sim.engines.compiled.kernel.agenda import set_timer
-from sim.engines.compiled.kernel.basics import clear, enrol, log, sort
+from sim.engines.compiled.kernel.entities import NEVER, NOT_DUE, Calendar, Job, Order, Unit
+from sim.engines.compiled.kernel.event_log import log
+from sim.engines.compiled.kernel.event_queue import set_timer
+from sim.engines.compiled.kernel.index_set import clear, enrol, sort
 from sim.engines.compiled.kernel.queues import place_task
-from sim.engines.compiled.kernel.state import NEVER, NOT_DUE, Calendar, Job, Order, Unit
-from sim.engines.compiled.kernel.world import World
+from sim.engines.compiled.kernel.state import World
 from sim.engines.histories import Event
 from sim.engines.limits import INSTANT
 from sim.sampling.inlining import inlined

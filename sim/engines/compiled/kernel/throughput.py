@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from sim.engines.compiled.kernel.basics import clear, enrol, sort
+from sim.engines.compiled.kernel.entities import Block, Demand, Node, Unit
+from sim.engines.compiled.kernel.index_set import clear, enrol, sort
 from sim.engines.compiled.kernel.network import maximum_flow
-from sim.engines.compiled.kernel.state import Block, Demand, Node, Unit
-from sim.engines.compiled.kernel.world import World
+from sim.engines.compiled.kernel.state import World
 from sim.engines.limits import SHORTFALL
 
 

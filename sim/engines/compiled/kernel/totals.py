@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from sim.engines.compiled.kernel.controls import failure_control
+from sim.engines.compiled.kernel.control_variates import failure_control
+from sim.engines.compiled.kernel.entities import NEVER, OUT_OF_SERVICE, Crew, Queue, Store, Unit
 from sim.engines.compiled.kernel.outages import end_outage
 from sim.engines.compiled.kernel.queues import change_stock, leave
-from sim.engines.compiled.kernel.state import NEVER, OUT_OF_SERVICE, Crew, Queue, Store, Unit
+from sim.engines.compiled.kernel.state import UP, World
 from sim.engines.compiled.kernel.throughput import count_unmet_demand
-from sim.engines.compiled.kernel.world import UP, World
 from sim.engines.histories import CrewTotal, StoreTotal, SystemTotal, UnitTotal
 
 _SYSTEM_WIDTH, _UNIT_WIDTH, _CREW_WIDTH, _STORE_WIDTH = map(len, (SystemTotal, UnitTotal, CrewTotal, StoreTotal))

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from sim.engines.compiled.kernel.ageing import stop_ageing, time_at_age, update_pace
-from sim.engines.compiled.kernel.basics import clear, draw_duration, enrol, happens, log, sort
-from sim.engines.compiled.kernel.causes import fails_at_even_odds, goes_wrong, occur
 from sim.engines.compiled.kernel.diagram import switch
-from sim.engines.compiled.kernel.queues import drop_waiting_tasks, request_resources
-from sim.engines.compiled.kernel.state import (
+from sim.engines.compiled.kernel.draws import draw_duration, happens
+from sim.engines.compiled.kernel.entities import (
     IDLE,
     NATURAL,
     NEVER,
@@ -18,8 +16,12 @@ from sim.engines.compiled.kernel.state import (
     Standby,
     Unit,
 )
+from sim.engines.compiled.kernel.event_log import log
+from sim.engines.compiled.kernel.importance_sampling.forcing import fails_at_even_odds, goes_wrong, occur
+from sim.engines.compiled.kernel.index_set import clear, enrol, sort
+from sim.engines.compiled.kernel.queues import drop_waiting_tasks, request_resources
+from sim.engines.compiled.kernel.state import World
 from sim.engines.compiled.kernel.throughput import change_output
-from sim.engines.compiled.kernel.world import World
 from sim.engines.histories import Event
 
 

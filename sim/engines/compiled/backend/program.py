@@ -1,0 +1,76 @@
+"""Compile many small functions to machine code as one program. Importing this module imports numba.
+
+Left to itself, numba optimises each function again inside every caller, all the way up, and still calls them through
+its error-checking convention. Lowered into one library and made private, they are optimised once, and LLVM is free to
+inline them and drop the checks: the kernel compiles sooner and runs faster.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from numba import types
+from numba.core import compiler
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+from numba.core.typing.templates import AbstractTemplate, infer_global, signature
+from numba.extending import lower_builtin
+
+from sim.engines.compiled.backend.machine_code import MachineCode
+from sim.engines.compiled.backend.pointers import Pointer
+
+Function = Callable[..., Any]
+
+
+def compile_program(entry: Function, classes: Iterable[type], functions: Iterable[Function]) -> MachineCode:
+    """`entry` takes objects of these classes, and may call `functions`."""
+    with global_compiler_lock:
+        program = _Program()
+        for function in functions:
+            program.register(function)
+        return program.link(program.compiled(entry, tuple(map(Pointer, classes))).fndesc.mangled_name)
+
+
+class _Program:
+    def __init__(self) -> None:
+        self._library = cpu_target.target_context.codegen().create_library("kernel")
+        self._library.enable_object_caching()
+        self.compiled = functools.cache(self._compile)
+
+    def register(self, function: Function) -> None:
+        def signature_for(template: Any, arguments: Any, keywords: Any) -> Any:
+            plain = tuple(_plain(argument) for argument in arguments)
+            return signature(self.compiled(function, plain).signature.return_type, *plain)
+
+        def call(context: Any, builder: Any, called: Any, arguments: Any) -> Any:
+            return context.call_internal(builder, self.compiled(function, called.args).fndesc, called, arguments)
+
+        members = {"key": function, "generic": signature_for}
+        infer_global(function)(type(function.__name__, (AbstractTemplate,), members))
+        lower_builtin(function, types.VarArg(types.Any))(call)
+
+    def link(self, entry: str) -> MachineCode:
+        for function in self._library.get_defined_functions():
+            # The kernel's loops are short, so the unrolling and vectorising that this turns off would only slow them.
+            function.add_function_attribute("optsize")
+            if function.name != entry:
+                function.linkage = "internal"
+        _, _, (object_code, _) = self._library.serialize_using_object_code()
+        return MachineCode(entry, object_code)
+
+    def _compile(self, function: Function, arguments: tuple[Any, ...]) -> Any:
+        flags = compiler.Flags()
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
+        flags.nrt, flags.error_model = False, "numpy"
+        flags.forceinline = getattr(function, "is_inlined", False)
+        contexts = cpu_target.typing_context, cpu_target.target_context
+        return compiler.compile_extra(*contexts, function, arguments, None, flags, {}, library=self._library)
+
+
+def _plain(argument: Any) -> Any:
+    """One version of a function serves constants, enumerations and variables alike."""
+    if isinstance(argument, types.Optional):
+        return argument.type
+    return argument.dtype if isinstance(argument, types.IntEnumMember) else types.unliteral(argument)

@@ -1,0 +1,26 @@
+"""The totals and the event log of one history. Nothing within the warm-up reaches the totals."""
+
+from __future__ import annotations
+
+from sim.engines.simpy.core.clock import Clock
+
+
+class Level:
+    """A quantity that changes in jumps, such as a queue's length, and its integral over time."""
+
+    __slots__ = ("_area", "_clock", "_since", "value")
+
+    def __init__(self, clock: Clock, value: float = 0) -> None:
+        self._clock = clock
+        self._since = clock.counted_time
+        self._area = 0.0
+        self.value = value
+
+    def add(self, change: float) -> None:
+        time = self._clock.counted_time
+        self._area += self.value * (time - self._since)
+        self._since = time
+        self.value += change
+
+    def integral(self) -> float:
+        return self._area + self.value * (self._clock.counted_time - self._since)

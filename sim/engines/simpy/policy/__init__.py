@@ -1,0 +1,1 @@
+"""Running a user's maintenance policy beside the plant. Start reading at `views`, then `runner`."""

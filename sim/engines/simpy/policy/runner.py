@@ -1,0 +1,168 @@
+"""Runs a policy within one history: tells it the news, gives it its turns and passes its orders on.
+
+It has two turns in a round: after the scenario's tasks, for its timeouts, and at the very end, for the plant's events.
+"""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Callable, Generator
+from typing import TYPE_CHECKING
+
+import simpy
+
+from sim.engines.histories import Event
+from sim.engines.simpy.core.clock import Step
+from sim.engines.simpy.policy.definition import Policy, PolicyFailure
+from sim.engines.simpy.policy.environment import Desk
+from sim.engines.simpy.policy.observed import Appearances
+from sim.engines.simpy.policy.orders import ContinuedDraws, Order, OrderBook
+from sim.engines.simpy.policy.views import Operator
+from sim.model.errors import RamsimError, shown
+
+if TYPE_CHECKING:
+    from sim.engines.simpy.history import History
+    from sim.engines.simpy.processes.units import Unit
+    from sim.model.jobs import Job, Test
+
+_MOST_STEPS = 100_000  # in one turn, and 100 more for each unit
+_FAILURES = (Event.FAILED, Event.FAILED_BY_SHOCK, Event.FAILED_TO_START)
+_NOT_ABOUT_UNITS = (Event.ORDERED, Event.DELIVERED, Event.SHOCK)
+
+
+class Supervisor:
+    def __init__(self, history: History, policy: Policy, book: OrderBook) -> None:
+        self.history, self.clock, self.book = history, history.clock, book
+        self.desk = Desk(0.0)
+        self.appearances = Appearances(history)
+        self._policy = policy
+        self._draws = ContinuedDraws(history.draws)
+        self._orders: dict[tuple[int, str], Order] = {}  # the latest of each name on each unit
+        self._first_ranks: dict[str, int] = {}
+        self._awaited_news: dict[tuple[str, int], simpy.Event] = {}
+        self._awaited_changes: dict[tuple[object, object], tuple[Callable[[], object], simpy.Event]] = {}
+        self._news: list[tuple[simpy.Event, str]] = []  # to be told at the end of the round
+        self._booked = {0.0}
+        self._will_report = False
+        self.desk.process(self._begin())
+        self._call_at(0.0, Step.POLICY, self._take_turn)
+        self._report_later()
+
+    def _begin(self) -> Generator[simpy.Event, object, None]:
+        steps = self._policy.function(Operator(self))
+        if not isinstance(steps, Generator):
+            raise RamsimError(f"it returned {shown(steps)}; a policy is a generator function, so it must yield")
+        self.desk.process(steps)
+        yield from ()
+
+    def next_news(self, kind: str, unit: int) -> simpy.Event:
+        if (kind, unit) not in self._awaited_news:
+            self._awaited_news[kind, unit] = self.desk.event()
+        return self._awaited_news[kind, unit]
+
+    def next_change(self, view: object, read: Callable[[], object]) -> simpy.Event:
+        key = view, read()
+        if key not in self._awaited_changes:
+            self._awaited_changes[key] = read, self.desk.event()
+        return self._awaited_changes[key][1]
+
+    def order(self, unit: Unit, name: str, work: Job | Test) -> simpy.Event:
+        task, over = self.book.task(name, work), self.desk.event()
+        self.book.dearest[unit.index] = max(self.book.dearest[unit.index], task.job.cost)
+        latest = self._orders.get((unit.index, name))
+        if unit.known_failed or (latest and latest.pending):
+            return over.succeed("skipped")
+        order = self._orders[unit.index, name] = Order(
+            unit,
+            task,
+            self.book.positions[name],
+            self._first_rank(name) + unit.index,
+            self._draws,
+            lambda outcome: self._news.append((over, outcome)),
+        )
+        order.fall_due()
+        return over
+
+    def _first_rank(self, name: str) -> int:
+        """Orders rank after repairs and the scenario's tasks, and among themselves by the first use of their name."""
+        if name not in self._first_ranks:
+            plant = self.history.plant
+            taken = sum(len(task.units) for task in plant.tasks)
+            self._first_ranks[name] = taken + len(plant.units) * (1 + len(self._first_ranks))
+        return self._first_ranks[name]
+
+    def hear(self, event: Event, subject: int, detail: int) -> None:
+        """Called for each entry of the log, which comes just before the change that it tells of."""
+        self._report_later()
+        if subject < 0 or event in _NOT_ABOUT_UNITS:
+            return
+        self.appearances.mark(subject)
+        appearance = self.appearances.units[subject]
+        modes = appearance.unit.component.modes
+        if event is Event.FAILURE_FOUND or (event in _FAILURES and not modes[detail].hidden):
+            self._announce("failed", subject, modes[detail].name)
+        elif event is Event.REPAIR_ENDED and (repair := modes[detail].repair):
+            appearance.restore(repair, [detail])
+            self._announce("repaired", subject, modes[detail].name)
+        elif event is Event.TASK_ENDED and (task := appearance.unit.backlog.under_way):
+            appearance.restore(task.spec, range(len(modes)))
+
+    def _announce(self, kind: str, unit: int, mode: str) -> None:
+        if awaited := self._awaited_news.pop((kind, unit), None):
+            self._news.append((awaited, mode))
+
+    def _call_at(self, time: float, step: int, action: Callable[[], None]) -> None:
+        self.clock.at(time, step).callbacks.append(lambda _: action())
+
+    def _report_later(self) -> None:
+        if not self._will_report:
+            self._will_report = True
+            self._call_at(0.0, Step.REPORT, self._report)
+
+    def _take_turn(self) -> None:
+        self._booked = {time for time in self._booked if time > self.clock.instant_end}
+        self.appearances.update()
+        self._let_policy_act()
+
+    def _report(self) -> None:
+        self._will_report = False
+        for appearance in self.appearances.end_round():
+            if appearance.state == "starting":
+                self._look_again(appearance.unit.index, appearance.ready_at)
+        self._let_policy_act(self._tell_news)
+
+    def _look_again(self, unit: int, time: float) -> None:
+        """A start that only seems to happen leaves no entry in the log when it ends."""
+        self._call_at(time, Step.ENDS, lambda: self.hear(Event.RUNNING, unit, -1))
+
+    def _tell_news(self) -> None:
+        for event, value in self._news:
+            event.succeed(value)
+        self._news.clear()
+        for key in [key for key, (read, _) in self._awaited_changes.items() if read() != key[1]]:
+            self._awaited_changes.pop(key)[1].succeed()
+
+    def _let_policy_act(self, first: Callable[[], None] | None = None) -> None:
+        clock, desk = self.clock, self.desk
+        desk._now = clock.now
+        try:
+            if first:
+                first()
+            desk._work(clock.now, clock.instant_end, _MOST_STEPS + 100 * len(self.history.units))
+        except Exception as error:
+            place = f"in history {self.history.number} at time {clock.now:g} {self.book.scope.time_unit}"
+            failure = PolicyFailure(f"the policy {self._policy.name} failed {place}: {_described(error)}")
+            failure.history = self.history.number
+            raise failure from error
+        if (time := desk.peek()) not in self._booked:
+            self._booked.add(time)
+            self._call_at(time, Step.POLICY, self._take_turn)
+
+
+def _described(error: BaseException) -> str:
+    """The error with the user's line that led to it."""
+    text = str(error) if isinstance(error, RamsimError) else f"{type(error).__name__}: {error}"
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        if str(frame.f_globals.get("__name__")).partition(".")[0] not in ("sim", "simpy"):
+            return f"{text} ({frame.f_code.co_filename}, line {line})"
+    return text

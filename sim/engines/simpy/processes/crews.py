@@ -1,0 +1,71 @@
+"""Crews: SimPy resources that grant requests only in their own step of a round.
+
+SimPy would serve a request at once, so of two jobs in one instant the first to ask would win whatever its priority.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import simpy
+from simpy.resources.resource import PriorityRequest, Request
+
+from sim.engines.simpy.core.clock import Bell, Clock, Step, Steps
+from sim.engines.simpy.core.statistics import Level
+from sim.model.plant import PlantCrew
+
+if TYPE_CHECKING:
+    pass
+
+
+class CrewRequest(PriorityRequest):
+    def __init__(self, crew: Crew, priority: float, rank: int) -> None:
+        self.key = (-priority, crew.clock.now, rank)  # type: ignore[assignment]
+        Request.__init__(self, crew)  # PriorityRequest would set a key without the rank
+
+
+class Crew(simpy.PriorityResource):
+    def __init__(self, clock: Clock, index: int, spec: PlantCrew) -> None:
+        super().__init__(clock, spec.size)
+        self.clock = clock
+        self._jobs = 0
+        self._busy, self._waiting = Level(clock), Level(clock)
+        self._bell = Bell(clock, Step.CREWS, index)
+        self._open = False
+        clock.process(self._take_jobs())
+
+    def ask(self, priority: float, rank: int) -> PriorityRequest:
+        self._waiting.add(1)
+        return CrewRequest(self, priority, rank)
+
+    def withdraw(self, request: PriorityRequest) -> None:
+        self._waiting.add(-1)
+        request.cancel()
+
+    def dismiss(self, request: PriorityRequest) -> None:
+        self._busy.add(-1)
+        self.release(request)
+
+    def _take_jobs(self) -> Steps:
+        while True:
+            yield self._bell.wait()
+            self._open = True
+            self._trigger_put(None)
+            self._open = False
+
+    def _do_put(self, event: Request) -> bool:  # type: ignore[override]
+        """SimPy offers the queue's requests here in turn, until one is refused."""
+        if self.count == self.capacity:
+            return False
+        if not self._open:
+            self._bell.ring()
+            return False
+        super()._do_put(event)
+        self._waiting.add(-1)
+        self._busy.add(1)
+        self._jobs += self.clock.counts
+        return True
+
+    def totals(self) -> list[float]:
+        """In the order of `CrewTotal`."""
+        return [self._jobs, self._busy.integral(), self._waiting.integral()]

@@ -1,0 +1,86 @@
+"""What the system can deliver, and how far that falls short of demand."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.engines.limits import SHORTFALL
+from sim.engines.simpy.core.clock import Bell, Step, Steps
+from sim.engines.simpy.core.network import maximum_flow
+from sim.model.plant import PlantDemand, Structure
+
+if TYPE_CHECKING:
+    from sim.engines.simpy.history import History
+
+
+class DemandProfile:
+    def __init__(self, demand: PlantDemand) -> None:
+        self._levels = np.array(demand.levels, float)
+        self._step = demand.step
+        self._peak = max(demand.levels)
+        self._gaps = lru_cache(maxsize=256)(self._find_gaps)
+
+    def missed(self, capacity: float, start: float, end: float) -> tuple[float, float]:
+        """The demand not met between two times at a steady capacity, and the time spent short."""
+        if capacity >= self._peak or end <= start:
+            return 0.0, 0.0
+        unserved, short = self._gaps(capacity)
+        return self._integral(unserved, start, end), self._integral(short, start, end)
+
+    def _find_gaps(self, capacity: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        return np.maximum(self._levels - capacity, 0.0), (capacity < self._levels * (1 - SHORTFALL)).astype(float)
+
+    def _integral(self, rates: NDArray[np.float64], start: float, end: float) -> float:
+        """Of a rate that is given for each row of the profile, and repeats as the profile does."""
+        step, rows = self._step, len(rates)
+        first, last = int(start // step), int(end // step)
+        if first == last or rows == 1:
+            return float(rates[first % rows] * (end - start))
+        ends = rates[first % rows] * ((first + 1) * step - start) + rates[last % rows] * (end - last * step)
+        cycles, rest = divmod(last - first - 1, rows)
+        begin = (first + 1) % rows
+        between = rates[begin : begin + rest].sum() + rates[: max(begin + rest - rows, 0)].sum()
+        return float(ends + step * (between + (cycles * rates.sum() if cycles else 0.0)))
+
+
+class Meter:
+    def __init__(self, history: History, demand: DemandProfile) -> None:
+        self._history, self._clock, self._demand = history, history.clock, demand
+        self.unserved = self.shortfall_time = 0.0
+        self._capacity = 0.0
+        self._since = self._clock.counted_time
+        self._bell = Bell(self._clock, Step.AFTERMATH)
+        for unit in history.units:
+            unit.watchers.append(self._bell.ring)
+        self._clock.process(self._follow_capacity())
+
+    def read(self) -> None:
+        """Bring the totals up to the present."""
+        unserved, shortfall_time = self._demand.missed(self._capacity, self._since, self._clock.counted_time)
+        self.unserved += unserved
+        self.shortfall_time += shortfall_time
+        self._since = self._clock.counted_time
+
+    def _follow_capacity(self) -> Steps:
+        while True:
+            yield self._bell.wait()
+            self.read()
+            self._capacity = self._system_capacity()
+
+    def _system_capacity(self) -> float:
+        delivers = [unit.component.capacity if unit.up else 0.0 for unit in self._history.units]
+        for block in self._history.diagram.blocks:
+            members = [delivers[member] for member in block.spec.members]
+            if not block.up:
+                delivers.append(0.0)
+            elif block.is_network:
+                delivers.append(maximum_flow(block.spec.links, tuple(members)))
+            elif block.spec.structure is Structure.SERIES:
+                delivers.append(min(members, default=np.inf))
+            else:
+                delivers.append(sum(members))
+        return delivers[self._history.plant.system]
