@@ -3,8 +3,6 @@
 Totals cover the time after the warm-up, except `EVENTS`, which measures the engine's work.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Protocol
@@ -18,6 +16,8 @@ CURVE_POINTS = 201
 
 
 class SystemTotal(IntEnum):
+    """The columns of a history's row that are about the whole system."""
+
     DOWNTIME = 0
     FAILURES = 1
     PLANNED_STOPS = 2
@@ -40,6 +40,8 @@ class SystemTotal(IntEnum):
 
 
 class UnitTotal(IntEnum):
+    """The columns that each unit has in a history's row."""
+
     FAILURES = 0
     DOWNTIME = 1  # failed or being worked on; idle and starting are not downtime
     COST = 2  # its repairs, maintenance jobs and tests
@@ -48,12 +50,16 @@ class UnitTotal(IntEnum):
 
 
 class CrewTotal(IntEnum):
+    """The columns that each crew has in a history's row."""
+
     JOBS = 0  # started
     BUSY_TIME = 1  # summed over its members
     WAITING_TIME = 2  # summed over the jobs in its queue
 
 
 class StoreTotal(IntEnum):
+    """The columns that each store has in a history's row."""
+
     REQUESTS = 0  # jobs that joined its queue
     FILLED_AT_ONCE = 1  # those that got their spare in the instant that they joined
     WAITING_TIME = 2  # summed over the jobs in its queue
@@ -114,7 +120,7 @@ def curve_times(plant: Plant) -> NDArray[np.float64]:
 
 @dataclass(frozen=True)
 class Histories:
-    """Consecutive histories of one seed."""
+    """The totals, and perhaps the event log, of consecutive histories of one seed."""
 
     rows: NDArray[np.float64]  # (histories, Columns.width); within a group, one member's totals after another's
     down_counts: NDArray[np.int64]  # (CURVE_POINTS,): histories that are down after everything at each curve time
@@ -125,10 +131,12 @@ class Histories:
 class Forcing:
     """Asks the compiled engine for rare-event estimates. A row's outages, and their cost, are then weighted."""
 
-    well_stocked: tuple[int, ...]  # for each store: a shortage is put down to the failures since it last held this many
+    well_stocked: tuple[int, ...]  # for each store: the failures since it last held this many cause a shortage
     traced_units: tuple[bool, ...]  # for each unit: whether to force its failure in order to occupy a crew
 
 
 class Engine(Protocol):
+    """What both engines offer: simulating histories of one plant."""
+
     def run(self, seed: int, first: int, count: int, *, log: bool = False, controls: bool = False) -> Histories:
         """Simulate histories `first` to `first + count - 1`. The seed is in 0 .. 2**64 - 1."""

@@ -1,7 +1,5 @@
 """When two times are one instant, and when a history is given up."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from sim.model.errors import SimulationError

@@ -1,4 +1,4 @@
-"""What only the compiled engine has: shortcuts, a cache, and runs that can be cancelled."""
+"""What only the compiled engine has: a fast path, a cache, and runs that can be cancelled."""
 
 import shutil
 import threading
@@ -18,7 +18,7 @@ from tests.engines.test_generated import QUICK, SEEDS
 
 @st.composite
 def mostly_plain_scenarios(draw):
-    """Generated scenarios with most of what keeps a unit from the shortcuts taken out."""
+    """Generated scenarios with most of what keeps a unit from the fast path taken out."""
     scenario = draw(scenarios()) | {"ageing_when_down": True}
     for component in scenario["components"].values():
         if "life" in component:
@@ -30,7 +30,7 @@ def mostly_plain_scenarios(draw):
 
 @settings(QUICK, max_examples=300)
 @given(mostly_plain_scenarios(), SEEDS)
-def test_shortcuts_change_nothing(scenario, seed):
+def test_the_fast_path_changes_nothing(scenario, seed):
     plant = load(scenario).plant
     assert_same(
         plant,
@@ -60,13 +60,22 @@ def test_cancel_ends_the_run_in_progress_and_no_later_one():
     assert len(engine.run(1, 0, 1).rows) == 1
 
 
-@pytest.mark.parametrize("source", ["engines/compiled/kernel/queues.py", "sampling/laws.py", "engines/histories.py"])
+@pytest.mark.parametrize(
+    "source",
+    [
+        "engines/compiled/kernel/queues.py",
+        "engines/compiled/kernel/importance_sampling/forcing.py",
+        "engines/compiled/backend/pointers.py",
+        "sampling/distributions.py",
+        "engines/histories.py",
+    ],
+)
 def test_the_cache_is_keyed_on_every_source_of_the_kernel(source, tmp_path):
     shutil.copytree(cache._HERE.parent.parent, tmp_path / "sim", ignore=shutil.ignore_patterns("__pycache__"))
     fingerprint, package = cache._fingerprint.__wrapped__, tmp_path / "sim/engines/compiled"
     assert fingerprint(package) == fingerprint(cache._HERE)
-    with (tmp_path / "sim" / source).open("a") as file:
-        file.write("\n")
+    with (tmp_path / "sim" / source).open("r+") as file:
+        file.write("#")
     assert fingerprint(package) != fingerprint(cache._HERE)
 
 

@@ -1,7 +1,5 @@
 """Keeping the compiled kernel between runs."""
 
-from __future__ import annotations
-
 import functools
 import hashlib
 import os
@@ -26,7 +24,7 @@ def read_cache() -> MachineCode | None:
 
 
 def write_cache(code: MachineCode) -> bool:
-    """Says whether any folder could be written. The checksum guards readers against a file that is half written."""
+    """Save the code, and say whether any folder could be written. Its checksum guards against half a file."""
     for path in _cache_files():
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -48,7 +46,7 @@ def _cache_files() -> list[Path]:
 
 @functools.cache
 def _fingerprint(package: Path) -> str:
-    """Of all that the code depends on. numba's own cache checks one file, and runs stale code after another changes."""
+    """A hash of all that the code depends on. numba's own cache checks one file, and misses changes in others."""
     engines = package.parent
     sources = [*package.rglob("*.py"), *engines.glob("*.py"), *(engines.parent / "sampling").glob("*.py")]
     digest = hashlib.sha256(f"{llvmlite.__version__} {processor()}".encode())

@@ -1,6 +1,4 @@
-"""Compile the kernel with numba."""
-
-from __future__ import annotations
+"""Find the kernel's functions, in all its folders and in `sim.sampling`, and have them compiled."""
 
 import importlib
 import inspect
@@ -10,7 +8,7 @@ from sim.engines.compiled import kernel
 from sim.engines.compiled.backend.machine_code import MachineCode
 from sim.engines.compiled.backend.program import compile_program
 from sim.engines.compiled.kernel.history import run_batch
-from sim.engines.compiled.kernel.state import Batch, World
+from sim.engines.compiled.kernel.state import Batch, SimulationState
 from sim.sampling import controls, distributions, gamma, normal, streams, wear
 
 
@@ -22,4 +20,4 @@ def compile_kernel() -> MachineCode:
         for _, function in inspect.getmembers(module, inspect.isfunction)
         if function.__module__ == module.__name__
     ]
-    return compile_program(run_batch, (World, Batch), functions)
+    return compile_program(run_batch, (SimulationState, Batch), functions)

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.engines.compiled.backend.machine_code import LoadedKernel, MachineCode
-from sim.engines.compiled.backend.memory_layout import Image
+from sim.engines.compiled.backend.memory_layout import MemoryTemplate
 from sim.engines.compiled.cache import read_cache, write_cache
-from sim.engines.compiled.initial_state import assemble
+from sim.engines.compiled.initial_state import build_state
 from sim.engines.compiled.kernel import entities
-from sim.engines.compiled.kernel.state import CANCELLED, ENDLESS_HISTORY, FINISHED, MOST_LINKS, Batch, Chain
+from sim.engines.compiled.kernel.state import CANCELLED, ENDLESS_HISTORY, FINISHED, MOST_FORCED, Batch, ForcedSequence
 from sim.engines.histories import CURVE_POINTS, LOG_ENTRY, Columns, Forcing, Histories
 from sim.engines.limits import endless_history, endless_instant, most_rounds
 from sim.model.memory import collection_paused
@@ -56,9 +56,9 @@ def _compile() -> MachineCode:
 
 
 class CompiledEngine:
-    """Runs histories without holding the GIL. Any number of threads may share one engine.
+    """Simulates a plant in machine code, without holding the GIL. Any number of threads may share one engine.
 
-    With `forcing`, each row's outages are weighted estimates from forced failures: see `kernel.rare`.
+    With `forcing`, each row's outages are weighted estimates: see `kernel.importance_sampling`.
     """
 
     def __init__(self, plant: Plant, forcing: Forcing | None = None) -> None:
@@ -66,10 +66,10 @@ class CompiledEngine:
         self._plant = plant
         self._width = Columns(plant).width
         with collection_paused():
-            self._world = assemble(plant, forcing=forcing is not None)
-            self._image = Image(self._world)
+            self._state = build_state(plant, forcing=forcing is not None)
+            self._template = MemoryTemplate(self._state)
         self._cancellations = np.zeros(1, dtype=np.int64)
-        self._of_thread = threading.local()
+        self._thread_local = threading.local()
         self._forced: CompiledEngine | None = None
 
     def forced(self, forcing: Forcing) -> CompiledEngine:
@@ -90,67 +90,67 @@ class CompiledEngine:
             histories, _ = self._run(seed, first, count, controls, entries)
         return histories
 
-    def _run(self, seed: int, first: int, count: int, controls: bool, log_room: int) -> tuple[Histories, int]:
+    def _run(self, seed: int, first: int, count: int, controls: bool, log_capacity: int) -> tuple[Histories, int]:
         rows: Any = np.empty((count, self._width))
         down_changes: Any = np.zeros(CURVE_POINTS + 1, dtype=np.int64)
-        log: Any = np.empty(log_room, dtype=LOG_ENTRY)
+        log: Any = np.empty(log_capacity, dtype=LOG_ENTRY)
         cancellations: Any = self._cancellations
-        memory, fresh = self._memory()
+        memory, initial = self._memory()
         batch = Batch(
             seed=seed,
             history=first,
             count=count,
-            world_words=memory,
-            fresh_words=fresh,
+            state_words=memory,
+            initial_words=initial,
             width=self._width,
             rows=rows,
             down_changes=down_changes,
-            logging=log_room > 0,
+            logging=log_capacity > 0,
             log_numbers=log.view(np.int64),
             log_times=log.view(np.float64),
             cancellations=cancellations,
             cancellations_before=int(cancellations[0]),
             controls=controls,
             forcing=self._forcing is not None,
-            chain=self._chain(),
+            sequence=self._sequence(),
         )
-        batch_image = Image(batch)
-        batch_memory = batch_image.instantiate()
-        ending = prepare()(memory.ctypes.data, batch_memory.ctypes.data)
-        if ending != FINISHED:
-            raise self._error(ending, batch_image.read(batch_memory, batch, "history"), memory)
-        entries = batch_image.read(batch_memory, batch, "log_length")
-        return Histories(rows, down_changes[:-1].cumsum(), log[:entries].copy() if log_room else None), entries
+        batch_template = MemoryTemplate(batch)
+        batch_memory = batch_template.instantiate()
+        outcome = prepare()(memory.ctypes.data, batch_memory.ctypes.data)
+        if outcome != FINISHED:
+            raise self._error(outcome, batch_template.read(batch_memory, batch, "history"), memory)
+        entries = batch_template.read(batch_memory, batch, "log_length")
+        return Histories(rows, down_changes[:-1].cumsum(), log[:entries].copy() if log_capacity else None), entries
 
-    def _chain(self) -> Chain:
+    def _sequence(self) -> ForcedSequence:
         zeros: Any = np.zeros
         key, forcing = stream_key("", "forcing"), self._forcing or Forcing((), ())
-        return Chain(
-            causes=zeros(MOST_LINKS, np.int64),
-            levels=zeros(MOST_LINKS),
+        return ForcedSequence(
+            causes=zeros(MOST_FORCED, np.int64),
+            levels=zeros(MOST_FORCED),
             scores=zeros(self._width),
             well_stocked=forcing.well_stocked,
             traced_units=forcing.traced_units,
-            unwanted_changes=zeros(CURVE_POINTS + 1, np.int64),
+            discarded_changes=zeros(CURVE_POINTS + 1, np.int64),
             first_counter=key,
             stream=entities.Stream(key),
         )
 
     def _memory(self) -> tuple[Any, Any]:
-        """This thread's world, and the changing part of it as it stands before time 0."""
-        own = self._of_thread
+        """This thread's simulation state, and the changing part of it as it stands before time 0."""
+        own = self._thread_local
         if not hasattr(own, "memory"):
-            own.memory = self._image.instantiate()
-            own.fresh = own.memory[: self._image.changing_words].copy()
-        return own.memory, own.fresh
+            own.memory = self._template.instantiate()
+            own.initial = own.memory[: self._template.changing_words].copy()
+        return own.memory, own.initial
 
-    def _error(self, ending: int, history: int, memory: NDArray[np.int64]) -> Exception:
-        if ending == CANCELLED:
+    def _error(self, outcome: int, history: int, memory: NDArray[np.int64]) -> Exception:
+        if outcome == CANCELLED:
             return Cancelled()
-        time = self._image.read(memory, self._world, "now")
-        if ending == ENDLESS_HISTORY:
+        time = self._template.read(memory, self._state, "now")
+        if outcome == ENDLESS_HISTORY:
             return endless_history(history, time)
         late = most_rounds(self._plant) - 100
-        units = zip(self._plant.units, self._world.parts.units, strict=True)
-        names = [spec.name for spec, unit in units if self._image.read(memory, unit, "last_round") > late]
+        units = zip(self._plant.units, self._state.plant.units, strict=True)
+        names = [spec.name for spec, unit in units if self._template.read(memory, unit, "last_round") > late]
         return endless_instant(history, time, names)

@@ -1,7 +1,5 @@
 """Build the kernel's state at time 0 from a plant."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 import math
@@ -13,8 +11,8 @@ import numpy as np
 
 from sim.engines.compiled.kernel import entities
 from sim.engines.compiled.kernel.network import is_connected
-from sim.engines.compiled.kernel.state import Agenda, Parts, Roster, Tally, World
-from sim.engines.control_variate_weights import WeakPoints
+from sim.engines.compiled.kernel.state import CompiledPlant, EventQueue, IndexSet, SimulationState, Totals
+from sim.engines.control_variate_weights import ControlVariateWeights
 from sim.engines.histories import curve_times
 from sim.engines.limits import INSTANT, most_rounds
 from sim.model.plant import INLET, OUTLET, Plant, PlantBlock, PlantComponent, PlantJob, PlantTask, Structure
@@ -24,41 +22,40 @@ from sim.sampling.streams import stream_key
 _FILLED_IN_LATER: Any = None
 
 
-def assemble(plant: Plant, *, forcing: bool) -> World:
-    parts = _Assembly(plant).parts(forcing)
-    units = len(parts.units)
-    timers = units + len(parts.stores) + len(parts.shocks) + len(parts.conditions) + len(parts.calendars)
-    return World(
-        parts=parts,
+def build_state(plant: Plant, *, forcing: bool) -> SimulationState:
+    compiled = _Builder(plant).compiled_plant(forcing)
+    units = len(compiled.units)
+    timers = units + len(compiled.stores) + len(compiled.shocks) + len(compiled.conditions) + len(compiled.schedules)
+    return SimulationState(
+        plant=compiled,
         batch=_FILLED_IN_LATER,
-        agenda=_agenda(timers),
-        tally=Tally(spare_cost=_paid_at_start(plant, [store.price * store.stock for store in plant.stores])),
-        due_timers=_roster(timers),
-        touched=_roster(units),
-        due_orders=_roster(len(parts.task_orders)),
-        stirred_stores=_roster(len(parts.stores)),
-        stirred_crews=_roster(len(parts.crews)),
-        ready_units=_roster(units),
-        stirred_standbys=_roster(len(parts.standbys)),
-        stirred_loads=_roster(len(parts.shared_loads)),
-        stirred_flows=_roster(len(parts.blocks)),
-        stopped=_roster(units),
-        blamed=_roster(units),
-        worked_on=_roster(units),
-        marked_units=_roster(units),
+        event_queue=_event_queue(timers),
+        totals=Totals(spare_cost=_paid_at_start(plant, [store.price * store.stock for store in plant.stores])),
+        due_timers=_index_set(timers),
+        dirty_units=_index_set(units),
+        due_orders=_index_set(len(compiled.task_orders)),
+        dirty_stores=_index_set(len(compiled.stores)),
+        dirty_crews=_index_set(len(compiled.crews)),
+        ready_units=_index_set(units),
+        dirty_standbys=_index_set(len(compiled.standbys)),
+        dirty_loads=_index_set(len(compiled.shared_loads)),
+        dirty_flows=_index_set(len(compiled.blocks)),
+        stopped=_index_set(units),
+        responsible=_index_set(units),
+        worked_on=_index_set(units),
+        forced_units=_index_set(units),
         delivery_since=plant.warm_up,
     )
 
 
-def _roster(capacity: int) -> Roster:
-    return Roster([0] * capacity, [False] * capacity)
+def _index_set(capacity: int) -> IndexSet:
+    return IndexSet([0] * capacity, [False] * capacity)
 
 
-def _agenda(timers: int) -> Agenda:
+def _event_queue(timers: int) -> EventQueue:
     leaves = 1 << (timers - 1).bit_length()  # paths of one length are walked faster
-    return Agenda(
-        leaves, [entities.NEVER] * (2 * leaves), [0] * leaves + list(range(leaves)), max(leaves.bit_length() - 8, 0)
-    )
+    times, slots = [entities.NEVER] * (2 * leaves), [0] * leaves + list(range(leaves))
+    return EventQueue(leaves, times, slots, max(leaves.bit_length() - 8, 0))
 
 
 def _paid_at_start(plant: Plant, prices: list[float]) -> float:
@@ -70,16 +67,18 @@ def _stream(name: str, purpose: str, detail: str = "") -> entities.Stream:
 
 
 def _table(values: Sequence[float]) -> Any:
-    """An array stays outside the image, so it is not copied for each history."""
+    """Constant numbers as an array, which stays outside the template and so is not copied for each history."""
     return np.array(values, dtype=np.float64)
 
 
-class _Assembly:
+class _Builder:
+    """Makes the kernel's entities from a plant, and links them to each other."""
+
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         # Equal parts are made once, which keeps a large plant small enough for the processor's cache.
-        self.law = functools.cache(numeric_form)
-        self.repair = functools.cache(self.new_repair)
+        self.numeric = functools.cache(numeric_form)
+        self.repair = functools.cache(functools.partial(self.job, entities.REPAIR))
         self.component = functools.cache(self.new_component)
         self.slots = itertools.count(len(plant.units))
         self.peak = max(plant.demand.levels) if plant.demand else 0.0
@@ -91,22 +90,22 @@ class _Assembly:
             members = list(group)
             self.add_units(members[0].component, [unit.name for unit in members])
         self.nodes = [unit.node for unit in self.units]
-        self.task_orders: list[entities.Order] = []
+        self.task_orders: list[entities.WorkOrder] = []
 
-    def parts(self, forcing: bool) -> Parts:
+    def compiled_plant(self, forcing: bool) -> CompiledPlant:
         plant = self.plant
         standbys = self.standbys()
         blocks = [self.add_block(number, block) for number, block in enumerate(plant.blocks)]
         shocks, conditions = self.shocks(), self.conditions()
         tasks = [(task, self.add_task(number, task)) for number, task in enumerate(plant.tasks)]
         shared_loads = self.shared_loads(blocks)
-        self.mark_plain_units()
-        return Parts(
+        self.mark_fast_units()
+        return CompiledPlant(
             units=self.units,
             stores=self.stores,
             shocks=shocks,
             conditions=conditions,
-            calendars=[self.calendar(task, orders) for task, orders in tasks if task.every or task.at],
+            schedules=[self.schedule(task, orders) for task, orders in tasks if task.every or task.at],
             blocks=blocks,
             named_blocks=[self.nodes[node] for _, node in plant.named_blocks],
             crews=self.crews,
@@ -115,7 +114,7 @@ class _Assembly:
             task_orders=self.task_orders,
             opportunities=[order for task, orders in tasks if task.on_system_failure for order in orders],
             causes=_causes(self.units, shocks) if forcing else [],
-            single_points=self.add_weak_points(blocks),
+            single_points=self.add_control_variate_weights(blocks),
             system=self.nodes[plant.system],
             demand=entities.Demand(plant.demand.step, self.peak, _table(plant.demand.levels)) if plant.demand else None,
             horizon=plant.horizon,
@@ -129,28 +128,26 @@ class _Assembly:
             most_rounds=most_rounds(plant),
         )
 
-    def add_weak_points(self, blocks: list[entities.Block]) -> list[entities.SinglePoint]:
-        found, units = WeakPoints(self.plant), self.units
-        for number, cover in found.covers.items():
-            partners, longest = zip(*cover.partners, strict=True)
+    def add_control_variate_weights(self, blocks: list[entities.Block]) -> list[entities.SinglePoint]:
+        found, units = ControlVariateWeights(self.plant), self.units
+        for number, backup in found.backups.items():
+            partners = [units[each] for each in backup.partners]
             stream = _stream(self.plant.units[number].name, "probe")
-            units[number].cover = entities.Cover(
-                blocks[cover.block], stream, [units[each] for each in partners], longest
-            )
-            units[number].first_partner = units[partners[0]]
+            units[number].backup = entities.Backup(blocks[backup.block], stream, partners, backup.outage_limits)
+            units[number].first_partner = partners[0]
         return [
             entities.SinglePoint(units[unit], units[unit].modes[mode], outage)
             for unit, mode, outage in found.single_points
         ]
 
-    def mark_plain_units(self) -> None:
+    def mark_fast_units(self) -> None:
         for component, units in self.groups:
             mode, *other_modes = component.modes
             if other_modes or mode.hidden or not mode.repair or mode.repair.store is not None or component.condition:
                 continue
             for unit in units:
                 if self.plant.ageing_when_down and not (unit.standby or unit.shared_load or unit.age_orders):
-                    unit.plain_repair = unit.modes[0].repair
+                    unit.fast_repair = unit.modes[0].repair
                     unit.first_parent = next(iter(unit.node.parents), None)
 
     def store(self, number: int) -> entities.Store:
@@ -166,7 +163,7 @@ class _Assembly:
             order_size=store.order,
             price=store.price,
             holding_cost=store.holding_cost,
-            lead_time=self.law(store.lead_time),
+            lead_time=self.numeric(store.lead_time),
             stream=_stream(store.name, "lead time"),
             arrivals=[0.0] * most_orders,
             counted_to=self.plant.warm_up,
@@ -179,12 +176,9 @@ class _Assembly:
             kind, number, numeric_form(job.time), job.cost, job.restores, job.keep, crew, store, job.priority, **rest
         )
 
-    def new_repair(self, mode: int, job: PlantJob) -> entities.Job:
-        return self.job(entities.REPAIR, mode, job)
-
     def add_units(self, component: PlantComponent, names: list[str]) -> None:
         shared = self.component(replace(component, name="", modes=(), age=0.0, price=0.0))
-        lives = [self.law(mode.life) for mode in component.modes]
+        lives = [self.numeric(mode.life) for mode in component.modes]
         repairs = [self.repair(n, mode.repair) if mode.repair else None for n, mode in enumerate(component.modes)]
         units = [self.add_unit(name, component, shared) for name in names]
         for name, unit in zip(names, units, strict=True):
@@ -192,7 +186,7 @@ class _Assembly:
                 # Task orders are ranked from 0, and repairs go before them.
                 rank = unit.number - len(self.plant.units)
                 times = _stream(name, "repair", mode.name)
-                order = entities.Order(repair, times, unit, rank, entities.Stream(0)) if repair else None
+                order = entities.WorkOrder(repair, times, unit, rank, entities.Stream(0)) if repair else None
                 stream = _stream(name, "life", mode.name)
                 unit.modes.append(entities.Mode(component.age, life, stream, number, mode.hidden, order))
         self.groups.append((component, units))
@@ -249,9 +243,8 @@ class _Assembly:
         network = _network(spec) if spec.structure == Structure.NETWORK else None
         up = members_up >= spec.need if network is None else is_connected(network, members)
         node = entities.Node(up, down_since=self.plant.warm_up)
-        block = entities.Block(
-            members_up, spec.need, network, node, number, members, spec.structure == Structure.SERIES
-        )
+        is_series = spec.structure == Structure.SERIES
+        block = entities.Block(members_up, spec.need, network, node, number, members, is_series)
         for member in members:
             member.parents.append(block)
         self.nodes.append(node)
@@ -264,34 +257,31 @@ class _Assembly:
             task.job,
             finds=task.finds,
             at_age=entities.NEVER if task.at_age is None else task.at_age,
-            least_age=task.if_age_above or 0.0,
-            least_hazard=task.if_hazard_above or 0.0,
-            least_state=task.if_state_above or 0,
+            if_age_above=task.if_age_above or 0.0,
+            if_hazard_above=task.if_hazard_above or 0.0,
+            if_state_above=task.if_state_above or 0,
         )
         first = len(self.task_orders)
         for rank, member in enumerate(task.units, first):
             unit, name = self.units[member], self.plant.units[member].name
             times, finds = _stream(name, "task time", task.name), _stream(name, "task finds", task.name)
-            self.task_orders.append(entities.Order(job, times, unit, rank, finds, due_age=job.at_age))
+            self.task_orders.append(entities.WorkOrder(job, times, unit, rank, finds, due_age=job.at_age))
             if task.at_age is not None:
                 unit.age_orders.append(self.task_orders[-1])
         return range(first, len(self.task_orders))
 
-    def calendar(self, task: PlantTask, orders: range) -> entities.Calendar:
-        return entities.Calendar(next(self.slots), task.first or 0.0, task.every or 0.0, _table(task.at), list(orders))
+    def schedule(self, task: PlantTask, orders: range) -> entities.TaskSchedule:
+        first, every = task.first or 0.0, task.every or 0.0
+        return entities.TaskSchedule(next(self.slots), first, every, _table(task.at), list(orders))
 
     def shocks(self) -> list[entities.Shock]:
         shocks = []
         for number, shock in enumerate(self.plant.shocks):
-            targets = [
-                entities.Target(
-                    self.units[unit],
-                    self.units[unit].modes[mode],
-                    _stream(self.plant.units[unit].name, "hit", shock.name),
-                )
-                for unit, mode in shock.targets
-            ]
-            interval, stream = self.law(shock.interval), _stream(shock.name, "interval")
+            targets = []
+            for unit, mode in shock.targets:
+                stream = _stream(self.plant.units[unit].name, "hit", shock.name)
+                targets.append(entities.Target(self.units[unit], self.units[unit].modes[mode], stream))
+            interval, stream = self.numeric(shock.interval), _stream(shock.name, "interval")
             shocks.append(entities.Shock(number, next(self.slots), interval, shock.hits, stream, targets))
         return shocks
 
@@ -301,17 +291,16 @@ class _Assembly:
             if chain := component.condition:
                 sums = _table([total for matrix in chain.transitions for row in matrix for total in _running_sums(row)])
                 other = None if chain.depends_on is None else self.units[chain.depends_on]
-                conditions.append(
-                    entities.Condition(next(self.slots), chain.every, len(chain.transitions[0]), sums, units, other)
-                )
+                states = len(chain.transitions[0])
+                conditions.append(entities.Condition(next(self.slots), chain.every, states, sums, units, other))
         return conditions
 
 
-def _causes(units: list[entities.Unit], shocks: list[entities.Shock]) -> list[entities.Cause]:
-    causes: list[entities.Cause] = []
+def _causes(units: list[entities.Unit], shocks: list[entities.Shock]) -> list[entities.FailureCause]:
+    causes: list[entities.FailureCause] = []
 
-    def add(unit: entities.Unit | None, **source: Any) -> entities.Cause:
-        causes.append(entities.Cause(len(causes), unit, **source))
+    def add(unit: entities.Unit | None, **source: Any) -> entities.FailureCause:
+        causes.append(entities.FailureCause(len(causes), unit, **source))
         return causes[-1]
 
     for unit in units:
@@ -324,7 +313,7 @@ def _causes(units: list[entities.Unit], shocks: list[entities.Shock]) -> list[en
 
 
 def _running_sums(row: Sequence[float]) -> list[float]:
-    """The last state that can be reached takes up the rounding, so a search always ends there or sooner."""
+    """Cumulative probabilities. The last possible state takes up the rounding, so a search always ends by it."""
     last = max(level for level, chance in enumerate(row) if chance > 0)
     return list(itertools.accumulate(row[:last])) + [math.inf] * (len(row) - last)
 

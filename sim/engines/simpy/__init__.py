@@ -1,4 +1,7 @@
-"""The SimPy engine, which defines what a scenario means. Start reading at `history`, then `clock` and `unit`."""
+"""The SimPy engine, which defines what a scenario means.
+
+Start reading at `history`, then `core.clock` and `processes.units`.
+"""
 
 from sim.engines.simpy.core.clock import watched_by
 from sim.engines.simpy.engine import SimpyEngine

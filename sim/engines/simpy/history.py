@@ -1,36 +1,36 @@
 """One history of a plant: sets its processes going, runs them to the horizon and adds up the totals."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from sim.engines.histories import SystemTotal
 from sim.engines.limits import endless_history, endless_instant, most_rounds
-from sim.engines.simpy.core.clock import Bell, Clock, EndlessHistory, EndlessInstant, Step, Steps
+from sim.engines.simpy.core.clock import Clock, EndlessHistory, EndlessInstant, ProcessSteps, Signal, Step
 from sim.engines.simpy.core.diagram import Diagram, Node
 from sim.engines.simpy.core.draws import Draws
-from sim.engines.simpy.core.event_log import Log, LogEntry
-from sim.engines.simpy.core.statistics import Level
+from sim.engines.simpy.core.event_log import EventLog, LogEntry
+from sim.engines.simpy.core.statistics import TimeWeighted
 from sim.engines.simpy.processes.conditions import Condition
-from sim.engines.simpy.processes.control_variates import Controls
+from sim.engines.simpy.processes.control_variates import ControlVariates
 from sim.engines.simpy.processes.crews import Crew
-from sim.engines.simpy.processes.outages import Judge
+from sim.engines.simpy.processes.outages import SystemMonitor
 from sim.engines.simpy.processes.redundancy import LoadSharing, Standby
-from sim.engines.simpy.processes.shocks import strike
+from sim.engines.simpy.processes.shocks import apply_shocks
 from sim.engines.simpy.processes.stores import Store
 from sim.engines.simpy.processes.tasks import plan_maintenance
-from sim.engines.simpy.processes.throughput import DemandProfile, Meter
+from sim.engines.simpy.processes.throughput import DemandProfile, ThroughputMeter
 from sim.engines.simpy.processes.units import Unit
 from sim.model.plant import Plant, Structure
 
 
 class History:
+    """One simulated life of the plant, from time 0 to the horizon. Its processes find each other through it."""
+
     def __init__(
         self, plant: Plant, number: int, draws: Draws, demand: DemandProfile | None, entries: list[LogEntry] | None
     ) -> None:
         self.plant, self.number, self.draws = plant, number, draws
         self.clock = clock = Clock(plant.horizon, plant.warm_up, most_rounds(plant))
-        self.log = Log(clock, number, entries)
+        self.log = EventLog(clock, number, entries)
         self.tasks_started = 0
         self.repair_cost = self.task_cost = 0.0
 
@@ -39,12 +39,12 @@ class History:
         idle = _idle_at_first(plant)
         self.units = [Unit(self, index, spec, index in idle) for index, spec in enumerate(plant.units)]
         self.diagram = Diagram(self.units, plant.blocks, plant.system)
-        self.judge = Judge(self)
-        self._meter = Meter(self, demand) if demand else None
+        self.monitor = SystemMonitor(self)
+        self._meter = ThroughputMeter(self, demand) if demand else None
         self._block_downtimes = [self._time_down(self.diagram.nodes[node]) for _, node in plant.named_blocks]
-        self._to_review: list[Unit] = []
-        self._review_bell = Bell(clock, Step.AFTERMATH)
-        self.controls: Controls | None = None
+        self._dirty_units: list[Unit] = []
+        self._rates_signal = Signal(clock, Step.UPDATES)
+        self.controls: ControlVariates | None = None
         self._start_processes()
 
     def _start_processes(self) -> None:
@@ -57,40 +57,40 @@ class History:
             if unit.component.condition:
                 unit.condition = Condition(unit, unit.component.condition)
         for index, shock in enumerate(self.plant.shocks):
-            self.clock.process(strike(self, index, shock))
+            self.clock.process(apply_shocks(self, index, shock))
         plan_maintenance(self)
-        self.clock.process(self._review_paces())
+        self.clock.process(self._update_rates())
 
-    def review_pace(self, units: Iterable[Unit]) -> None:
-        """Have these units age at their new pace from the end of the round, when all its changes are in."""
-        self._to_review.extend(units)
-        self._review_bell.ring()
+    def update_rates_later(self, units: Iterable[Unit]) -> None:
+        """Update these units' ageing rates and hazard factors at the end of the round, when all has changed."""
+        self._dirty_units.extend(units)
+        self._rates_signal.notify()
 
-    def _review_paces(self) -> Steps:
+    def _update_rates(self) -> ProcessSteps:
         while True:
-            yield self._review_bell.wait()
-            for unit in self._to_review:
-                unit.adjust_pace()
-            self._to_review.clear()
+            yield self._rates_signal.wait()
+            for unit in self._dirty_units:
+                unit.update_rates()
+            self._dirty_units.clear()
             if self.controls:
-                self.controls.watch_partners()
+                self.controls.add_overlap()
 
-    def _time_down(self, node: Node) -> Level:
-        down = Level(self.clock, not node.up)
-        node.watchers.append(lambda: down.add(-1 if node.up else 1))
+    def _time_down(self, node: Node) -> TimeWeighted:
+        down = TimeWeighted(self.clock, not node.up)
+        node.listeners.append(lambda: down.add(-1 if node.up else 1))
         return down
 
     def run(self) -> list[float]:
-        """Return the history's row of totals, as `Columns` lays it out."""
+        """Simulate to the horizon, and return the history's row of totals, as `Columns` lays it out."""
         try:
             self.clock.run()
         except EndlessInstant:
-            lately = self.clock.round - most_rounds(self.plant) // 2
-            restless = [unit.name for unit in self.units if unit.active_in > lately]
-            raise endless_instant(self.number, self.clock.now, restless) from None
+            recent = self.clock.round - most_rounds(self.plant) // 2
+            active = [unit.name for unit in self.units if unit.active_round > recent]
+            raise endless_instant(self.number, self.clock.now, active) from None
         except EndlessHistory:
             raise endless_history(self.number, self.clock.now) from None
-        self.judge.close()
+        self.monitor.close()
         if self._meter:
             self._meter.read()
         return [
@@ -102,20 +102,20 @@ class History:
         ]
 
     def _system_totals(self) -> list[float]:
-        plant, judge, meter = self.plant, self.judge, self._meter
+        plant, monitor, meter = self.plant, self.monitor, self._meter
         prices = sum(unit.component.price for unit in self.units) if plant.warm_up == 0 else 0.0
         spare_cost = sum(store.spare_cost() for store in self.stores)
         holding_cost = sum(store.holding_cost() for store in self.stores)
         outage_cost = (
-            judge.downtime * plant.downtime_cost
-            + judge.failures * plant.failure_cost
-            + judge.planned_stops * plant.planned_stop_cost
+            monitor.downtime * plant.downtime_cost
+            + monitor.failures * plant.failure_cost
+            + monitor.planned_stops * plant.planned_stop_cost
         )
         totals = {
-            SystemTotal.DOWNTIME: judge.downtime,
-            SystemTotal.FAILURES: judge.failures,
-            SystemTotal.PLANNED_STOPS: judge.planned_stops,
-            SystemTotal.OUTAGES: judge.outages,
+            SystemTotal.DOWNTIME: monitor.downtime,
+            SystemTotal.FAILURES: monitor.failures,
+            SystemTotal.PLANNED_STOPS: monitor.planned_stops,
+            SystemTotal.OUTAGES: monitor.outages,
             SystemTotal.UNIT_FAILURES: sum(unit.failures for unit in self.units),
             SystemTotal.TASKS: self.tasks_started,
             SystemTotal.COST: prices + self.repair_cost + self.task_cost + spare_cost + holding_cost + outage_cost,
@@ -124,8 +124,8 @@ class History:
             SystemTotal.SPARE_COST: spare_cost,
             SystemTotal.HOLDING_COST: holding_cost,
             SystemTotal.UP_AT_END: self.diagram.system.up,
-            SystemTotal.FIRST_FAILURE: judge.first_failure,
-            SystemTotal.ANY_FAILURE: judge.failures > 0,
+            SystemTotal.FIRST_FAILURE: monitor.first_failure,
+            SystemTotal.ANY_FAILURE: monitor.failures > 0,
             SystemTotal.OVERLAP_CONTROL: self.controls.overlap if self.controls else 0.0,
             SystemTotal.FAILURE_CONTROL: self.controls.failures() if self.controls else 0.0,
             SystemTotal.UNSERVED: meter.unserved if meter else 0.0,

@@ -15,6 +15,8 @@ _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int32, *[ctypes.c_void_p] * 4)
 
 @dataclass(frozen=True)
 class MachineCode:
+    """Compiled object code, and the name of the function to call in it."""
+
     entry: str
     object_code: bytes
 
@@ -24,14 +26,14 @@ class MachineCode:
 
     @classmethod
     def from_bytes(cls, saved: bytes) -> MachineCode | None:
-        """None if the bytes are damaged."""
+        """Read what `to_bytes` gave; None if the bytes are damaged."""
         checksum, content = saved[:_CHECKSUM_BYTES], saved[_CHECKSUM_BYTES:]
         entry, _, object_code = content.partition(b"\n")
         return cls(entry.decode(), object_code) if hashlib.sha256(content).digest() == checksum else None
 
 
 class LoadedKernel:
-    """A function of two addresses. ctypes releases the GIL while it runs."""
+    """The kernel in memory, called with the addresses of a state and a batch. ctypes releases the GIL meanwhile."""
 
     def __init__(self, code: MachineCode) -> None:
         llvm.initialize_native_target()
@@ -42,9 +44,9 @@ class LoadedKernel:
         self._owner.finalize_object()
         self._entry = _ENTRY(self._owner.get_function_address(code.entry))
 
-    def __call__(self, world: int, batch: int) -> int:
+    def __call__(self, state: int, batch: int) -> int:
         result, exception = ctypes.c_int64(), ctypes.c_void_p()
-        if self._entry(ctypes.byref(result), ctypes.byref(exception), world, batch):
+        if self._entry(ctypes.byref(result), ctypes.byref(exception), state, batch):
             raise RuntimeError("the compiled kernel raised an exception")
         return result.value
 

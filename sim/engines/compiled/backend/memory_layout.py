@@ -1,11 +1,9 @@
-"""Lay out a web of dataclass objects in one flat array, as C structs with pointers, for the compiled code to work on.
+"""Lay out linked dataclass objects in one flat array, as C structs with pointers, for the compiled code to work on.
 
-Every field takes one 8-byte word, except a sequence, which takes two (address and length), and an `Own[...]` object,
-which stands inside its owner. Frozen objects come last, so that resetting a history copies only what can change.
-NumPy arrays are not copied: the image points at them.
+Every field takes one 8-byte word, except a sequence, which takes two (address and length), and an `Embedded[...]`
+object, which stands inside its owner. Frozen objects come last, so that resetting a history copies only what can
+change. NumPy arrays are not copied: the template points at them.
 """
-
-from __future__ import annotations
 
 import dataclasses
 import functools
@@ -23,25 +21,29 @@ from numpy.typing import NDArray
 WORD = 8
 
 _T = TypeVar("_T")
-Own = Annotated[_T, "own"]
-Bits = Annotated[int, "unsigned"]
+Embedded = Annotated[_T, "embedded"]
+UInt64 = Annotated[int, "unsigned"]
 
 
 class Storage(Enum):
+    """How a field is held in memory."""
+
     NUMBER = "number"
     POINTER = "pointer"  # to an object, or null for None
-    OWN = "own"
+    EMBEDDED = "embedded"
     SPAN = "span"
 
 
 class Field(NamedTuple):
+    """One field of a dataclass: at which word of the object it stands, and what it holds."""
+
     name: str
     word: int
     storage: Storage
     content: Any  # float, int, bool, Bits or a dataclass; for a span, that of its items
 
 
-_FORMATS = {float: "d", int: "q", bool: "q", Bits: "Q"}
+_FORMATS = {float: "d", int: "q", bool: "q", UInt64: "Q"}
 
 
 class Layout:
@@ -56,7 +58,7 @@ class Layout:
         for name in (field.name for field in dataclasses.fields(cls)):
             storage, content = _storage_of(hints[name])
             self.fields[name] = Field(name, self.words, storage, content)
-            words = layout_of(content).words if storage is Storage.OWN else 2 if storage is Storage.SPAN else 1
+            words = layout_of(content).words if storage is Storage.EMBEDDED else 2 if storage is Storage.SPAN else 1
             form += _FORMATS[content] if storage is Storage.NUMBER else f"{words * WORD}x"
             self.words += words
         numbers = [field.name for field in self.fields.values() if field.storage is Storage.NUMBER]
@@ -83,15 +85,15 @@ def _storage_of(hint: Any) -> tuple[Storage, Any]:
     if origin is None:
         return Storage.POINTER, hint
     if origin is Annotated:
-        return Storage.OWN, arguments[0]
+        return Storage.EMBEDDED, arguments[0]
     return (Storage.POINTER if origin in (typing.Union, types.UnionType) else Storage.SPAN), arguments[0]
 
 
-class Image:
-    """The words of a root object and of all that it reaches, with addresses counted from the image's start."""
+class MemoryTemplate:
+    """The words of a root object and of all that it reaches, with addresses counted from the first word."""
 
     def __init__(self, root: object) -> None:
-        self._root = root  # keeps alive the arrays that the image points at
+        self._root = root  # keeps alive the arrays that the template points at
         self._places: dict[int, int] = {}
         changing, constant = _reachable(root)
         self.changing_words = self._place(changing, 0)
@@ -131,7 +133,7 @@ class Image:
         self._places[id(item)] = word
         layout = _layout(item)
         for field in layout.links:
-            if field.storage is Storage.OWN:
+            if field.storage is Storage.EMBEDDED:
                 self._place_object(getattr(item, field.name), word + field.word)
         return layout.words
 
@@ -140,7 +142,7 @@ class Image:
         layout.write_numbers(self._words.data, start * WORD, *layout.numbers_of(item))
         for name, word, storage, _ in layout.links:
             value = getattr(item, name)
-            if storage is Storage.OWN:
+            if storage is Storage.EMBEDDED:
                 self._write_object(value, start + word)
             elif storage is Storage.SPAN:
                 self._write_span(value, start + word)
@@ -174,7 +176,7 @@ def _reachable(root: object) -> tuple[list[tuple[Any, Any]], list[tuple[Any, Any
     """
     found: list[tuple[Any, Any, bool]] = []
     seen: set[int] = set()
-    owned: set[int] = set()
+    embedded: set[int] = set()
     stack: list[tuple[Any, Any, bool]] = [(root, None, False)]
     while stack:
         item, content, frozen = stack.pop()
@@ -183,21 +185,21 @@ def _reachable(root: object) -> tuple[list[tuple[Any, Any]], list[tuple[Any, Any
         seen.add(id(item))
         if content is None:
             frozen = item is not root and _layout(item).frozen
-            stack.extend(_linked(item, frozen, owned))
+            stack.extend(_linked(item, frozen, embedded))
         elif content not in _FORMATS:
             stack.extend((member, None, False) for member in reversed(item))
         found.append((item, content, frozen))
-    found = [entry for entry in found if id(entry[0]) not in owned]
+    found = [entry for entry in found if id(entry[0]) not in embedded]
     return [entry[:2] for entry in found if not entry[2]], [entry[:2] for entry in found if entry[2]]
 
 
-def _linked(item: object, frozen: bool, owned: set[int]) -> Iterator[tuple[Any, Any, bool]]:
+def _linked(item: object, frozen: bool, embedded: set[int]) -> Iterator[tuple[Any, Any, bool]]:
     for name, _, storage, content in reversed(_layout(item).links):
         value = getattr(item, name)
         if storage is Storage.SPAN:
             if not isinstance(value, np.ndarray) and value:
                 yield value, content, frozen
         elif value is not None:
-            if storage is Storage.OWN:
-                owned.add(id(value))
+            if storage is Storage.EMBEDDED:
+                embedded.add(id(value))
             yield value, None, frozen

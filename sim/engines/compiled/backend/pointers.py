@@ -1,10 +1,8 @@
-"""Teach numba to use the objects of an `Image` as it would use Python objects: attributes, `is None`, loops, indexing.
+"""Teach numba to use a `MemoryTemplate`'s objects like Python objects: attributes, `is None`, loops and indexing.
 
 An object is then a bare pointer and a sequence a pointer with a length. Nothing is allocated or reference-counted,
 and a call passes one word, where a tuple of NumPy arrays would pass seven for each array.
 """
-
-from __future__ import annotations
 
 import operator
 from typing import Any
@@ -26,14 +24,16 @@ from numba.extending import (
     type_callable,
 )
 
-from sim.engines.compiled.backend.memory_layout import WORD, Bits, Field, Storage, layout_of
+from sim.engines.compiled.backend.memory_layout import WORD, Field, Storage, UInt64, layout_of
 from sim.engines.compiled.backend.primitives import choose, copy_words, prefetch, prefetch_item
 
-_NUMBERS = {float: types.float64, int: types.int64, bool: types.boolean, Bits: types.uint64}
+_NUMBERS = {float: types.float64, int: types.int64, bool: types.boolean, UInt64: types.uint64}
 _WORD = ir.IntType(64)
 
 
 class Pointer(types.Type):  # type: ignore[misc]
+    """The numba type of a dataclass object, or of None in its place."""
+
     def __init__(self, cls: type) -> None:
         self.cls = cls
         super().__init__(cls.__name__)
@@ -43,11 +43,15 @@ class Pointer(types.Type):  # type: ignore[misc]
 
 
 class SpanIterator(types.SimpleIteratorType):  # type: ignore[misc]
+    """The numba type of a loop's iterator over a `Span`."""
+
     def __init__(self, item: Any) -> None:
         super().__init__(f"SpanIterator({item})", item)
 
 
 class Span(types.SimpleIterableType):  # type: ignore[misc]
+    """The numba type of a sequence."""
+
     def __init__(self, item: Any) -> None:
         self.item = item
         super().__init__(f"Span({item})", SpanIterator(item))
@@ -55,18 +59,24 @@ class Span(types.SimpleIterableType):  # type: ignore[misc]
 
 @register_model(Pointer)
 class _PointerModel(models.PrimitiveModel):  # type: ignore[misc]
+    """A `Pointer` in LLVM: one address."""
+
     def __init__(self, manager: Any, numba_type: Any) -> None:
         super().__init__(manager, numba_type, _WORD.as_pointer())
 
 
 @register_model(Span)
 class _SpanModel(models.StructModel):  # type: ignore[misc]
+    """A `Span` in LLVM: an address and a length."""
+
     def __init__(self, manager: Any, numba_type: Any) -> None:
         super().__init__(manager, numba_type, [("start", types.CPointer(types.int64)), ("length", types.int64)])
 
 
 @register_model(SpanIterator)
 class _SpanIteratorModel(models.StructModel):  # type: ignore[misc]
+    """A `SpanIterator` in LLVM: the span and a position."""
+
     def __init__(self, manager: Any, numba_type: Any) -> None:
         members = [("span", Span(numba_type.yield_type)), ("position", types.EphemeralPointer(types.int64))]
         super().__init__(manager, numba_type, members)
@@ -91,6 +101,8 @@ def _store(context: Any, builder: Any, numba_type: Any, start: Any, word: Any, v
 
 @infer_getattr
 class _Attributes(AttributeTemplate):  # type: ignore[misc]
+    """Tells numba the type of each field of a `Pointer`."""
+
     key = Pointer
 
     def generic_resolve(self, pointer: Pointer, name: str) -> Any:
@@ -100,7 +112,7 @@ class _Attributes(AttributeTemplate):  # type: ignore[misc]
 
 def _get_attribute(context: Any, builder: Any, pointer: Pointer, start: Any, name: str) -> Any:
     field = layout_of(pointer.cls).fields[name]
-    if field.storage is Storage.OWN:
+    if field.storage is Storage.EMBEDDED:
         return builder.gep(start, [_WORD(field.word)], inbounds=True)
     return _load(context, builder, _type_of(field), start, _WORD(field.word))
 
@@ -158,7 +170,7 @@ def _length(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
 
 
 def _get_item(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-    """No bounds check, and no counting from the end."""
+    """Read an item, with no bounds check and no counting from the end."""
     return _load(context, builder, call.return_type, builder.extract_value(arguments[0], 0), arguments[1])
 
 
@@ -180,24 +192,19 @@ def _copy_words(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
 
 
 def _prefetch(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-    _prefetch_word(builder, *arguments)
-    return context.get_dummy_value()
-
-
-def _prefetch_item(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-    _prefetch_word(builder, builder.extract_value(arguments[0], 0), arguments[1])
-    return context.get_dummy_value()
-
-
-def _prefetch_word(builder: Any, start: Any, word: Any) -> None:
+    source, word = arguments
+    start = builder.extract_value(source, 0) if isinstance(call.args[0], Span) else source
     number = ir.IntType(32)
     form = ir.FunctionType(ir.VoidType(), [start.type, number, number, number])
     hint = cgutils.get_or_insert_function(builder.module, form, "llvm.prefetch.p0")
     builder.call(hint, [builder.gep(start, [word]), number(1), number(3), number(1)])  # to write, in all caches, data
+    return context.get_dummy_value()
 
 
 def _define_on_spans(operation: Any, types_of: Any, lower: Any, *others: Any) -> None:
     class Template(AbstractTemplate):  # type: ignore[misc]
+        """Tells numba the operation's signature."""
+
         key = operation
 
         def generic(self, arguments: Any, keywords: Any) -> Any:
@@ -226,4 +233,4 @@ type_callable(choose)(lambda context: lambda condition, if_so, if_not: types.int
 lower_builtin(choose, types.boolean, types.int64, types.int64)(_choose)
 type_callable(prefetch)(lambda context: lambda item, word: types.none)
 lower_builtin(prefetch, Pointer, types.int64)(_prefetch)
-_define_on_spans(prefetch_item, lambda span: (types.none, span, types.int64), _prefetch_item, types.int64)
+_define_on_spans(prefetch_item, lambda span: (types.none, span, types.int64), _prefetch, types.int64)

@@ -1,12 +1,10 @@
 """What the kernel asks of the processor directly. `pointers` gives these their compiled form."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 
 def choose(condition: bool, if_so: int, if_not: int) -> int:
-    """Without a branch, for a condition that cannot be predicted."""
+    """Pick one of two numbers without a branch, for a condition that cannot be predicted."""
     return if_so if condition else if_not
 
 

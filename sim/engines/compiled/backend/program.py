@@ -5,8 +5,6 @@ its error-checking convention. Lowered into one library and made private, they a
 inline them and drop the checks: the kernel compiles sooner and runs faster.
 """
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -25,7 +23,7 @@ Function = Callable[..., Any]
 
 
 def compile_program(entry: Function, classes: Iterable[type], functions: Iterable[Function]) -> MachineCode:
-    """`entry` takes objects of these classes, and may call `functions`."""
+    """Compile `entry`, which takes objects of these classes and may call `functions`."""
     with global_compiler_lock:
         program = _Program()
         for function in functions:
@@ -34,6 +32,8 @@ def compile_program(entry: Function, classes: Iterable[type], functions: Iterabl
 
 
 class _Program:
+    """One LLVM library, into which each function is compiled when it is first called."""
+
     def __init__(self) -> None:
         self._library = cpu_target.target_context.codegen().create_library("kernel")
         self._library.enable_object_caching()
@@ -70,7 +70,7 @@ class _Program:
 
 
 def _plain(argument: Any) -> Any:
-    """One version of a function serves constants, enumerations and variables alike."""
+    """The general type of an argument, so that one version of a function serves constants and variables alike."""
     if isinstance(argument, types.Optional):
         return argument.type
     return argument.dtype if isinstance(argument, types.IntEnumMember) else types.unliteral(argument)

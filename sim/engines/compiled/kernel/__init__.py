@@ -1,1 +1,4 @@
-"""The compiled engine's logic: plain functions on the classes of `state` and `world`, compiled together by numba."""
+"""The compiled engine's logic: plain functions on the classes of `entities` and `state`, compiled together by numba.
+
+Start reading at `history`, then `rounds`.
+"""

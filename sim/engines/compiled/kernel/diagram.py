@@ -1,23 +1,21 @@
 """Which blocks are up, kept current as units start and stop running."""
 
-from __future__ import annotations
-
 from sim.engines.compiled.kernel.entities import Block, Node
 from sim.engines.compiled.kernel.network import is_connected
-from sim.engines.compiled.kernel.state import World
+from sim.engines.compiled.kernel.state import SimulationState
 from sim.sampling.inlining import inlined
 
 
 @inlined
-def switch(world: World, node: Node, up: bool) -> None:
+def switch(state: SimulationState, node: Node, up: bool) -> None:
     """Switch a unit's node and every block that follows it. All of them move the same way, so order does not matter."""
-    _switch_node(world, node, up)
+    _switch_node(state, node, up)
     changed: Block | None = None
     while True:
         for block in node.parents:
             block.members_up += 2 * up - 1
-            if block.node.up != up and _holds(block) == up:
-                _switch_node(world, block.node, up)
+            if block.node.up != up and _is_up(block) == up:
+                _switch_node(state, block.node, up)
                 block.next_changed = changed
                 changed = block
         if changed is None:
@@ -27,7 +25,7 @@ def switch(world: World, node: Node, up: bool) -> None:
 
 
 @inlined
-def _holds(block: Block) -> bool:
+def _is_up(block: Block) -> bool:
     network = block.network
     if network is None:
         return block.members_up >= block.need
@@ -35,25 +33,25 @@ def _holds(block: Block) -> bool:
 
 
 @inlined
-def _switch_node(world: World, node: Node, up: bool) -> None:
+def _switch_node(state: SimulationState, node: Node, up: bool) -> None:
     node.up = up
     if up:
-        node.downtime += world.clock - node.down_since
+        node.downtime += state.counted_time - node.down_since
     else:
-        node.down_since = world.clock
+        node.down_since = state.counted_time
 
 
-def mark_cutting_blocks(world: World) -> None:
+def mark_cutting_blocks(state: SimulationState) -> None:
     """Find the blocks that are down and joined to the system by blocks that are all down."""
-    blocks = world.parts.blocks
+    blocks = state.plant.blocks
     for number in range(len(blocks) - 1, -1, -1):
-        blocks[number].cuts_system = cuts_system(world, blocks[number].node)
+        blocks[number].cuts_system = cuts_system(state, blocks[number].node)
 
 
-def cuts_system(world: World, node: Node) -> bool:
+def cuts_system(state: SimulationState, node: Node) -> bool:
     if node.up:
         return False
     for block in node.parents:
         if block.cuts_system:
             return True
-    return node is world.parts.system
+    return node is state.plant.system

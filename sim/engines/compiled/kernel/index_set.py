@@ -1,39 +1,37 @@
-"""Random draws, the log and rosters."""
+"""Adding to, sorting and emptying an `IndexSet`."""
 
-from __future__ import annotations
-
-from sim.engines.compiled.kernel.state import Roster
+from sim.engines.compiled.kernel.state import IndexSet
 from sim.sampling.inlining import inlined
 
 
 @inlined
-def enrol(roster: Roster, number: int) -> None:
-    if not roster.listed[number]:
-        roster.listed[number] = True
-        roster.numbers[roster.size] = number
-        roster.size += 1
+def add(index_set: IndexSet, number: int) -> None:
+    if not index_set.contains[number]:
+        index_set.contains[number] = True
+        index_set.indices[index_set.size] = number
+        index_set.size += 1
 
 
 @inlined
-def clear(roster: Roster) -> None:
-    while roster.size > 0:
-        roster.size -= 1
-        roster.listed[roster.numbers[roster.size]] = False
+def clear(index_set: IndexSet) -> None:
+    while index_set.size > 0:
+        index_set.size -= 1
+        index_set.contains[index_set.indices[index_set.size]] = False
 
 
 @inlined
-def sort(roster: Roster) -> None:
-    if roster.size > 1:
-        _shell_sort(roster.numbers, roster.size)
+def sort(index_set: IndexSet) -> None:
+    if index_set.size > 1:
+        _shell_sort(index_set.indices, index_set.size)
 
 
-def _shell_sort(numbers: list[int], size: int) -> None:
+def _shell_sort(indices: list[int], size: int) -> None:
     gap = size
     while gap > 1:
         gap = 1 if gap < 9 else gap // 3 + 1
         for end in range(gap, size):
-            number, place = numbers[end], end
-            while place >= gap and numbers[place - gap] > number:
-                numbers[place] = numbers[place - gap]
+            number, place = indices[end], end
+            while place >= gap and indices[place - gap] > number:
+                indices[place] = indices[place - gap]
                 place -= gap
-            numbers[place] = number
+            indices[place] = number

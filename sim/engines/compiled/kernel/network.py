@@ -1,7 +1,5 @@
 """Paths and maximum flow through a network block."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 
@@ -13,15 +11,15 @@ _UNREACHED = -1
 def is_connected(network: Network, members: Sequence[Node]) -> bool:
     _open_links(network)
     for number in range(len(members)):
-        network.room[2 * number] = 1.0 if members[number].up else 0.0
+        network.residuals[2 * number] = 1.0 if members[number].up else 0.0
     return _find_path(network)
 
 
 def maximum_flow(network: Network, members: Sequence[Node]) -> float:
-    """Edmonds and Karp's method: fill the shortest path with room until there is none."""
+    """The most that can flow from inlet to outlet, by Edmonds and Karp: fill the shortest path until there is none."""
     _open_links(network)
     for number in range(len(members)):
-        network.room[2 * number] = members[number].flow
+        network.residuals[2 * number] = members[number].flow
     flow = 0.0
     while _find_path(network):
         flow += _fill_path(network)
@@ -29,9 +27,9 @@ def maximum_flow(network: Network, members: Sequence[Node]) -> float:
 
 
 def _open_links(network: Network) -> None:
-    for edge in range(0, len(network.room), 2):
-        network.room[edge] = math.inf
-        network.room[edge + 1] = 0.0
+    for edge in range(0, len(network.residuals), 2):
+        network.residuals[edge] = math.inf
+        network.residuals[edge + 1] = 0.0
 
 
 def _find_path(network: Network) -> bool:
@@ -45,7 +43,7 @@ def _find_path(network: Network) -> bool:
         searched += 1
         while edge >= 0:
             head = network.heads[edge]
-            if network.room[edge] > 0.0 and network.reached_by[head] == _UNREACHED:
+            if network.residuals[edge] > 0.0 and network.reached_by[head] == _UNREACHED:
                 network.reached_by[head] = edge
                 if head == network.outlet:
                     return True
@@ -59,12 +57,12 @@ def _fill_path(network: Network) -> float:
     amount, vertex = math.inf, network.outlet
     while vertex != network.inlet:
         edge = network.reached_by[vertex]
-        amount = min(amount, network.room[edge])
+        amount = min(amount, network.residuals[edge])
         vertex = network.heads[edge ^ 1]
     vertex = network.outlet
     while vertex != network.inlet:
         edge = network.reached_by[vertex]
-        network.room[edge] -= amount
-        network.room[edge ^ 1] += amount
+        network.residuals[edge] -= amount
+        network.residuals[edge ^ 1] += amount
         vertex = network.heads[edge ^ 1]
     return amount

@@ -1,78 +1,63 @@
 """The state of a whole history, and of the batch that it belongs to."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from sim.engines.compiled.backend.memory_layout import Bits, Own
-from sim.engines.compiled.kernel.entities import (
-    Block,
-    Calendar,
-    Cause,
-    Condition,
-    Crew,
-    Demand,
-    Node,
-    Order,
-    SharedLoad,
-    Shock,
-    SinglePoint,
-    Standby,
-    Store,
-    Stream,
-    Unit,
-)
+from sim.engines.compiled.backend.memory_layout import Embedded, UInt64
+from sim.engines.compiled.kernel import entities
 
-MOST_LINKS = 60
-UP, PLANNED_STOP, FAILURE = range(3)  # World.system_state
+MOST_FORCED = 60
+UP, PLANNED_STOP, FAILURE = range(3)  # SimulationState.system_state
 FINISHED, CANCELLED, ENDLESS_INSTANT, ENDLESS_HISTORY = range(4)  # how a history ends
 
 
 @dataclass(eq=False, slots=True)
-class Roster:
+class IndexSet:
     """A set of small numbers that can be listed and emptied in time proportional to its size."""
 
-    numbers: list[int]
-    listed: list[bool]
+    indices: list[int]
+    contains: list[bool]
     size: int = 0
 
 
 @dataclass(eq=False, slots=True)
-class Agenda:
-    """A tournament tree: entry `leaves + slot` holds that timer, and entry i the earlier of entries 2i and 2i + 1."""
+class EventQueue:
+    """The pending events, as one timer for each slot.
+
+    It is a tournament tree: entry `leaves + slot` holds that timer, and entry i the earlier of entries 2i and 2i + 1.
+    """
 
     leaves: int
     times: list[float]
     slots: list[int]
-    levels_in_a_part: int  # of 128 equal parts
+    levels_in_a_part: int  # the height of one of 128 equal parts of the tree
 
 
 @dataclass(eq=False, slots=True)
-class Chain:
+class ForcedSequence:
     """The events that a replay forces, in their order, and what the replays of one history have scored."""
 
     causes: list[int]
-    levels: list[float]
+    levels: list[float]  # the exposure at which each cause is forced
     scores: list[float]  # as a row
     well_stocked: Sequence[int]  # see Forcing
-    traced_units: Sequence[int]  # 1 for each unit whose repair is blamed for keeping a crew from others
-    unwanted_changes: list[int]  # takes the replays' part of Batch.down_changes
-    first_counter: Bits
-    stream: Own[Stream]
+    traced_units: Sequence[int]  # 1 for each unit whose repair is a cause of others' wait for a crew
+    discarded_changes: list[int]  # takes the replays' part of Batch.down_changes
+    first_counter: UInt64
+    stream: Embedded[entities.Stream]
     length: int = 0
     weight: float = 1.0
-    is_complete: bool = False  # the replay has met every link
+    is_complete: bool = False  # the replay has met every forced event
     is_scoring: bool = False
     has_scored: bool = False
-    wanders: bool = False
-    exposed: int = 0  # causes, in the window
+    is_recovering: bool = False  # several of its failures have been repaired
+    exposed: int = 0  # causes with exposure in the window
     likely: int = 0
     likely_exposure: float = 0.0
 
 
 @dataclass(eq=False, slots=True)
-class Pipeline:
+class PrefetchPipeline:
     """Units that are being loaded into the cache, the latest first."""
 
     first: int = 0
@@ -81,7 +66,9 @@ class Pipeline:
 
 
 @dataclass(eq=False, slots=True)
-class Tally:
+class Totals:
+    """The running totals of the whole system in one history."""
+
     spare_cost: float
     downtime: float = 0.0
     failures: int = 0
@@ -98,25 +85,25 @@ class Tally:
 
 
 @dataclass(eq=False, slots=True, frozen=True)
-class Parts:
-    """The lists and figures that no history changes. The agenda's slots number the first five lists in turn."""
+class CompiledPlant:
+    """The plant's entities and constants. The event queue's slots number the first five lists in turn."""
 
-    units: Sequence[Unit]
-    stores: Sequence[Store]
-    shocks: Sequence[Shock]
-    conditions: Sequence[Condition]
-    calendars: Sequence[Calendar]
-    blocks: Sequence[Block]
-    named_blocks: Sequence[Node]
-    crews: Sequence[Crew]
-    standbys: Sequence[Standby]
-    shared_loads: Sequence[SharedLoad]
-    task_orders: Sequence[Order]  # by task, then by unit
+    units: Sequence[entities.Unit]
+    stores: Sequence[entities.Store]
+    shocks: Sequence[entities.Shock]
+    conditions: Sequence[entities.Condition]
+    schedules: Sequence[entities.TaskSchedule]
+    blocks: Sequence[entities.Block]
+    named_blocks: Sequence[entities.Node]
+    crews: Sequence[entities.Crew]
+    standbys: Sequence[entities.Standby]
+    shared_loads: Sequence[entities.SharedLoad]
+    task_orders: Sequence[entities.WorkOrder]  # by task, then by unit
     opportunities: Sequence[int]  # the task orders that a system failure sets off
-    causes: Sequence[Cause]
-    single_points: Sequence[SinglePoint]
-    system: Node
-    demand: Demand | None
+    causes: Sequence[entities.FailureCause]
+    single_points: Sequence[entities.SinglePoint]
+    system: entities.Node
+    demand: entities.Demand | None
     horizon: float
     warm_up: float
     ageing_when_down: bool
@@ -132,11 +119,11 @@ class Parts:
 class Batch:
     """One call's request, and where its results go."""
 
-    seed: Bits
-    history: Bits  # the first, then the present one
+    seed: UInt64
+    history: UInt64  # the first, then the present one
     count: int
-    world_words: list[int]  # the part of the world's memory that changes
-    fresh_words: list[int]  # what stands there before time 0
+    state_words: list[int]  # the part of the state's memory that changes
+    initial_words: list[int]  # what stands there before time 0
     width: int
     rows: list[float]
     down_changes: list[int]  # differences of the curve's counts
@@ -147,45 +134,47 @@ class Batch:
     cancellations_before: int
     controls: bool
     forcing: bool
-    chain: Own[Chain]
+    sequence: Embedded[ForcedSequence]
     log_length: int = 0  # goes on counting when the log is full
 
 
 @dataclass(eq=False, slots=True)
-class World:
-    parts: Own[Parts]
+class SimulationState:
+    """All that a history reads and changes. A `dirty_` set holds what has changed and must be looked at again."""
+
+    plant: Embedded[CompiledPlant]
     batch: Batch
-    agenda: Own[Agenda]
-    tally: Own[Tally]
-    due_timers: Own[Roster]  # slots beyond the units'
-    touched: Own[Roster]  # units that are due, or whose timers must be set again, in this round
-    due_orders: Own[Roster]
-    stirred_stores: Own[Roster]
-    stirred_crews: Own[Roster]
-    ready_units: Own[Roster]
-    stirred_standbys: Own[Roster]
-    stirred_loads: Own[Roster]
-    stirred_flows: Own[Roster]
-    stopped: Own[Roster]  # units that stopped running in this round
-    blamed: Own[Roster]  # for the present outage
-    worked_on: Own[Roster]  # units on which work began in this round
-    marked_units: Own[Roster]  # that the chain has failed
-    pipeline: Own[Pipeline] = field(default_factory=Pipeline)
-    history_key: Bits = 0
+    event_queue: Embedded[EventQueue]
+    totals: Embedded[Totals]
+    due_timers: Embedded[IndexSet]  # slots beyond the units'
+    dirty_units: Embedded[IndexSet]  # units that are due, or whose timers must be set again, in this round
+    due_orders: Embedded[IndexSet]
+    dirty_stores: Embedded[IndexSet]
+    dirty_crews: Embedded[IndexSet]
+    ready_units: Embedded[IndexSet]
+    dirty_standbys: Embedded[IndexSet]
+    dirty_loads: Embedded[IndexSet]
+    dirty_flows: Embedded[IndexSet]
+    stopped: Embedded[IndexSet]  # units that stopped running in this round
+    responsible: Embedded[IndexSet]  # for the present outage
+    worked_on: Embedded[IndexSet]  # units on which work began in this round
+    forced_units: Embedded[IndexSet]  # that the forced sequence has failed
+    pipeline: Embedded[PrefetchPipeline] = field(default_factory=PrefetchPipeline)
+    history_key: UInt64 = 0
     controls: bool = False
     forcing: bool = False
-    links_met: int = 0
+    forced_so_far: int = 0
     likelihood_ratio: float = 1.0  # of the repairs, starts and hits drawn with other chances so far
     logging: bool = False
     now: float = 0.0
     instant_end: float = 0.0
-    clock: float = 0.0  # now, but not before the warm-up's end: differences of it are time that counts
-    counting: bool = False
+    counted_time: float = 0.0  # now, or the end of the warm-up if that is later
+    counting: bool = False  # the warm-up is over
     round: int = 0
     system_state: int = UP
-    frozen: bool = False  # ages are stopped because the system is down
+    ages_stopped: bool = False  # because the system is down
     down_since: float = 0.0
     unit_failed: bool = False  # in this round
-    failure_seen: bool = False  # in this round, one that is not hidden
+    evident_failure: bool = False  # in this round, one that is not hidden
     delivery: float = 0.0
     delivery_since: float = 0.0

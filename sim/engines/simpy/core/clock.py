@@ -19,9 +19,9 @@ from simpy.core import EmptySchedule
 
 from sim.engines.limits import INSTANT, MOST_INSTANTS
 
-Steps = Generator[simpy.Event, Any, None]
+ProcessSteps = Generator[simpy.Event, Any, None]
 
-_INSTANTS_BETWEEN_LOOKS = 16
+_INSTANTS_BETWEEN_CHECKS = 16
 _watcher: ContextVar[Callable[[], None] | None] = ContextVar("watcher", default=None)
 
 
@@ -36,7 +36,7 @@ def watched_by(watcher: Callable[[], None]) -> Iterator[None]:
 
 
 class Step:
-    """The parts of a round, in order. Plain numbers, because an enumeration is slow to look up."""
+    """The steps of a round, in order. Plain numbers, because an enumeration is slow to look up."""
 
     ENDS: Final = 10
     DELIVERIES: Final = 11
@@ -49,8 +49,8 @@ class Step:
     CREWS: Final = 51
     WORK: Final = 52
     STANDBY: Final = 53
-    JUDGEMENT: Final = 60
-    AFTERMATH: Final = 61
+    SYSTEM_STATE: Final = 60
+    UPDATES: Final = 61
     REPORT: Final = 62  # to a policy
 
 
@@ -63,7 +63,7 @@ class EndlessHistory(Exception):
 
 
 class Turn(simpy.Event):
-    """Like a timeout, it is bound to happen once it is made; the clock decides when."""
+    """The event of a process's turn in a step. Like a timeout, it is sure to happen; the clock decides when."""
 
     def __init__(self, clock: Clock) -> None:
         self.env = clock
@@ -72,10 +72,12 @@ class Turn(simpy.Event):
         self._ok = True
 
 
-_Booking = tuple[int, int, int, Turn]  # step, rank, serial number, turn
+_Entry = tuple[int, int, int, Turn]  # step, rank, serial number, turn
 
 
 class Clock(simpy.Environment):
+    """The simulation clock and event queue. It orders events by time, then round, step and rank."""
+
     # As SimPy's, without a Python call at every reading.
     now: float = property(attrgetter("_now"))  # type: ignore[assignment]
 
@@ -83,28 +85,28 @@ class Clock(simpy.Environment):
         super().__init__(0.0)
         self.instant_end = 0.0  # what is due by then is due now
         self.round = 0  # counted through the whole history
-        self.counts = warm_up == 0  # whether this instant is after the warm-up
+        self.counting = warm_up == 0  # whether this instant is after the warm-up
         self.counted_time = warm_up  # the time, or the end of the warm-up if that is later
         self._horizon = horizon
         self._warm_up = warm_up
         self._most_rounds = most_rounds
         self._last_round = most_rounds
         self._instants = 1
-        self._next_look = _INSTANTS_BETWEEN_LOOKS
+        self._next_check = _INSTANTS_BETWEEN_CHECKS
         self._step = 0
-        self._this_round: list[_Booking] = []
-        self._next_round: list[_Booking] = []
-        self._later: list[tuple[float, _Booking]] = []
+        self._this_round: list[_Entry] = []
+        self._next_round: list[_Entry] = []
+        self._later: list[tuple[float, _Entry]] = []
 
     def at(self, time: float, step: int, rank: int = 0, turn: Turn | None = None) -> Turn:
         """A turn in `step` at `time`, lowest `rank` first. Once a step has begun, the turn is in the next round."""
         if turn is None:
             turn = Turn(self)
-        booking = (step, rank, next(self._eid), turn)
+        entry = (step, rank, next(self._eid), turn)
         if time <= self.instant_end:
-            heappush(self._this_round if step > self._step else self._next_round, booking)
+            heappush(self._this_round if step > self._step else self._next_round, entry)
         elif time < 2 * self._horizon:
-            heappush(self._later, (time, booking))
+            heappush(self._later, (time, entry))
         elif math.isnan(time):
             raise ArithmeticError(f"an event at time {self._now:g} led to a time that is not a number")
         return turn
@@ -154,8 +156,8 @@ class Clock(simpy.Environment):
         time = later[0][0]
         self._now = time if time < self._horizon else self._horizon
         self.instant_end = end = time * (1 + INSTANT)
-        if self.counts or time > self._warm_up * (1 + INSTANT):
-            self.counts, self.counted_time = True, self._now
+        if self.counting or time > self._warm_up * (1 + INSTANT):
+            self.counting, self.counted_time = True, self._now
         while later and later[0][0] <= end:
             due.append(heappop(later)[1])
         if len(due) > 1:
@@ -163,21 +165,21 @@ class Clock(simpy.Environment):
         self.round += 1
         self._last_round = self.round + self._most_rounds
         self._instants += 1
-        if self._instants > self._next_look:
-            self._look_up()
+        if self._instants > self._next_check:
+            self._check_limits()
 
-    def _look_up(self) -> None:
+    def _check_limits(self) -> None:
         if self._instants > MOST_INSTANTS:
             raise EndlessHistory
-        self._next_look = min(self._instants + _INSTANTS_BETWEEN_LOOKS, MOST_INSTANTS)
+        self._next_check = min(self._instants + _INSTANTS_BETWEEN_CHECKS, MOST_INSTANTS)
         if watcher := _watcher.get():
             watcher()
 
 
-class Bell:
-    """Lets a process sleep until it is needed, and then act once in its step, however often the bell was rung.
+class Signal:
+    """Wakes a waiting process in its step: once, however often it was notified.
 
-    Every bell rings at time 0.
+    Every signal starts notified, so its process acts at time 0.
     """
 
     def __init__(self, clock: Clock, step: int, rank: int = 0) -> None:
@@ -192,20 +194,20 @@ class Bell:
         self._awaited = Turn(self._clock)
         return self._awaited
 
-    def ring(self) -> None:
+    def notify(self) -> None:
         if turn := self._awaited:
             self._awaited = None
             self._clock.at(0.0, self._step, self._rank, turn)
 
 
-class Sleeper:
-    """A process that sleeps until a time which others may move. They interrupt it, and it works the time out anew."""
+class Reschedulable:
+    """A process that waits for a time which may move. `reschedule` interrupts it, to work the time out again."""
 
-    def __init__(self, clock: Clock, steps: Steps) -> None:
-        self.asleep = False
+    def __init__(self, clock: Clock, steps: ProcessSteps) -> None:
+        self.is_waiting = False
         self._process = clock.process(steps)
 
-    def disturb(self) -> None:
-        if self.asleep:
-            self.asleep = False
+    def reschedule(self) -> None:
+        if self.is_waiting:
+            self.is_waiting = False
             self._process.interrupt()

@@ -1,7 +1,5 @@
 """The block diagram. A change travels up from a unit only as far as it changes a block."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 
 from sim.engines.simpy.core.network import connects
@@ -9,13 +7,13 @@ from sim.model.plant import PlantBlock, Structure
 
 
 class Node:
-    """A unit or a block."""
+    """A unit or a block of the diagram, which is up or down."""
 
     def __init__(self, up: bool) -> None:
         self.up = up
         self.members: Sequence[Node] = ()
         self.parents: list[Block] = []
-        self.watchers: list[Callable[[], None]] = []  # called whenever `up` has changed
+        self.listeners: list[Callable[[], None]] = []  # called whenever `up` has changed
 
     def flip(self) -> None:
         self.up = up = not self.up
@@ -24,11 +22,13 @@ class Node:
         for block in self.parents:
             if block.works() != block.up:
                 block.flip()
-        for watcher in self.watchers:
-            watcher()
+        for listener in self.listeners:
+            listener()
 
 
 class Block(Node):
+    """A node that is up when enough of its members are, or when they connect its network."""
+
     def __init__(self, spec: PlantBlock, members: Sequence[Node]) -> None:
         super().__init__(up=False)
         self.spec = spec
@@ -51,6 +51,8 @@ class Block(Node):
 
 
 class Diagram:
+    """The reliability block diagram: all units and blocks, with the system at the top."""
+
     def __init__(self, units: Sequence[Node], blocks: Iterable[PlantBlock], system: int) -> None:
         self.nodes = list(units)
         self.blocks: list[Block] = []
@@ -68,7 +70,7 @@ class Diagram:
             up.append(block.works_with([up[member] for member in block.spec.members]))
         return up[self._system_position]
 
-    def behind_outage(self) -> set[Node]:
+    def nodes_causing_outage(self) -> set[Node]:
         """The nodes that are down and joined to the system by a chain of blocks that are all down."""
         found = {self.system}
         for block in reversed(self.blocks):

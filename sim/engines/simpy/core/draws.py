@@ -15,33 +15,29 @@ if TYPE_CHECKING:
 _stream_key = lru_cache(maxsize=65_536)(stream_key)
 
 
-class Laws:
-    """The laws of one plant's distributions, each worked out once."""
-
-    def __init__(self) -> None:
-        self._known: dict[int, NumericDistribution] = {}
-
-    def of(self, distribution: Distribution) -> NumericDistribution:
-        key = id(distribution)
-        if key not in self._known:
-            self._known[key] = numeric_form(distribution)
-        return self._known[key]
-
-
 class Draws:
-    def __init__(self, laws: Laws, seed: int, history: int) -> None:
-        self.laws = laws
+    """Makes the functions that draw one history's uniform numbers, durations and yes-or-no outcomes."""
+
+    def __init__(self, numeric_forms: dict[int, NumericDistribution], seed: int, history: int) -> None:
+        self.numeric_forms = numeric_forms  # by the distribution's id, shared among histories
         self._key = history_key(seed, history)
+
+    def numeric(self, distribution: Distribution) -> NumericDistribution:
+        """The distribution in the form that sampling uses, worked out once."""
+        key = id(distribution)
+        if key not in self.numeric_forms:
+            self.numeric_forms[key] = numeric_form(distribution)
+        return self.numeric_forms[key]
 
     def uniforms(self, name: str, purpose: str, detail: str = "") -> Callable[[], float]:
         return Stream(self._key, _stream_key(name, purpose, detail)).uniform
 
     def durations(self, distribution: Distribution, name: str, purpose: str, detail: str = "") -> Callable[[], float]:
-        law = self.laws.of(distribution)
-        if law.kind == FIXED:
-            return lambda: law.a
+        numeric = self.numeric(distribution)
+        if numeric.kind == FIXED:
+            return lambda: numeric.a
         uniform = self.uniforms(name, purpose, detail)
-        return lambda: quantile(law, uniform())
+        return lambda: quantile(numeric, uniform())
 
     def chances(self, probability: float, name: str, purpose: str, detail: str = "") -> Callable[[], bool]:
         if probability >= 1:

@@ -1,7 +1,5 @@
 """The event log of one history."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from sim.engines.histories import Event
@@ -10,14 +8,14 @@ from sim.engines.simpy.core.clock import Clock
 LogEntry = tuple[int, float, int, int, int]
 
 
-class Log:
-    """Adds to `entries`, unless that is None, and tells a `listener` of each event."""
+class EventLog:
+    """Records each event in `entries`, unless that is None, and passes it to the `listener`, if any."""
 
     def __init__(self, clock: Clock, history: int, entries: list[LogEntry] | None) -> None:
         self._clock, self._history, self._entries = clock, history, entries
         self.listener: Callable[[Event, int, int], None] | None = None
 
-    def note(self, event: Event, subject: int = -1, detail: int = -1) -> None:
+    def record(self, event: Event, subject: int = -1, detail: int = -1) -> None:
         if self._entries is not None:
             self._entries.append((self._history, self._clock.now, event, subject, detail))
         if self.listener is not None:

@@ -1,11 +1,9 @@
-"""The totals and the event log of one history. Nothing within the warm-up reaches the totals."""
-
-from __future__ import annotations
+"""Statistics that are collected over a history. They leave out the warm-up."""
 
 from sim.engines.simpy.core.clock import Clock
 
 
-class Level:
+class TimeWeighted:
     """A quantity that changes in jumps, such as a queue's length, and its integral over time."""
 
     __slots__ = ("_area", "_clock", "_since", "value")

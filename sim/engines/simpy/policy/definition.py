@@ -21,11 +21,15 @@ PolicyFunction = Callable[["Operator"], Generator["simpy.Event", Any, object]]
 
 
 class PolicyFailure(SimulationError):
+    """A policy raised an error, in the history with this number."""
+
     history: int
 
 
 @dataclass(frozen=True)
 class Policy:
+    """A user's policy function, with its name and the names that it may use."""
+
     function: PolicyFunction
     name: str
     scope: Scope  # the time unit, parameters, crews and stores that its orders may refer to
@@ -43,5 +47,7 @@ class Policy:
 
 @dataclass(frozen=True)
 class PolicyHistories(Histories):
+    """Histories that ran under a policy, with the names and costs of its orders."""
+
     order_names: tuple[str, ...] = ()  # in the log, their positions follow those of the plant's tasks
     dearest_orders: tuple[float, ...] = ()  # for each unit, the highest cost of anything ordered

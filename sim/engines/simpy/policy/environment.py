@@ -3,8 +3,6 @@
 It is apart from the plant's clock, so that nothing in it (`peek`, an event's `env`) tells of the plant's future.
 """
 
-from __future__ import annotations
-
 import math
 from typing import Any, NoReturn
 
@@ -14,7 +12,9 @@ from simpy.events import NORMAL, EventPriority
 from sim.model.errors import RamsimError
 
 
-class Desk(simpy.Environment):
+class PolicyEnvironment(simpy.Environment):
+    """The environment of a policy's own processes and timeouts. Only `PolicyRunner` moves its time on."""
+
     def schedule(self, event: simpy.Event, priority: EventPriority = NORMAL, delay: float = 0) -> None:
         if math.isnan(delay) or delay < 0:
             raise RamsimError(f"expected a delay of 0 or more, got {delay}")
@@ -26,7 +26,7 @@ class Desk(simpy.Environment):
     def step(self) -> NoReturn:
         self.run()
 
-    def _work(self, now: float, instant_end: float, most_steps: int) -> None:
+    def _run_instant(self, now: float, instant_end: float, most_steps: int) -> None:
         """Process all that is due in this instant."""
         queue = self._queue
         for _ in range(most_steps):

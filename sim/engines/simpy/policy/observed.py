@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Final, Literal
 
 from sim.engines.simpy.core.diagram import Block, Diagram, Node
 from sim.engines.simpy.processes.ageing import Ageing, Mode
-from sim.engines.simpy.processes.redundancy import shared_pace
+from sim.engines.simpy.processes.redundancy import shared_rates
 from sim.engines.simpy.processes.units import STARTING, Unit
 from sim.model.plant import PlantJob, Structure
 from sim.sampling.wear import restore_age
@@ -24,17 +24,17 @@ State = Literal["running", "idle", "starting", "failed", "maintenance"]
 _ACTIVE: Final = ("running", "starting")
 
 
-class Appearance(Node):
-    """How one unit looks."""
+class ObservedUnit(Node):
+    """One unit's state and ages, as the operator believes them to be."""
 
-    def __init__(self, unit: Unit, plant: Appearances) -> None:
+    def __init__(self, unit: Unit, plant: ObservedPlant) -> None:
         super().__init__(unit.up)
         self.unit, self._plant = unit, plant
         self.state: State = "running" if unit.up else "idle"
         self.ready_at = 0.0  # when its start ends
         self.block: Block | None = None  # its standby block
         self.sharing: Block | None = None
-        self.peers: list[Appearance] = [self]  # whose state or pace may follow from its own
+        self.peers: list[ObservedUnit] = [self]  # whose state or rates may follow from its own
         draws, component = unit.history.draws, unit.component
         modes = [Mode(mode.index, mode.life, mode.hidden, component.age, float) for mode in unit.ageing.modes]
         self.ageing = Ageing(unit.clock, modes)
@@ -74,29 +74,31 @@ class Appearance(Node):
         for mode in modes:
             restore_age(self.ageing.modes[mode], job.restores, job.keep)
 
-    def pace(self) -> tuple[float, float]:
-        """As `Unit.pace`, from appearances."""
+    def rates(self) -> tuple[float, float]:
+        """The ageing rate and hazard factor, as in `Unit.rates`, that the observed state implies."""
         if self.state in ("failed", "maintenance") or self._plant.ages_stopped:
             return 0.0, 1.0
         if not self.up:
-            speed, factor = self.unit.component.dormancy, 1.0
+            rate, factor = self.unit.component.dormancy, 1.0
         else:
-            speed, factor = shared_pace(self.sharing) if self.sharing else (1.0, 1.0)
-        return speed, factor * self.unit.condition.factor() if self.unit.condition else factor
+            rate, factor = shared_rates(self.sharing) if self.sharing else (1.0, 1.0)
+        return rate, factor * self.unit.condition.hazard_factor() if self.unit.condition else factor
 
-    def adjust_pace(self) -> None:
-        speed = self.pace()[0]
-        if speed != self.ageing.speed:
-            self.ageing.set_pace(speed, 1.0)
+    def update_rates(self) -> None:
+        rate = self.rates()[0]
+        if rate != self.ageing.rate:
+            self.ageing.set_rates(rate, 1.0)
 
 
-class Appearances:
+class ObservedPlant:
+    """All observed units, in a block diagram of their own."""
+
     def __init__(self, history: History) -> None:
         plant = history.plant
-        self.units = [Appearance(unit, self) for unit in history.units]
+        self.units = [ObservedUnit(unit, self) for unit in history.units]
         self._diagram = Diagram(self.units, plant.blocks, plant.system)
         self._ageing_when_down = plant.ageing_when_down
-        self._changed: dict[Appearance, None] = dict.fromkeys(self.units)
+        self._changed: dict[ObservedUnit, None] = dict.fromkeys(self.units)
         self.up = self._diagram.system.up  # at the end of the latest round
         self.ages_stopped = False
         for block in self._diagram.blocks:
@@ -112,7 +114,7 @@ class Appearances:
             else:
                 member.sharing = block
 
-    def members(self, block: Block) -> list[Appearance]:
+    def members(self, block: Block) -> list[ObservedUnit]:
         return [self.units[member] for member in block.spec.members]
 
     def mark(self, unit: int) -> None:
@@ -123,7 +125,7 @@ class Appearances:
         for unit in self._changed:
             unit.update()
 
-    def end_round(self) -> list[Appearance]:
+    def end_round(self) -> list[ObservedUnit]:
         """Bring everything up to date, and return the units that may have changed."""
         self.update()
         changed, self._changed = list(self._changed), {}
@@ -132,7 +134,7 @@ class Appearances:
         self.up = self._diagram.system.up
         were_stopped, self.ages_stopped = self.ages_stopped, not (self.up or self._ageing_when_down)
         for unit in changed if were_stopped == self.ages_stopped else self.units:
-            unit.adjust_pace()
+            unit.update_rates()
         return changed
 
     def _keep_enough_running(self, block: Block) -> None:

@@ -19,15 +19,15 @@ if TYPE_CHECKING:
     from sim.engines.simpy.processes.units import Unit
 
 
-class OrderBook:
+class OrderRegister:
     """Checks orders against the scenario, and keeps what the log and the intervals must know of them."""
 
     def __init__(self, plant: Plant, scope: Scope) -> None:
         self.scope = scope
         self.positions: dict[str, int] = {}  # in the log, where they follow the plant's own tasks
-        self.dearest = [0.0] * len(plant.units)
+        self.highest_costs = [0.0] * len(plant.units)
         self._plant = plant
-        self._tasks: dict[tuple[str, Job | Test], PlantTask] = {}  # also keeps alive what `Laws` knows by its id
+        self._tasks: dict[tuple[str, Job | Test], PlantTask] = {}  # also keeps alive what `Draws` knows by its id
 
     def task(self, name: str, work: Job | Test) -> PlantTask:
         if not isinstance(work, Job | Test):
@@ -69,10 +69,10 @@ class OrderBook:
 
 
 class ContinuedDraws(Draws):
-    """Each order draws on from where the last of its name left off, as a task of the scenario does."""
+    """Draws for orders: each goes on from where the last of its name left off, as a task of the scenario does."""
 
     def __init__(self, draws: Draws) -> None:
-        self.laws, self._draws = draws.laws, draws
+        self.numeric_forms, self._draws = draws.numeric_forms, draws
         self._streams: dict[tuple[str, str, str], Callable[[], float]] = {}
 
     def uniforms(self, name: str, purpose: str, detail: str = "") -> Callable[[], float]:

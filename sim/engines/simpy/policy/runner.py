@@ -1,6 +1,7 @@
-"""Runs a policy within one history: tells it the news, gives it its turns and passes its orders on.
+"""Runs a policy within one history.
 
-It has two turns in a round: after the scenario's tasks, for its timeouts, and at the very end, for the plant's events.
+The policy has two turns in a round: after the scenario's tasks, for its timeouts, and at the very end, for the
+plant's events.
 """
 
 from __future__ import annotations
@@ -14,9 +15,9 @@ import simpy
 from sim.engines.histories import Event
 from sim.engines.simpy.core.clock import Step
 from sim.engines.simpy.policy.definition import Policy, PolicyFailure
-from sim.engines.simpy.policy.environment import Desk
-from sim.engines.simpy.policy.observed import Appearances
-from sim.engines.simpy.policy.orders import ContinuedDraws, Order, OrderBook
+from sim.engines.simpy.policy.environment import PolicyEnvironment
+from sim.engines.simpy.policy.observed import ObservedPlant
+from sim.engines.simpy.policy.orders import ContinuedDraws, Order, OrderRegister
 from sim.engines.simpy.policy.views import Operator
 from sim.model.errors import RamsimError, shown
 
@@ -30,21 +31,23 @@ _FAILURES = (Event.FAILED, Event.FAILED_BY_SHOCK, Event.FAILED_TO_START)
 _NOT_ABOUT_UNITS = (Event.ORDERED, Event.DELIVERED, Event.SHOCK)
 
 
-class Supervisor:
-    def __init__(self, history: History, policy: Policy, book: OrderBook) -> None:
-        self.history, self.clock, self.book = history, history.clock, book
-        self.desk = Desk(0.0)
-        self.appearances = Appearances(history)
+class PolicyRunner:
+    """Joins a policy to the plant: notifies it of events, gives it its turns and passes its orders on."""
+
+    def __init__(self, history: History, policy: Policy, register: OrderRegister) -> None:
+        self.history, self.clock, self.register = history, history.clock, register
+        self.environment = PolicyEnvironment(0.0)
+        self.observed_plant = ObservedPlant(history)
         self._policy = policy
         self._draws = ContinuedDraws(history.draws)
         self._orders: dict[tuple[int, str], Order] = {}  # the latest of each name on each unit
         self._first_ranks: dict[str, int] = {}
-        self._awaited_news: dict[tuple[str, int], simpy.Event] = {}
+        self._awaited_events: dict[tuple[str, int], simpy.Event] = {}
         self._awaited_changes: dict[tuple[object, object], tuple[Callable[[], object], simpy.Event]] = {}
-        self._news: list[tuple[simpy.Event, str]] = []  # to be told at the end of the round
-        self._booked = {0.0}
+        self._notifications: list[tuple[simpy.Event, str]] = []  # to be told at the end of the round
+        self._scheduled = {0.0}
         self._will_report = False
-        self.desk.process(self._begin())
+        self.environment.process(self._begin())
         self._call_at(0.0, Step.POLICY, self._take_turn)
         self._report_later()
 
@@ -52,64 +55,67 @@ class Supervisor:
         steps = self._policy.function(Operator(self))
         if not isinstance(steps, Generator):
             raise RamsimError(f"it returned {shown(steps)}; a policy is a generator function, so it must yield")
-        self.desk.process(steps)
+        self.environment.process(steps)
         yield from ()
 
-    def next_news(self, kind: str, unit: int) -> simpy.Event:
-        if (kind, unit) not in self._awaited_news:
-            self._awaited_news[kind, unit] = self.desk.event()
-        return self._awaited_news[kind, unit]
+    def next_event(self, kind: str, unit: int) -> simpy.Event:
+        if (kind, unit) not in self._awaited_events:
+            self._awaited_events[kind, unit] = self.environment.event()
+        return self._awaited_events[kind, unit]
 
     def next_change(self, view: object, read: Callable[[], object]) -> simpy.Event:
         key = view, read()
         if key not in self._awaited_changes:
-            self._awaited_changes[key] = read, self.desk.event()
+            self._awaited_changes[key] = read, self.environment.event()
         return self._awaited_changes[key][1]
 
     def order(self, unit: Unit, name: str, work: Job | Test) -> simpy.Event:
-        task, over = self.book.task(name, work), self.desk.event()
-        self.book.dearest[unit.index] = max(self.book.dearest[unit.index], task.job.cost)
+        task, over = self.register.task(name, work), self.environment.event()
+        self.register.highest_costs[unit.index] = max(self.register.highest_costs[unit.index], task.job.cost)
         latest = self._orders.get((unit.index, name))
         if unit.known_failed or (latest and latest.pending):
             return over.succeed("skipped")
         order = self._orders[unit.index, name] = Order(
             unit,
             task,
-            self.book.positions[name],
+            self.register.positions[name],
             self._first_rank(name) + unit.index,
             self._draws,
-            lambda outcome: self._news.append((over, outcome)),
+            lambda outcome: self._notifications.append((over, outcome)),
         )
         order.fall_due()
         return over
 
     def _first_rank(self, name: str) -> int:
-        """Orders rank after repairs and the scenario's tasks, and among themselves by the first use of their name."""
+        """The rank of this name's order on the first unit.
+
+        Orders rank after repairs and the scenario's tasks, and among themselves by the first use of their name.
+        """
         if name not in self._first_ranks:
             plant = self.history.plant
             taken = sum(len(task.units) for task in plant.tasks)
             self._first_ranks[name] = taken + len(plant.units) * (1 + len(self._first_ranks))
         return self._first_ranks[name]
 
-    def hear(self, event: Event, subject: int, detail: int) -> None:
-        """Called for each entry of the log, which comes just before the change that it tells of."""
+    def on_event(self, event: Event, subject: int, detail: int) -> None:
+        """Take note of an entry of the log, which comes just before the change that it tells of."""
         self._report_later()
         if subject < 0 or event in _NOT_ABOUT_UNITS:
             return
-        self.appearances.mark(subject)
-        appearance = self.appearances.units[subject]
-        modes = appearance.unit.component.modes
+        self.observed_plant.mark(subject)
+        observed = self.observed_plant.units[subject]
+        modes = observed.unit.component.modes
         if event is Event.FAILURE_FOUND or (event in _FAILURES and not modes[detail].hidden):
             self._announce("failed", subject, modes[detail].name)
         elif event is Event.REPAIR_ENDED and (repair := modes[detail].repair):
-            appearance.restore(repair, [detail])
+            observed.restore(repair, [detail])
             self._announce("repaired", subject, modes[detail].name)
-        elif event is Event.TASK_ENDED and (task := appearance.unit.backlog.under_way):
-            appearance.restore(task.spec, range(len(modes)))
+        elif event is Event.TASK_ENDED and (task := observed.unit.backlog.under_way):
+            observed.restore(task.spec, range(len(modes)))
 
     def _announce(self, kind: str, unit: int, mode: str) -> None:
-        if awaited := self._awaited_news.pop((kind, unit), None):
-            self._news.append((awaited, mode))
+        if awaited := self._awaited_events.pop((kind, unit), None):
+            self._notifications.append((awaited, mode))
 
     def _call_at(self, time: float, step: int, action: Callable[[], None]) -> None:
         self.clock.at(time, step).callbacks.append(lambda _: action())
@@ -120,42 +126,42 @@ class Supervisor:
             self._call_at(0.0, Step.REPORT, self._report)
 
     def _take_turn(self) -> None:
-        self._booked = {time for time in self._booked if time > self.clock.instant_end}
-        self.appearances.update()
+        self._scheduled = {time for time in self._scheduled if time > self.clock.instant_end}
+        self.observed_plant.update()
         self._let_policy_act()
 
     def _report(self) -> None:
         self._will_report = False
-        for appearance in self.appearances.end_round():
-            if appearance.state == "starting":
-                self._look_again(appearance.unit.index, appearance.ready_at)
-        self._let_policy_act(self._tell_news)
+        for observed in self.observed_plant.end_round():
+            if observed.state == "starting":
+                self._update_at(observed.unit.index, observed.ready_at)
+        self._let_policy_act(self._notify_policy)
 
-    def _look_again(self, unit: int, time: float) -> None:
-        """A start that only seems to happen leaves no entry in the log when it ends."""
-        self._call_at(time, Step.ENDS, lambda: self.hear(Event.RUNNING, unit, -1))
+    def _update_at(self, unit: int, time: float) -> None:
+        """Update the unit when its start ends. A start that only seems to happen leaves no entry in the log."""
+        self._call_at(time, Step.ENDS, lambda: self.on_event(Event.RUNNING, unit, -1))
 
-    def _tell_news(self) -> None:
-        for event, value in self._news:
+    def _notify_policy(self) -> None:
+        for event, value in self._notifications:
             event.succeed(value)
-        self._news.clear()
+        self._notifications.clear()
         for key in [key for key, (read, _) in self._awaited_changes.items() if read() != key[1]]:
             self._awaited_changes.pop(key)[1].succeed()
 
     def _let_policy_act(self, first: Callable[[], None] | None = None) -> None:
-        clock, desk = self.clock, self.desk
-        desk._now = clock.now
+        clock, environment = self.clock, self.environment
+        environment._now = clock.now
         try:
             if first:
                 first()
-            desk._work(clock.now, clock.instant_end, _MOST_STEPS + 100 * len(self.history.units))
+            environment._run_instant(clock.now, clock.instant_end, _MOST_STEPS + 100 * len(self.history.units))
         except Exception as error:
-            place = f"in history {self.history.number} at time {clock.now:g} {self.book.scope.time_unit}"
+            place = f"in history {self.history.number} at time {clock.now:g} {self.register.scope.time_unit}"
             failure = PolicyFailure(f"the policy {self._policy.name} failed {place}: {_described(error)}")
             failure.history = self.history.number
             raise failure from error
-        if (time := desk.peek()) not in self._booked:
-            self._booked.add(time)
+        if (time := environment.peek()) not in self._scheduled:
+            self._scheduled.add(time)
             self._call_at(time, Step.POLICY, self._take_turn)
 
 

@@ -1,9 +1,7 @@
 """The ages of a unit's failure modes, and when they will wear out.
 
-Ages are stored as they were at `aged_at`, and are brought up to date only when their pace changes.
+Ages are stored as they were at `aged_at`, and are brought up to date only when their rates change.
 """
-
-from __future__ import annotations
 
 import math
 from collections.abc import Callable
@@ -16,7 +14,7 @@ from sim.sampling.wear import MINIMAL, change_factor, draw_life, restore_age, re
 
 
 class Mode:
-    """One way in which one unit fails."""
+    """One failure mode of one unit, with its age and the age at which it will fail."""
 
     def __init__(
         self, index: int, life: NumericDistribution, hidden: bool, age: float, uniform: Callable[[], float]
@@ -49,48 +47,51 @@ class Mode:
 
 
 class Ageing:
+    """The ages of one unit's modes. They grow at `rate`, and `hazard_factor` multiplies their hazards."""
+
     def __init__(self, clock: Clock, modes: list[Mode]) -> None:
         self._clock = clock
         self.modes = modes
-        self.speed = 0.0
-        self.factor = 1.0  # on the hazard
+        self.rate = 0.0
+        self.hazard_factor = 1.0
         self.aged_at = 0.0
 
-    def begin(self, speed: float, factor: float) -> None:
-        self.speed, self.factor = speed, factor
+    def begin(self, rate: float, factor: float) -> None:
+        self.rate, self.hazard_factor = rate, factor
         for mode in self.modes:
             mode.begin_life(factor)
 
-    def set_pace(self, speed: float, factor: float) -> None:
+    def set_rates(self, rate: float, factor: float) -> None:
         now = self._clock.now
-        gained = self.speed * (now - self.aged_at)
+        gained = self.rate * (now - self.aged_at)
         for mode in self.modes:
             mode.age += gained
-            if factor != self.factor:
-                change_factor(mode, mode.life, self.factor, factor)
-        self.speed, self.factor, self.aged_at = speed, factor, now
+            if factor != self.hazard_factor:
+                change_factor(mode, mode.life, self.hazard_factor, factor)
+        self.rate, self.hazard_factor, self.aged_at = rate, factor, now
 
     def age(self, mode: int = 0) -> float:
-        return self.modes[mode].age + self.speed * (self._clock.now - self.aged_at)
+        return self.modes[mode].age + self.rate * (self._clock.now - self.aged_at)
 
-    def hazard(self) -> float:
-        return sum(hazard(mode.life, self.age(mode.index)) for mode in self.modes)
+    def intensity(self, rate: float, factor: float) -> float:
+        """The failure intensity now: Σ over modes of h(age) × ageing rate × hazard factor."""
+        return sum(hazard(mode.life, self.age(mode.index)) for mode in self.modes) * rate * factor if rate > 0 else 0.0
 
     def intensity_at(self, time: float) -> float:
-        """If the pace stays as it is until then."""
-        gained = self.speed * (time - self.aged_at)
+        """The failure intensity at a later time, if the rates stay as they are."""
+        gained = self.rate * (time - self.aged_at)
         total = 0.0
         for mode in self.modes:
             total += hazard(mode.life, mode.age + gained)
-        return total * self.speed * self.factor
+        return total * self.rate * self.hazard_factor
 
     def has_reached(self, age: float) -> bool:
         return age - self.age() <= INSTANT * max(self._clock.now, age)
 
     def time_of(self, age: float, mode: Mode) -> float:
-        """When the mode will be this old, at the present speed."""
-        if self.speed > 0:
-            return self.aged_at + (age - mode.age) / self.speed if age > mode.age else self.aged_at
+        """When the mode will be this old, at the present rate."""
+        if self.rate > 0:
+            return self.aged_at + (age - mode.age) / self.rate if age > mode.age else self.aged_at
         return math.inf
 
     def failure_time(self) -> float:
@@ -106,6 +107,6 @@ class Ageing:
         for mode in self.modes:
             if self.time_of(mode.failure_age, mode) <= self._clock.instant_end:
                 break
-        self.set_pace(0.0, self.factor)
+        self.set_rates(0.0, self.hazard_factor)
         mode.age, mode.worn_out = mode.failure_age, True
         return mode

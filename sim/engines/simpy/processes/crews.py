@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import simpy
 from simpy.resources.resource import PriorityRequest, Request
 
-from sim.engines.simpy.core.clock import Bell, Clock, Step, Steps
-from sim.engines.simpy.core.statistics import Level
+from sim.engines.simpy.core.clock import Clock, ProcessSteps, Signal, Step
+from sim.engines.simpy.core.statistics import TimeWeighted
 from sim.model.plant import PlantCrew
 
 if TYPE_CHECKING:
@@ -19,22 +19,26 @@ if TYPE_CHECKING:
 
 
 class CrewRequest(PriorityRequest):
+    """A job's place in a crew's queue: by priority, then time of joining, then rank."""
+
     def __init__(self, crew: Crew, priority: float, rank: int) -> None:
         self.key = (-priority, crew.clock.now, rank)  # type: ignore[assignment]
         Request.__init__(self, crew)  # PriorityRequest would set a key without the rank
 
 
 class Crew(simpy.PriorityResource):
+    """A repair crew. Each of its members works on one job at a time."""
+
     def __init__(self, clock: Clock, index: int, spec: PlantCrew) -> None:
         super().__init__(clock, spec.size)
         self.clock = clock
         self._jobs = 0
-        self._busy, self._waiting = Level(clock), Level(clock)
-        self._bell = Bell(clock, Step.CREWS, index)
+        self._busy, self._waiting = TimeWeighted(clock), TimeWeighted(clock)
+        self._signal = Signal(clock, Step.CREWS, index)
         self._open = False
         clock.process(self._take_jobs())
 
-    def ask(self, priority: float, rank: int) -> PriorityRequest:
+    def enqueue(self, priority: float, rank: int) -> PriorityRequest:
         self._waiting.add(1)
         return CrewRequest(self, priority, rank)
 
@@ -42,13 +46,13 @@ class Crew(simpy.PriorityResource):
         self._waiting.add(-1)
         request.cancel()
 
-    def dismiss(self, request: PriorityRequest) -> None:
+    def finish(self, request: PriorityRequest) -> None:
         self._busy.add(-1)
         self.release(request)
 
-    def _take_jobs(self) -> Steps:
+    def _take_jobs(self) -> ProcessSteps:
         while True:
-            yield self._bell.wait()
+            yield self._signal.wait()
             self._open = True
             self._trigger_put(None)
             self._open = False
@@ -58,12 +62,12 @@ class Crew(simpy.PriorityResource):
         if self.count == self.capacity:
             return False
         if not self._open:
-            self._bell.ring()
+            self._signal.notify()
             return False
         super()._do_put(event)
         self._waiting.add(-1)
         self._busy.add(1)
-        self._jobs += self.clock.counts
+        self._jobs += self.clock.counting
         return True
 
     def totals(self) -> list[float]:

@@ -10,7 +10,7 @@ import simpy
 
 from sim.engines.histories import Event
 from sim.engines.limits import INSTANT
-from sim.engines.simpy.core.clock import Clock, Step, Steps
+from sim.engines.simpy.core.clock import Clock, ProcessSteps, Step
 from sim.model.plant import PlantJob, PlantTask
 from sim.sampling.wear import NEW
 
@@ -32,41 +32,41 @@ class Job(ABC):
         self._duration = duration
         self._store = None if spec.store is None else unit.history.stores[spec.store]
         self._crew = None if spec.crew is None else unit.history.crews[spec.crew]
-        self._spare: SpareRequest | None = None
-        self._worker: PriorityRequest | None = None
+        self._spare_request: SpareRequest | None = None
+        self._crew_request: PriorityRequest | None = None
 
-    def carry_out(self) -> Steps:
+    def carry_out(self) -> ProcessSteps:
         clock, unit = self.clock, self.unit
         if self._store:
-            self._spare = self._store.ask(self.spec.priority, self.rank, unit.index)
-            yield self._spare
+            self._spare_request = self._store.enqueue(self.spec.priority, self.rank, unit.index)
+            yield self._spare_request
         if self._crew:
-            self._worker = self._crew.ask(self.spec.priority, self.rank)
-            yield self._worker
+            self._crew_request = self._crew.enqueue(self.spec.priority, self.rank)
+            yield self._crew_request
         if not clock.go_straight_to(Step.WORK):
             yield clock.turn(Step.WORK, unit.index)
 
         end = clock.now + self._duration()
-        cost = self.spec.cost if clock.counts else 0.0
+        cost = self.spec.cost if clock.counting else 0.0
         unit.cost += cost
-        unit.active_in = clock.round
+        unit.active_round = clock.round
         self._begin(cost, end > clock.instant_end)
         if unit.history.controls:
-            unit.history.controls.hear_of_work(unit, end)
+            unit.history.controls.on_work_started(unit, end)
         yield clock.at(end, Step.ENDS, 2 * unit.index)
 
-        if self._crew and self._worker:
-            self._crew.dismiss(self._worker)
-        self._spare = self._worker = None
+        if self._crew and self._crew_request:
+            self._crew.finish(self._crew_request)
+        self._spare_request = self._crew_request = None
         self._end()
 
     def withdraw(self) -> None:
         """Leave the queues before work has started."""
-        if self._crew and self._worker:
-            self._crew.withdraw(self._worker)
-        if self._store and self._spare:
-            self._store.withdraw(self._spare)
-        self._spare = self._worker = None
+        if self._crew and self._crew_request:
+            self._crew.withdraw(self._crew_request)
+        if self._store and self._spare_request:
+            self._store.withdraw(self._spare_request)
+        self._spare_request = self._crew_request = None
 
     @abstractmethod
     def _begin(self, cost: float, takes_time: bool) -> None: ...
@@ -76,18 +76,20 @@ class Job(ABC):
 
 
 class Repair(Job):
+    """The corrective job for one failure mode of one unit."""
+
     def __init__(self, unit: Unit, spec: PlantJob, mode: int) -> None:
         duration = unit.history.draws.durations(spec.time, unit.name, "repair", unit.component.modes[mode].name)
         super().__init__(unit, spec, unit.index, duration)
         self._mode = mode
 
     def _begin(self, cost: float, takes_time: bool) -> None:
-        self.log.note(Event.REPAIR_STARTED, self.unit.index, self._mode)
+        self.log.record(Event.REPAIR_STARTED, self.unit.index, self._mode)
         self.unit.history.repair_cost += cost
 
     def _end(self) -> None:
         unit = self.unit
-        self.log.note(Event.REPAIR_ENDED, unit.index, self._mode)
+        self.log.record(Event.REPAIR_ENDED, unit.index, self._mode)
         unit.restore(self.spec, [unit.ageing.modes[self._mode]], fixes=True)
         unit.return_to_service()
 
@@ -100,7 +102,7 @@ class Task(Job):
         self.task, self.index = task, index
         self.pending = False  # waiting or under way
         self.age_trigger: AgeTrigger | None = None
-        self._finds = draws.chances(task.finds, unit.name, "task finds", task.name)
+        self._finds_failure = draws.chances(task.finds, unit.name, "task finds", task.name)
         self.stops_unit = False
 
     def is_skipped(self) -> bool:
@@ -110,14 +112,14 @@ class Task(Job):
         if self.is_skipped():
             return
         if self._conditions_hold():
-            self.log.note(Event.TASK_DUE, self.unit.index, self.index)
+            self.log.record(Event.TASK_DUE, self.unit.index, self.index)
             self.pending = True
             self.unit.backlog.add(self)
         elif self.age_trigger:
-            self.age_trigger.count_afresh()
+            self.age_trigger.restart_count()
 
     def drop(self) -> None:
-        self.log.note(Event.TASK_DROPPED, self.unit.index, self.index)
+        self.log.record(Event.TASK_DROPPED, self.unit.index, self.index)
         self.pending = False
         self.withdraw()
 
@@ -132,29 +134,29 @@ class Task(Job):
 
     def _begin(self, cost: float, takes_time: bool) -> None:
         unit = self.unit
-        self.log.note(Event.TASK_STARTED, unit.index, self.index)
+        self.log.record(Event.TASK_STARTED, unit.index, self.index)
         unit.history.task_cost += cost
-        unit.history.tasks_started += self.clock.counts
+        unit.history.tasks_started += self.clock.counting
         unit.backlog.start_first()
         self.stops_unit = takes_time or not self.task.is_test
         if self.stops_unit:
             unit.stop_for_task()
         if self.age_trigger:
-            self.age_trigger.count_afresh()
+            self.age_trigger.restart_count()
 
     def _end(self) -> None:
         unit = self.unit
-        self.log.note(Event.TASK_ENDED, unit.index, self.index)
+        self.log.record(Event.TASK_ENDED, unit.index, self.index)
         self.pending = False
         if not self.task.is_test:
             unit.restore(self.spec, unit.ageing.modes, fixes=self.spec.restores == NEW)
-        elif unit.failure and not unit.known_failed and self._finds():
-            self.log.note(Event.FAILURE_FOUND, unit.index, unit.failure.index)
+        elif unit.failure and not unit.known_failed and self._finds_failure():
+            self.log.record(Event.FAILURE_FOUND, unit.index, unit.failure.index)
             unit.reveal_failure()
         if self.stops_unit and not unit.failure:
             unit.return_to_service()
         if self.age_trigger:
-            self.age_trigger.disturb()
+            self.age_trigger.reschedule()
 
 
 class Backlog:
@@ -182,7 +184,7 @@ class Backlog:
             self._process.interrupt()
             self._process = None
 
-    def _work_through(self) -> Steps:
+    def _work_through(self) -> ProcessSteps:
         try:
             while self.waiting:
                 yield from self.waiting[0].carry_out()

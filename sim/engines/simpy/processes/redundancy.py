@@ -7,31 +7,33 @@ from typing import TYPE_CHECKING
 import simpy
 
 from sim.engines.histories import Event
-from sim.engines.simpy.core.clock import Bell, Step, Steps
+from sim.engines.simpy.core.clock import ProcessSteps, Signal, Step
 from sim.engines.simpy.core.diagram import Block
-from sim.engines.simpy.processes.units import IDLE, OUT, RUNNING, STARTING, Unit
+from sim.engines.simpy.processes.units import IDLE, OUT_OF_SERVICE, RUNNING, STARTING, Unit
 
 if TYPE_CHECKING:
     from sim.engines.simpy.history import History
 
 
 class Standby:
+    """The process of a standby block: it starts idle units, in order, whenever too few are running."""
+
     def __init__(self, history: History, block: Block, rank: int) -> None:
         self._need = block.spec.need
         self._starters = {history.units[member]: Starter(history.units[member]) for member in block.spec.members}
         for unit in self._starters:
             unit.standby = self
-        self._bell = Bell(history.clock, Step.STANDBY, rank)
+        self._signal = Signal(history.clock, Step.STANDBY, rank)
         history.clock.process(self._keep_enough_running())
 
-    def hear_of_change(self, unit: Unit, before: str) -> None:
-        if before is STARTING and unit.state is OUT:
+    def on_state_change(self, unit: Unit, before: str) -> None:
+        if before is STARTING and unit.state is OUT_OF_SERVICE:
             self._starters[unit].abort()
-        self._bell.ring()
+        self._signal.notify()
 
-    def _keep_enough_running(self) -> Steps:
+    def _keep_enough_running(self) -> ProcessSteps:
         while True:
-            yield self._bell.wait()
+            yield self._signal.wait()
             missing = self._need - sum(unit.state in (RUNNING, STARTING) for unit in self._starters)
             for unit, starter in self._starters.items():
                 if missing > 0 and unit.state is IDLE and starter.start():
@@ -58,16 +60,16 @@ class Starter:
         if end <= clock.instant_end:
             unit.run()
         else:
-            unit.log.note(Event.STARTING, unit.index)
+            unit.log.record(Event.STARTING, unit.index)
             unit.enter(STARTING)
-            self._process = clock.process(self._run_up(end))
+            self._process = clock.process(self._start_up(end))
         return True
 
     def abort(self) -> None:
         if self._process:
             self._process.interrupt()
 
-    def _run_up(self, end: float) -> Steps:
+    def _start_up(self, end: float) -> ProcessSteps:
         try:
             yield self._unit.clock.at(end, Step.ENDS, 2 * self._unit.index + 1)  # just after the unit's work
         except simpy.Interrupt:
@@ -76,19 +78,21 @@ class Starter:
 
 
 class LoadSharing:
+    """A block whose running units share a load, so that each one's rates depend on how many run."""
+
     def __init__(self, history: History, block: Block) -> None:
         self._block = block
         units = [history.units[member] for member in block.spec.members]
         for unit in units:
             unit.sharing = self
-            unit.watchers.append(lambda: history.review_pace(units))
+            unit.listeners.append(lambda: history.update_rates_later(units))
 
-    def pace(self) -> tuple[float, float]:
-        return shared_pace(self._block)
+    def rates(self) -> tuple[float, float]:
+        return shared_rates(self._block)
 
 
-def shared_pace(block: Block) -> tuple[float, float]:
-    """The ageing speed and hazard factor of a running unit: one of them is (load / units running)^exponent."""
+def shared_rates(block: Block) -> tuple[float, float]:
+    """The ageing rate and hazard factor of a running unit: one of them is (load / units running)^exponent."""
     spec = block.spec
-    strain = (spec.load / block.members_up) ** spec.exponent
-    return (strain, 1.0) if spec.accelerated else (1.0, strain)
+    load_factor = (spec.load / block.members_up) ** spec.exponent
+    return (load_factor, 1.0) if spec.accelerated else (1.0, load_factor)

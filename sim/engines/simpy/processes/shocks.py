@@ -5,15 +5,16 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from sim.engines.histories import Event
-from sim.engines.simpy.core.clock import Step, Steps
-from sim.engines.simpy.processes.units import OUT
+from sim.engines.simpy.core.clock import ProcessSteps, Step
+from sim.engines.simpy.processes.units import OUT_OF_SERVICE
 from sim.model.plant import PlantShock
 
 if TYPE_CHECKING:
     from sim.engines.simpy.history import History
 
 
-def strike(history: History, index: int, spec: PlantShock) -> Steps:
+def apply_shocks(history: History, index: int, spec: PlantShock) -> ProcessSteps:
+    """The process of one common cause: wait for each shock, and fail the units that it hits."""
     clock, draws = history.clock, history.draws
     interval = draws.durations(spec.interval, spec.name, "interval")
     targets = [
@@ -22,8 +23,8 @@ def strike(history: History, index: int, spec: PlantShock) -> Steps:
     ]
     while True:
         yield clock.at(clock.now + interval(), Step.SHOCKS, index)
-        history.log.note(Event.SHOCK, index)
+        history.log.record(Event.SHOCK, index)
         for unit, mode, is_hit in targets:
-            # Drawn first, so that a unit's luck does not depend on what it was doing at earlier shocks.
-            if is_hit() and unit.state is not OUT and not history.judge.ages_stopped:
+            # Drawn first, so that a unit's random numbers do not depend on what it was doing at earlier shocks.
+            if is_hit() and unit.state is not OUT_OF_SERVICE and not history.monitor.ages_stopped:
                 unit.fail(unit.ageing.modes[mode], Event.FAILED_BY_SHOCK)

@@ -1,4 +1,4 @@
-"""The processes that make tasks fall due: by the calendar, by age, and on a failure of the system."""
+"""The processes that make maintenance tasks fall due: on a schedule, by age, and on a failure of the system."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import simpy
 
-from sim.engines.simpy.core.clock import Clock, Sleeper, Step, Steps
+from sim.engines.simpy.core.clock import Clock, ProcessSteps, Reschedulable, Step
 from sim.engines.simpy.processes.jobs import Task
 from sim.model.plant import PlantTask
 
@@ -31,32 +31,32 @@ def plan_maintenance(history: History) -> None:
         elif spec.on_system_failure:
             clock.process(_take_opportunities(history, tasks))
         else:
-            clock.process(_follow_calendar(clock, _calendar(spec), tasks))
+            clock.process(_follow_schedule(clock, _due_times(spec), tasks))
 
 
-def _calendar(spec: PlantTask) -> Iterable[float]:
+def _due_times(spec: PlantTask) -> Iterable[float]:
     if spec.every is None or spec.first is None:
         return spec.at
     return (spec.first + period * spec.every for period in count())  # adding the periods up would drift
 
 
-def _follow_calendar(clock: Clock, times: Iterable[float], tasks: list[Task]) -> Steps:
+def _follow_schedule(clock: Clock, times: Iterable[float], tasks: list[Task]) -> ProcessSteps:
     for time in times:
         yield clock.at(time, Step.TASKS, tasks[0].rank)
         for task in tasks:
             task.fall_due()
 
 
-def _take_opportunities(history: History, tasks: list[Task]) -> Steps:
+def _take_opportunities(history: History, tasks: list[Task]) -> ProcessSteps:
     while True:
-        yield history.judge.opportunity
+        yield history.monitor.opportunity
         chosen = [task for task in tasks if not task.unit.known_failed]
         yield history.clock.turn(Step.TASKS, tasks[0].rank)
         for task in chosen:
             task.fall_due()
 
 
-class AgeTrigger(Sleeper):
+class AgeTrigger(Reschedulable):
     """Makes a task fall due each time that the first mode of its unit has gained so much age."""
 
     def __init__(self, task: Task, gain: float) -> None:
@@ -64,18 +64,18 @@ class AgeTrigger(Sleeper):
         self._task, self._ageing = task, task.unit.ageing
         self._gain = self._due_age = gain
 
-    def count_afresh(self) -> None:
+    def restart_count(self) -> None:
         self._due_age = self._ageing.age() + self._gain
-        self.disturb()
+        self.reschedule()
 
-    def _watch(self) -> Steps:
+    def _watch(self) -> ProcessSteps:
         while True:
             try:
-                self.asleep = True
+                self.is_waiting = True
                 yield self._task.clock.at(self._due_time(), Step.TASKS, self._task.rank)
             except simpy.Interrupt:
                 continue
-            self.asleep = False
+            self.is_waiting = False
             self._task.fall_due()
 
     def _due_time(self) -> float:

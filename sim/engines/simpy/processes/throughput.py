@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.engines.limits import SHORTFALL
-from sim.engines.simpy.core.clock import Bell, Step, Steps
+from sim.engines.simpy.core.clock import ProcessSteps, Signal, Step
 from sim.engines.simpy.core.network import maximum_flow
 from sim.model.plant import PlantDemand, Structure
 
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 
 class DemandProfile:
+    """Demand over time: levels that each hold for one step, and then repeat."""
+
     def __init__(self, demand: PlantDemand) -> None:
         self._levels = np.array(demand.levels, float)
         self._step = demand.step
@@ -35,7 +37,7 @@ class DemandProfile:
         return np.maximum(self._levels - capacity, 0.0), (capacity < self._levels * (1 - SHORTFALL)).astype(float)
 
     def _integral(self, rates: NDArray[np.float64], start: float, end: float) -> float:
-        """Of a rate that is given for each row of the profile, and repeats as the profile does."""
+        """The integral of a rate that is given for each row of the profile, and repeats as the profile does."""
         step, rows = self._step, len(rates)
         first, last = int(start // step), int(end // step)
         if first == last or rows == 1:
@@ -47,15 +49,17 @@ class DemandProfile:
         return float(ends + step * (between + (cycles * rates.sum() if cycles else 0.0)))
 
 
-class Meter:
+class ThroughputMeter:
+    """The process that follows the system's capacity, and adds up the demand that is not met."""
+
     def __init__(self, history: History, demand: DemandProfile) -> None:
         self._history, self._clock, self._demand = history, history.clock, demand
         self.unserved = self.shortfall_time = 0.0
         self._capacity = 0.0
         self._since = self._clock.counted_time
-        self._bell = Bell(self._clock, Step.AFTERMATH)
+        self._signal = Signal(self._clock, Step.UPDATES)
         for unit in history.units:
-            unit.watchers.append(self._bell.ring)
+            unit.listeners.append(self._signal.notify)
         self._clock.process(self._follow_capacity())
 
     def read(self) -> None:
@@ -65,9 +69,9 @@ class Meter:
         self.shortfall_time += shortfall_time
         self._since = self._clock.counted_time
 
-    def _follow_capacity(self) -> Steps:
+    def _follow_capacity(self) -> ProcessSteps:
         while True:
-            yield self._bell.wait()
+            yield self._signal.wait()
             self.read()
             self._capacity = self._system_capacity()
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Final
 import simpy
 
 from sim.engines.histories import Event
-from sim.engines.simpy.core.clock import Sleeper, Step, Steps
+from sim.engines.simpy.core.clock import ProcessSteps, Reschedulable, Step
 from sim.engines.simpy.core.diagram import Node
-from sim.engines.simpy.core.statistics import Level
+from sim.engines.simpy.core.statistics import TimeWeighted
 from sim.engines.simpy.processes.ageing import Ageing, Mode
 from sim.engines.simpy.processes.jobs import Backlog, Repair
 from sim.model.plant import PlantJob, PlantUnit
@@ -24,10 +24,12 @@ if TYPE_CHECKING:
 RUNNING: Final = "running"
 IDLE: Final = "idle"
 STARTING: Final = "starting"
-OUT: Final = "out of service"  # failed or being worked on
+OUT_OF_SERVICE: Final = "out of service"  # failed or being worked on
 
 
 class Unit(Node):
+    """One unit of the plant, with its state, its ages and the process that fails and repairs it."""
+
     def __init__(self, history: History, index: int, spec: PlantUnit, idle: bool) -> None:
         super().__init__(up=not idle)
         self.history, self.clock, self.log = history, history.clock, history.log
@@ -50,25 +52,25 @@ class Unit(Node):
         self.age_triggers: list[AgeTrigger] = []
 
         # The latest rounds in which it stopped running, did so for a task, and failed or was worked on.
-        self.stopped_in = self.taken_in = self.active_in = -1
+        self.stopped_round = self.task_stop_round = self.active_round = -1
 
         self.failures = self.events = 0
         self.cost = self.outages = self.outage_time = 0.0
-        self.downtime = Level(self.clock)
+        self.downtime = TimeWeighted(self.clock)
 
-        self._life = Sleeper(self.clock, self._live())
+        self._process = Reschedulable(self.clock, self._life_cycle())
         if idle:
-            self.log.note(Event.IDLE, index)
+            self.log.record(Event.IDLE, index)
 
     def _modes(self) -> list[Mode]:
         draws, age = self.history.draws, self.component.age
         return [
-            Mode(index, draws.laws.of(mode.life), mode.hidden, age, draws.uniforms(self.name, "life", mode.name))
+            Mode(index, draws.numeric(mode.life), mode.hidden, age, draws.uniforms(self.name, "life", mode.name))
             for index, mode in enumerate(self.component.modes)
         ]
 
-    def _live(self) -> Steps:
-        self.ageing.begin(*self.pace())
+    def _life_cycle(self) -> ProcessSteps:
+        self.ageing.begin(*self.rates())
         while True:
             if self.failure and self.known_failed:
                 repair = self._repairs[self.failure.index]
@@ -76,21 +78,21 @@ class Unit(Node):
                     return
                 yield from repair.carry_out()
             try:
-                self._life.asleep = True
+                self._process.is_waiting = True
                 yield self.clock.at(self.ageing.failure_time(), Step.FAILURES, self.index)
             except simpy.Interrupt:
                 continue  # its hazard has changed, or it has failed in some other way
-            self._life.asleep = False
+            self._process.is_waiting = False
             self.fail(self.ageing.wear_out(), Event.FAILED)
 
     def fail(self, mode: Mode, how: Event) -> None:
-        self.log.note(how, self.index, mode.index)
-        self.failure, self.active_in = mode, self.clock.round
-        self.failures += self.clock.counts
-        self.enter(OUT)
-        self.history.judge.hear_of_failure(mode.hidden)
+        self.log.record(how, self.index, mode.index)
+        self.failure, self.active_round = mode, self.clock.round
+        self.failures += self.clock.counting
+        self.enter(OUT_OF_SERVICE)
+        self.history.monitor.on_failure(mode.hidden)
         if mode.hidden:
-            self.replan()
+            self.reschedule()
         else:
             self.reveal_failure()
 
@@ -98,82 +100,81 @@ class Unit(Node):
         self.known_failed = True
         if self.backlog.waiting:
             self.backlog.drop()
-        self.replan()
+        self.reschedule()
 
     def stop_for_task(self) -> None:
         if self.state is RUNNING:
-            self.taken_in = self.clock.round
-        if self.state is not OUT:
-            self.log.note(Event.STOPPED, self.index)
-            self.enter(OUT)
+            self.task_stop_round = self.clock.round
+        if self.state is not OUT_OF_SERVICE:
+            self.log.record(Event.STOPPED, self.index)
+            self.enter(OUT_OF_SERVICE)
 
     def restore(self, job: PlantJob, modes: list[Mode], fixes: bool) -> None:
         """Apply a finished job to these modes. If it `fixes`, the unit is no longer failed."""
         if fixes:
             self.failure, self.known_failed = None, False
         for mode in modes:
-            mode.restore(job, self.ageing.factor, mode is self.failure)
+            mode.restore(job, self.ageing.hazard_factor, mode is self.failure)
         if self.age_triggers and job.restores != MINIMAL and modes[0].index == 0:
             for trigger in self.age_triggers:
-                trigger.count_afresh()
+                trigger.restart_count()
         if self.condition and job.restores == NEW:
             self.condition.move_to(0)
 
     def return_to_service(self) -> None:
         if self.standby:
-            self.log.note(Event.IDLE, self.index)
+            self.log.record(Event.IDLE, self.index)
             self.enter(IDLE)
         else:
             self.run()
         if self.age_triggers:
-            self.replan()  # even a unit that does not age may be overdue
+            self.reschedule()  # even a unit that does not age may be overdue
 
     def run(self) -> None:
-        self.log.note(Event.RUNNING, self.index)
+        self.log.record(Event.RUNNING, self.index)
         self.enter(RUNNING)
 
     def enter(self, state: str) -> None:
         before, self.state = self.state, state
-        if state is OUT or before is OUT:
+        if state is OUT_OF_SERVICE or before is OUT_OF_SERVICE:
             self.events += 1
-            self.downtime.add(1 if state is OUT else -1)
+            self.downtime.add(1 if state is OUT_OF_SERVICE else -1)
         if before is RUNNING:
-            self.stopped_in = self.clock.round
+            self.stopped_round = self.clock.round
         if state is RUNNING or before is RUNNING:
             self.flip()
         if self.standby:
-            self.standby.hear_of_change(self, before)
-        self.adjust_pace()
+            self.standby.on_state_change(self, before)
+        self.update_rates()
 
-    def pace(self) -> tuple[float, float]:
-        """The ageing speed and the hazard factor that the present state of the plant implies."""
-        if self.state is OUT:
-            return 0.0, self.ageing.factor
+    def rates(self) -> tuple[float, float]:
+        """The ageing rate and the hazard factor that the present state of the plant implies."""
+        if self.state is OUT_OF_SERVICE:
+            return 0.0, self.ageing.hazard_factor
         if self.state is not RUNNING:
-            speed, factor = self.component.dormancy, 1.0
+            rate, factor = self.component.dormancy, 1.0
         elif self.sharing:
-            speed, factor = self.sharing.pace()
+            rate, factor = self.sharing.rates()
         else:
-            speed = factor = 1.0
+            rate = factor = 1.0
         if self.condition:
-            factor *= self.condition.factor()
-        return 0.0 if self.history.judge.ages_stopped else speed, factor
+            factor *= self.condition.hazard_factor()
+        return 0.0 if self.history.monitor.ages_stopped else rate, factor
 
-    def adjust_pace(self) -> None:
-        speed, factor = self.pace()
-        if speed != self.ageing.speed or factor != self.ageing.factor:
-            self.ageing.set_pace(speed, factor)
-            self.replan()
+    def update_rates(self) -> None:
+        rate, factor = self.rates()
+        if rate != self.ageing.rate or factor != self.ageing.hazard_factor:
+            self.ageing.set_rates(rate, factor)
+            self.reschedule()
 
     def intensity(self) -> float:
-        speed, factor = self.pace()
-        return self.ageing.hazard() * speed * factor if speed > 0 else 0.0
+        return self.ageing.intensity(*self.rates())
 
-    def replan(self) -> None:
-        """Interrupt the processes that are waiting for this unit to reach some age."""
-        self._life.disturb()
+    def reschedule(self) -> None:
+        """Make the processes that wait for this unit to reach some age work out their times again."""
+        self._process.reschedule()
         for trigger in self.age_triggers:
-            trigger.disturb()
+            trigger.reschedule()
 
     def totals(self) -> list[float]:
         """In the order of `UnitTotal`."""

@@ -1,27 +1,31 @@
-"""Which failures an outage is put down to, and which further failures could join them."""
+"""Which failures an outage is attributed to, and which further failures could join them.
 
-from __future__ import annotations
+Origins are passed on, so that an outage is also attributed to failures that led to it and have since been repaired.
+"""
 
-from sim.engines.compiled.kernel.entities import NATURAL, REPAIR, STARTING, Block, Job, Order, Standby
-from sim.engines.compiled.kernel.index_set import enrol
-from sim.engines.compiled.kernel.state import Chain, World
+from sim.engines.compiled.kernel.entities import REPAIR, STARTING, UNFORCED, Block, Job, Standby, WorkOrder
+from sim.engines.compiled.kernel.index_set import add
+from sim.engines.compiled.kernel.state import ForcedSequence, SimulationState
 
 
-def marks_of_outage(world: World) -> int:
-    """The marks of the failed units in one cut: from the system down, a series' first down member, else all of them."""
-    parts = world.parts
-    _select_only_system(world)
-    for number in range(len(parts.blocks) - 1, -1, -1):
-        if parts.blocks[number].node.selected:
-            _select_down_members(parts.blocks[number])
-    marks = 0
-    for unit in parts.units:
+def outage_origins(state: SimulationState) -> int:
+    """The origins of the failed units in one cut set.
+
+    The cut set is found from the system down: the first down member of a series block, and all those of any other.
+    """
+    plant = state.plant
+    _select_only_system(state)
+    for number in range(len(plant.blocks) - 1, -1, -1):
+        if plant.blocks[number].node.selected:
+            _select_down_members(plant.blocks[number])
+    origins = 0
+    for unit in plant.units:
         if unit.node.selected and unit.failed_mode is not None:
-            marks |= unit.marks
+            origins |= unit.origins
         standby = unit.standby
         if unit.node.selected and standby is not None:
-            marks |= standby.marks
-    return marks
+            origins |= standby.origins
+    return origins
 
 
 def _select_down_members(block: Block) -> None:
@@ -32,65 +36,68 @@ def _select_down_members(block: Block) -> None:
                 return
 
 
-def select_likely_partners(world: World) -> None:
-    """Select the units that no series block separates from those that the chain has failed."""
-    parts = world.parts
-    for unit in parts.units:
-        unit.node.holds_chain = world.marked_units.listed[unit.number]
-    for block in parts.blocks:
-        block.node.holds_chain = False
+def select_likely_partners(state: SimulationState) -> None:
+    """Select the units that no series block separates from those that were forced to fail."""
+    plant = state.plant
+    for unit in plant.units:
+        unit.node.has_forced_unit = state.forced_units.contains[unit.number]
+    for block in plant.blocks:
+        block.node.has_forced_unit = False
         for member in block.members:
-            block.node.holds_chain |= member.holds_chain
-    _select_only_system(world)
-    for number in range(len(parts.blocks) - 1, -1, -1):
-        block = parts.blocks[number]
+            block.node.has_forced_unit |= member.has_forced_unit
+    _select_only_system(state)
+    for number in range(len(plant.blocks) - 1, -1, -1):
+        block = plant.blocks[number]
         if block.node.selected:
             for member in block.members:
-                member.selected |= member.holds_chain or not (block.is_series and block.node.holds_chain)
+                member.selected |= member.has_forced_unit or not (block.is_series and block.node.has_forced_unit)
 
 
-def _select_only_system(world: World) -> None:
-    for unit in world.parts.units:
+def _select_only_system(state: SimulationState) -> None:
+    for unit in state.plant.units:
         unit.node.selected = False
-    for block in world.parts.blocks:
+    for block in state.plant.blocks:
         block.node.selected = False
-    world.parts.system.selected = True
+    state.plant.system.selected = True
 
 
-def pass_marks_on(world: World, chain: Chain) -> None:
-    """At the end of a round. A failed unit that waits takes on the marks of what it waits for."""
-    for store in world.parts.stores:
-        if store.on_hand >= chain.well_stocked[store.number]:
-            store.marks = 0
+def propagate_origins(state: SimulationState, sequence: ForcedSequence) -> None:
+    """Give each failed unit that waits the origins of what it waits for. Called at the end of a round."""
+    for store in state.plant.stores:
+        if store.on_hand >= sequence.well_stocked[store.number]:
+            store.origins = 0
         order = store.queue.first
         while order is not None:
-            _mark(world, order, store.marks)
+            _add_origins(state, order, store.origins)
             order = order.behind
-    for crew in world.parts.crews:
+    for crew in state.plant.crews:
         order = crew.queue.first
         while order is not None:
-            _mark(world, order, _marks_of_other_repairs(world, chain, order.job))
+            _add_origins(state, order, _origins_of_other_repairs(state, sequence, order.job))
             order = order.behind
-    for standby in world.parts.standbys:
-        if standby.marks != 0 and _is_settled(standby):
-            standby.marks = 0
+    for standby in state.plant.standbys:
+        if standby.origins != 0 and _is_settled(standby):
+            standby.origins = 0
 
 
-def _mark(world: World, order: Order, marks: int) -> None:
+def _add_origins(state: SimulationState, order: WorkOrder, origins: int) -> None:
     if order.job.kind == REPAIR:
-        order.unit.marks |= marks
-        if marks > NATURAL:
-            enrol(world.marked_units, order.unit.number)
+        order.unit.origins |= origins
+        if origins > UNFORCED:
+            add(state.forced_units, order.unit.number)
 
 
-def _marks_of_other_repairs(world: World, chain: Chain, waiting: Job) -> int:
-    """Of those that occupy its crew. A wait behind the same repair is about as long as its own, so adds little."""
-    marks = 0
-    for unit in world.parts.units:
+def _origins_of_other_repairs(state: SimulationState, sequence: ForcedSequence, waiting: Job) -> int:
+    """The origins of the other kinds of repair that occupy this job's crew.
+
+    A wait behind the same repair is about as long as the job itself, so it adds little.
+    """
+    origins = 0
+    for unit in state.plant.units:
         work = unit.work
         if work is not None and work.job.kind == REPAIR and work.job.crew is waiting.crew and work.job is not waiting:
-            marks |= unit.marks * chain.traced_units[unit.number]
-    return marks
+            origins |= unit.origins * sequence.traced_units[unit.number]
+    return origins
 
 
 def _is_settled(standby: Standby) -> bool:

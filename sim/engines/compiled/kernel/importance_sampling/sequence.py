@@ -1,22 +1,20 @@
-"""Growing the chain of forced events by one link, with the weight that keeps the estimate unbiased.
+"""Extending the sequence of forced events by one, with the weight that keeps the estimate unbiased.
 
-The window runs from the chain's last link until one of its failures is put right. For any function g of the history,
+The window runs from the last forced event until a forced failure is repaired. For any function g of the history,
 
     E[Σ over a cause's occurrences in the window of g] = E[∫ over the window of g(with it forced there) d(exposure)].
 
 So a cause chosen with probability π, and forced at a uniform point of its exposure m in the window, has weight m/π.
 """
 
-from __future__ import annotations
-
 import math
 
 from sim.engines.compiled.kernel.ageing import present_age
 from sim.engines.compiled.kernel.draws import draw_uniform
-from sim.engines.compiled.kernel.entities import NATURAL, Cause
+from sim.engines.compiled.kernel.entities import UNFORCED, FailureCause
 from sim.engines.compiled.kernel.importance_sampling.attribution import select_likely_partners
-from sim.engines.compiled.kernel.importance_sampling.forcing import mark_of
-from sim.engines.compiled.kernel.state import MOST_LINKS, Chain, World
+from sim.engines.compiled.kernel.importance_sampling.forcing import origin_bit
+from sim.engines.compiled.kernel.state import MOST_FORCED, ForcedSequence, SimulationState
 from sim.sampling.distributions import cumulative_hazard
 
 # Half of the choices go evenly to the likely causes, so that a very rare one that matters is not missed, and half by
@@ -26,107 +24,111 @@ _EVENLY, _BY_EXPOSURE, _TO_ANY, _TO_ANY_IF_SHARING = 0.5, 0.5, 0.02, 0.5
 _LEAST_CHANCE_TO_GO_ON = 0.2
 
 
-def all_marks(chain: Chain) -> int:
-    return mark_of(chain.length) - mark_of(0)
+def all_origins(sequence: ForcedSequence) -> int:
+    return origin_bit(sequence.length) - origin_bit(0)
 
 
-def is_chain_open(world: World) -> bool:
-    """Whether every link still has a unit failed, a store short or a standby block unsettled."""
-    marks = 0
-    for store in world.parts.stores:
-        marks |= store.marks
-    for standby in world.parts.standbys:
-        marks |= standby.marks
-    for place in range(world.marked_units.size):
-        unit = world.parts.units[world.marked_units.numbers[place]]
+def is_window_open(state: SimulationState) -> bool:
+    """Whether every forced event still has a unit failed, a store short or a standby block unsettled."""
+    origins = 0
+    for store in state.plant.stores:
+        origins |= store.origins
+    for standby in state.plant.standbys:
+        origins |= standby.origins
+    for place in range(state.forced_units.size):
+        unit = state.plant.units[state.forced_units.indices[place]]
         if unit.failed_mode is not None:
-            marks |= unit.marks
-    return marks & ~NATURAL == all_marks(world.batch.chain)
+            origins |= unit.origins
+    return origins & ~UNFORCED == all_origins(state.batch.sequence)
 
 
-def open_window(world: World) -> None:
-    select_likely_partners(world)
-    world.batch.chain.wanders = _is_wandering(world)
-    for cause in world.parts.causes:
+def open_window(state: SimulationState) -> None:
+    select_likely_partners(state)
+    state.batch.sequence.is_recovering = _is_recovering(state)
+    for cause in state.plant.causes:
         unit = cause.unit
         cause.is_likely = unit is None or unit.node.selected
         if cause.mode is not None or cause.shock is not None:
-            cause.window_start = _exposure(world, cause)
+            cause.window_start = _exposure(state, cause)
 
 
-def _is_wandering(world: World) -> bool:
-    """Whether several of the chain's failures have been put right, and not because it is emptying a store."""
-    for store in world.parts.stores:
-        if store.marks > NATURAL:
+def _is_recovering(state: SimulationState) -> bool:
+    """Whether several of the forced failures have been repaired, and not because it is emptying a store."""
+    for store in state.plant.stores:
+        if store.origins > UNFORCED:
             return False
     failed = 0
-    for place in range(world.marked_units.size):
-        failed += world.parts.units[world.marked_units.numbers[place]].failed_mode is not None
-    return world.batch.chain.length - failed >= 2
+    for place in range(state.forced_units.size):
+        failed += state.plant.units[state.forced_units.indices[place]].failed_mode is not None
+    return state.batch.sequence.length - failed >= 2
 
 
-def _exposure(world: World, cause: Cause) -> float:
+def _exposure(state: SimulationState, cause: FailureCause) -> float:
     unit, mode, shock = cause.unit, cause.mode, cause.shock
     if shock is not None:
-        return cause.spent + min(cumulative_hazard(shock.interval, world.now - shock.last_time), cause.wait)
+        return cause.past_exposure + min(cumulative_hazard(shock.interval, state.now - shock.last_time), cause.wait)
     if unit is None or mode is None:
-        return cause.spent
+        return cause.past_exposure
     if mode.worn_out:
-        return cause.spent + cause.wait
-    left = (mode.threshold - cumulative_hazard(mode.life, present_age(world, unit, mode))) * unit.factor
-    return cause.spent + (cause.wait - max(left, 0.0))
+        return cause.past_exposure + cause.wait
+    left = (mode.threshold - cumulative_hazard(mode.life, present_age(state, unit, mode))) * unit.hazard_factor
+    return cause.past_exposure + (cause.wait - max(left, 0.0))
 
 
-def add_link(world: World, chain: Chain) -> bool:
-    """Close the window and choose the next link. False where the chain ends here."""
-    exposure = _close_window(world, chain)
-    if chain.exposed == 0 or chain.length == MOST_LINKS:
+def extend_sequence(state: SimulationState, sequence: ForcedSequence) -> bool:
+    """Close the window and choose the next forced event. False where the sequence ends here."""
+    exposure = _close_window(state, sequence)
+    if sequence.exposed == 0 or sequence.length == MOST_FORCED:
         return False
-    # Once the system has been brought down, or the chain wanders, further failures add little: play Russian roulette.
-    chance_to_go_on = min(max(exposure, _LEAST_CHANCE_TO_GO_ON), 1.0) if chain.has_scored or chain.wanders else 1.0
-    if draw_uniform(world, chain.stream) >= chance_to_go_on:
+    # Once the system has been brought down, or is recovering, further failures add little: play Russian roulette.
+    adds_little = sequence.has_scored or sequence.is_recovering
+    chance_to_go_on = min(max(exposure, _LEAST_CHANCE_TO_GO_ON), 1.0) if adds_little else 1.0
+    if draw_uniform(state, sequence.stream) >= chance_to_go_on:
         return False
-    to_any = _TO_ANY_IF_SHARING if len(world.parts.crews) + len(world.parts.stores) > 0 else _TO_ANY
-    total = to_any + (_EVENLY + _BY_EXPOSURE) * (chain.likely > 0)
-    rest = total * draw_uniform(world, chain.stream)
-    for cause in world.parts.causes:
-        share = _share(chain, cause, to_any)
+    to_any = _TO_ANY_IF_SHARING if len(state.plant.crews) + len(state.plant.stores) > 0 else _TO_ANY
+    total = to_any + (_EVENLY + _BY_EXPOSURE) * (sequence.likely > 0)
+    rest = total * draw_uniform(state, sequence.stream)
+    for cause in state.plant.causes:
+        share = _share(sequence, cause, to_any)
         rest -= share
         if rest < 0.0:
-            chain.weight *= cause.window * total / (share * chance_to_go_on)
-            chain.causes[chain.length] = cause.number
-            chain.levels[chain.length] = cause.window_start + cause.window * _point_in_window(world, chain)
-            chain.length += 1
+            sequence.weight *= cause.window * total / (share * chance_to_go_on)
+            sequence.causes[sequence.length] = cause.number
+            sequence.levels[sequence.length] = cause.window_start + cause.window * _point_in_window(state, sequence)
+            sequence.length += 1
             return True
     return False
 
 
-def _point_in_window(world: World, chain: Chain) -> float:
-    """Early points leave more time for further links, so after the first link s has the density (1 + 3(1 − s)²)/2."""
-    point = draw_uniform(world, chain.stream)
-    if chain.length == 0:
+def _point_in_window(state: SimulationState, sequence: ForcedSequence) -> float:
+    """Draw the share s of the window at which to force the next event.
+
+    Early points leave more time for further failures, so after the first event s has the density (1 + 3(1 − s)²)/2.
+    """
+    point = draw_uniform(state, sequence.stream)
+    if sequence.length == 0:
         return point
-    if draw_uniform(world, chain.stream) < 0.5:
+    if draw_uniform(state, sequence.stream) < 0.5:
         point = 1.0 - math.exp(math.log(point) / 3.0)
-    chain.weight *= 2.0 / (1.0 + 3.0 * (1.0 - point) * (1.0 - point))
+    sequence.weight *= 2.0 / (1.0 + 3.0 * (1.0 - point) * (1.0 - point))
     return point
 
 
-def _close_window(world: World, chain: Chain) -> float:
-    chain.exposed, chain.likely, chain.likely_exposure = 0, 0, 0.0
-    for cause in world.parts.causes:
-        cause.window = max(_exposure(world, cause) - cause.window_start, 0.0)
+def _close_window(state: SimulationState, sequence: ForcedSequence) -> float:
+    sequence.exposed, sequence.likely, sequence.likely_exposure = 0, 0, 0.0
+    for cause in state.plant.causes:
+        cause.window = max(_exposure(state, cause) - cause.window_start, 0.0)
         if cause.window > 0.0:
-            chain.exposed += 1
-            chain.likely += cause.is_likely
-            chain.likely_exposure += cause.window * cause.is_likely
-    return chain.likely_exposure
+            sequence.exposed += 1
+            sequence.likely += cause.is_likely
+            sequence.likely_exposure += cause.window * cause.is_likely
+    return sequence.likely_exposure
 
 
-def _share(chain: Chain, cause: Cause, to_any: float) -> float:
+def _share(sequence: ForcedSequence, cause: FailureCause, to_any: float) -> float:
     if cause.window == 0.0:
         return 0.0
-    share = to_any / chain.exposed
+    share = to_any / sequence.exposed
     if cause.is_likely:
-        share += _EVENLY / chain.likely + _BY_EXPOSURE * cause.window / chain.likely_exposure
+        share += _EVENLY / sequence.likely + _BY_EXPOSURE * cause.window / sequence.likely_exposure
     return share
