@@ -134,8 +134,10 @@ def _cumulative_hazard(law: kinds.Distribution, t: Floats) -> Floats:
 
             shape = ((law.mode - law.low) / (law.high - law.low), law.low, law.high - law.low)
             hazard = _from_tails(triang.cdf(t, *shape), triang.sf(t, *shape))
-        case _:
+        case kinds.Fixed() | kinds.Empirical():
             raise NoExactMethod("a fixed or empirical life has no hazard")
+        case _:
+            raise NoExactMethod(f"it has no formula for the {law.tag} distribution")
     return np.asarray(hazard)
 
 

@@ -40,9 +40,9 @@ def fit_lives(lives: Lives, request: Request, time_unit: str | None) -> Findings
 
 
 def share_failed(fit: Fit, ages: Array) -> Array:
-    """F(t) = 1 − e^−H(t)."""
-    with np.errstate(all="ignore"):
-        return -np.expm1(-FAMILIES[fit.distribution].cumulative_hazard(ages, *fit.parameters.values()))
+    """F(t) of the fitted distribution."""
+    life = FAMILIES[fit.distribution].member(fit.parameters)
+    return np.asarray(life.cdf(ages) if life else ages * math.nan)
 
 
 def _candidates(name: str | None) -> list[str]:
@@ -64,7 +64,7 @@ def _fit_one(name: str, lives: Lives, confidence: float, time_unit: str | None) 
         return f"at least {len(axes)} failures are needed"
     if family.bounded and lives.upper.min() >= lives.lower.max():
         return "the records allow every life to be the same, so they show no range"
-    peak = maximise(Likelihood(_LogLikelihood(family, lives), axes), starts)
+    peak = maximise(Likelihood(_LogLikelihood(family, lives, [axis.name for axis in axes]), axes), starts)
     if peak.height == IMPOSSIBLE:
         return "no values of the parameters were found that allow these records"
     drop = allowed_drop(confidence, failures, len(axes))
@@ -82,8 +82,8 @@ def _fit_one(name: str, lives: Lives, confidence: float, time_unit: str | None) 
 class _LogLikelihood:
     """ln L = Σ count·[ln f(t), or ln S(lower), or ln(S(lower) − S(upper))] − Σ count·ln S(entry)."""
 
-    def __init__(self, family: Family, lives: Lives) -> None:
-        self._family = family
+    def __init__(self, family: Family, lives: Lives, keys: Sequence[str]) -> None:
+        self._family, self._keys = family, keys
         exact = lives.lower == lives.upper
         between = lives.failed & ~exact
         self._exact = lives.lower[exact], lives.count[exact]
@@ -94,14 +94,17 @@ class _LogLikelihood:
         self._survived = ages[counted], survivors[counted]
 
     def __call__(self, *values: float) -> float:
-        hazard = self._family.cumulative_hazard
+        life = self._family.member(dict(zip(self._keys, values, strict=True)))
+        if life is None:
+            return IMPOSSIBLE
+        hazard = life._cumulative_hazard
         ages, counts = self._exact
-        total = (counts * self._family.log_density(ages, *values)).sum()
+        total = (counts * life._log_density(ages)).sum()
         ages, counts = self._survived
-        total -= (counts * hazard(ages, *values)).sum()
+        total -= (counts * hazard(ages)).sum()
         lower, upper, counts = self._between
         if len(counts):
-            total += (counts * np.log(-np.expm1(hazard(lower, *values) - hazard(upper, *values)))).sum()
+            total += (counts * np.log(-np.expm1(hazard(lower) - hazard(upper)))).sum()
         return float(total)
 
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-_TIMES = {"mean", "scale", "sd", "low", "mode", "high"}
-_RATES = {"gompertz": {"c"}, "additive_weibull": {"a", "c"}}
+from sim.model.distributions import DISTRIBUTION, time_powers
 
 
 def life_yaml(name: str, parameters: Mapping[str, float], time_unit: str | None) -> str:
@@ -22,10 +21,7 @@ def life_yaml(name: str, parameters: Mapping[str, float], time_unit: str | None)
     elif name in ("lognormal", "power_law") and time_unit:
         remark = f"  # needs time_unit: {time_unit}"
 
-    def written(key: str, value: float) -> str:
-        if time_unit and key in _TIMES:
-            return f"{value:.6g} {time_unit}"
-        return f"{value:.6g} / 1 {time_unit}" if time_unit and key in _RATES.get(name, ()) else f"{value:.6g}"
-
-    keys = ", ".join(f"{key}: {written(key, value)}" for key, value in parameters.items())
+    units = {1: f" {time_unit}", -1: f" / 1 {time_unit}"}
+    suffixes = {key: units[power] for key, power in time_powers(DISTRIBUTION.by_tag[name]).items() if time_unit}
+    keys = ", ".join(f"{key}: {value:.6g}{suffixes.get(key, '')}" for key, value in parameters.items())
     return f"life: {{{name}: {{{keys}}}}}{remark}"

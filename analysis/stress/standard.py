@@ -1,4 +1,4 @@
-"""The stresses for a scenario that states no doubts: other times, a smaller crew, other shapes of life."""
+"""The stresses for a scenario that states no uncertainty: other times, a smaller crew, other shapes of life."""
 
 from __future__ import annotations
 
@@ -6,60 +6,38 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from analysis.stress.cases import Axis, Case
-from sim.model import distributions as laws
-from sim.model.distributions import Distribution
-from sim.model.plant import Plant, PlantComponent, PlantMode
+from sim.model.distributions import Distribution, Exponential, Lognormal, Weibull
+from sim.model.features import Site, with_distributions
+from sim.model.plant import Plant, PlantComponent, PlantMode, PlantTask
+from sim.notices import Notice
 from sim.sampling.distributions import age_at_hazard, numeric_form
 
 FACTOR = 1.5
 REACH = 4.0  # break points are sought from a stated value over this to the value times this
 
 _MOST_BARS = 40
-_LIFE, _REPAIR, _LEAD, _SHOCK = "life", "repair time", "lead time", "interval"
+_LIFE, _REPAIR, _LEAD = "life", "repair time", "lead time"
 _ALL = {_LIFE: "all lives", _REPAIR: "all repair times", _LEAD: "all lead times"}
-_TIMES = ("value", "scale", "mean", "sd", "low", "mode", "high")
 
 Change = Callable[[str, str, Distribution], Distribution]  # from the kind of time, its owner and its distribution
 
 
-def scaled(time: Distribution, factor: float) -> Distribution:
-    """The distribution of the time multiplied by `factor`."""
-    keys: dict[str, Any]
-    match time:
-        case laws.Exponential():
-            return laws.Exponential(rate=time.rate / factor)
-        case laws.Lognormal():
-            return laws.Lognormal(mu=time.mu + math.log(factor), sigma=time.sigma)
-        case laws.PowerLaw():
-            keys = {"rate": time.rate / factor**time.shape}
-        case laws.AdditiveWeibull():
-            keys = {"a": time.a / factor, "c": time.c / factor}
-        case laws.Gompertz():
-            keys = {"c": time.c / factor}
-        case laws.Empirical():
-            keys = {"values": tuple(value * factor for value in time.values)}
-        case _:
-            keys = {key: getattr(time, key) * factor for key in _TIMES if key in type(time).model_fields}
-    return type(time).model_construct(**{key: getattr(time, key) for key in type(time).model_fields} | keys)
-
-
 def mean_life(life: Distribution) -> float:
-    """∫ H⁻¹(x)·e^(−x) dx, summed over a grid in log x."""
+    """The mean, as ∫ H⁻¹(x)·e^(−x) dx, summed over a grid in log x."""
     law, step = numeric_form(life), 0.02
     levels = np.exp(np.arange(-25, 5.5, step)).tolist()
     return step * math.fsum(age_at_hazard(law, level) * level * math.exp(-level) for level in levels)
 
 
 _SHAPES: dict[str, Callable[[float], Distribution]] = {
-    "exponential lives": lambda mean: laws.Exponential(mean=mean),
-    "Weibull lives, shape 0.7": lambda mean: laws.Weibull(shape=0.7, scale=mean / math.gamma(1 + 1 / 0.7)),
-    "Weibull lives, shape 3": lambda mean: laws.Weibull(shape=3, scale=mean / math.gamma(1 + 1 / 3)),
-    "lognormal lives, sd = mean": lambda mean: laws.Lognormal(mean=mean, sd=mean),
+    "exponential lives": lambda mean: Exponential(mean=mean),
+    "Weibull lives, shape 0.7": lambda mean: Weibull(shape=0.7, scale=mean / math.gamma(1 + 1 / 0.7)),
+    "Weibull lives, shape 3": lambda mean: Weibull(shape=3, scale=mean / math.gamma(1 + 1 / 3)),
+    "lognormal lives, sd = mean": lambda mean: Lognormal(mean=mean, sd=mean),
 }
 
 
@@ -68,14 +46,16 @@ def standard_ends(stated: Case, warnings: list[str]) -> Iterator[tuple[str, Case
     times = _times_of(stated.plant)
     names = {f"{owner} {kind}": (kind, owner) for kind, owner in times}
     if len(names) > _MOST_BARS:
-        warnings.append(f"With {len(names)} different times, the tornado scales each kind of time as a whole.")
+        text = f"With {len(names)} different times, the tornado scales each kind of time as a whole."
+        warnings.append(Notice("times_grouped", text))
         names = {_ALL[kind]: (kind, "") for kind, _ in times if kind in _ALL}
     for name, (kind, owner) in names.items():
         low, high = (_scaled_case(stated, name, kind, owner, factor) for factor in (1 / FACTOR, FACTOR))
         if low and high:
             yield name, low, high
         else:
-            warnings.append(f"The tornado leaves out {name}: scaled down, a life would end before its unit's age.")
+            text = f"The tornado leaves out {name}: scaled down, a life would end before its unit's age."
+            warnings.append(Notice("stress_left_out", text))
 
 
 def standard_axes(stated: Case) -> list[Axis]:
@@ -98,11 +78,13 @@ def standard_stresses(stated: Case, warnings: list[str]) -> list[Case]:
             crews = tuple(replace(each, size=each.size - 1) if each is crew else each for each in plant.crews)
             plants[f"one fewer in {crew.name}"] = replace(plant, crews=crews)
     if alone := [crew.name for crew in plant.crews if crew.size == 1]:
-        warnings.append(f"Nobody is taken from a crew of one, whose jobs would never be done: {', '.join(alone)}.")
+        text = f"Nobody is taken from a crew of one, whose jobs would never be done: {', '.join(alone)}."
+        warnings.append(Notice("crew_of_one", text))
     for label, shape in _SHAPES.items():
         plants[label] = _changed(plant, partial(_reshaped, shape))
     if impossible := [label for label, each in plants.items() if each is None]:
-        warnings.append(f"Left out, since a life would end before its unit's age: {'; '.join(impossible)}.")
+        text = f"Left out, since a life would end before its unit's age: {'; '.join(impossible)}."
+        warnings.append(Notice("stress_left_out", text))
     return [replace(stated, label=label, plant=each) for label, each in plants.items() if each]
 
 
@@ -125,42 +107,29 @@ def _scaled_case(stated: Case, name: str, kind: str, owner: str, factor: float) 
 
 def _scale(plant: Plant, factors: dict[str, float], only: str = "") -> Plant | None:
     def change(kind: str, owner: str, time: Distribution) -> Distribution:
-        return scaled(time, factors[kind]) if kind in factors and only in ("", owner) else time
+        return time.scaled(factors[kind]) if kind in factors and only in ("", owner) else time
 
     return _changed(plant, change)
 
 
 def _times_of(plant: Plant) -> list[tuple[str, str]]:
     """The kind and owner of every time that is not 0."""
-    found: list[tuple[str, str]] = []
+    return [label for site, time in plant.distributions() if time.upper_bound > 0 and (label := _kind_and_owner(site))]
 
-    def note(kind: str, owner: str, time: Distribution) -> Distribution:
-        if time.upper_bound > 0:
-            found.append((kind, owner))
-        return time
 
-    _changed(plant, note)
-    return found
+def _kind_and_owner(site: Site) -> tuple[str, str] | None:
+    """Such as ("repair time", "pump seal"). None for the times of starts and tasks, which are not stressed."""
+    if site.name == "component.start_time" or (site.name == "job.time" and isinstance(site.owners[-2], PlantTask)):
+        return None
+    named = [owner for owner in site.owners if hasattr(owner, "name")]
+    if named[1:] and isinstance(named[1], PlantComponent):  # without its unit, and without its mode if it has only one
+        named = named[1:] if len(named[1].modes) > 1 else named[1:2]
+    is_repair = site.name == "job.time" and isinstance(site.owners[-2], PlantMode)
+    return _REPAIR if is_repair else site.field.replace("_", " "), " ".join(each.name for each in named) or "system"
 
 
 def _changed(plant: Plant, change: Change) -> Plant | None:
-    """None if a life would end before its unit's age."""
-
-    def changed_mode(component: PlantComponent, mode: PlantMode) -> PlantMode:
-        owner = component.name if len(component.modes) == 1 else f"{component.name} {mode.name}"
-        life = change(_LIFE, owner, mode.life)
-        repair = mode.repair and replace(mode.repair, time=change(_REPAIR, owner, mode.repair.time))
-        return replace(mode, life=life, repair=repair)
-
-    components = {
-        name: replace(each, modes=tuple(changed_mode(each, mode) for mode in each.modes))
-        for name, each in {unit.component.name: unit.component for unit in plant.units}.items()
-    }
-    if any(each.age >= mode.life.upper_bound for each in components.values() for mode in each.modes):
-        return None
-    return replace(
-        plant,
-        units=tuple(replace(unit, component=components[unit.component.name]) for unit in plant.units),
-        stores=tuple(replace(each, lead_time=change(_LEAD, each.name, each.lead_time)) for each in plant.stores),
-        shocks=tuple(replace(each, interval=change(_SHOCK, each.name, each.interval)) for each in plant.shocks),
-    )
+    """The plant with its times changed, or None if a life would end before its unit's age."""
+    plant = with_distributions(plant, lambda site, time: change(*by, time) if (by := _kind_and_owner(site)) else time)
+    components = (unit.component for unit in plant.units)
+    return None if any(each.age >= mode.life.upper_bound for each in components for mode in each.modes) else plant

@@ -107,7 +107,7 @@ class SchemaModel(BaseModel):
 
     @model_validator(mode="after")
     def _check(self, info: ValidationInfo) -> Self:
-        if info.context is not None or not _is_deferred(tuple(self.__dict__.values())):
+        if info.context is not None or not is_deferred(tuple(self.__dict__.values())):
             if problems := list(self._problems()):
                 refuse(problems)
             self._complete()
@@ -131,8 +131,8 @@ def keys_of(kind: type[SchemaModel]) -> tuple[tuple[str, ...], frozenset[str]]:
     return tuple(fields), frozenset(omissible)
 
 
-def _is_deferred(value: object) -> bool:
-    return isinstance(value, Deferred) or (isinstance(value, tuple) and any(map(_is_deferred, value)))
+def is_deferred(value: object) -> bool:
+    return isinstance(value, Deferred) or (isinstance(value, tuple) and any(map(is_deferred, value)))
 
 
 def refuse(problems: Iterable[Problem]) -> NoReturn:

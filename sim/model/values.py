@@ -170,7 +170,7 @@ class Choice(Reader):
     read_bare: Callable[[Any, Scope | None], Any]
 
     @cached_property
-    def _by_tag(self) -> dict[str, type[SchemaModel]]:
+    def by_tag(self) -> dict[str, type[SchemaModel]]:
         return {kind.tag: kind for kind in self.kinds() if kind.tag}
 
     @cached_property
@@ -181,11 +181,11 @@ class Choice(Reader):
         if not isinstance(value, dict):
             return value if isinstance(value, tuple(self.kinds())) else self.read_bare(value, scope)
         if len(value) != 1:
-            raise ValueError(f"expected exactly one of the keys {', '.join(self._by_tag)}, got {shown(value)}")
+            raise ValueError(f"expected exactly one of the keys {', '.join(self.by_tag)}, got {shown(value)}")
         (tag,) = value
-        if tag not in self._by_tag:
-            refuse([Problem((str(tag),), unknown(self.name, tag, self._by_tag))])
-        kind = self._by_tag[tag]
+        if tag not in self.by_tag:
+            refuse([Problem((str(tag),), unknown(self.name, tag, self.by_tag))])
+        kind = self.by_tag[tag]
         if tag not in self._adapters:
             body = kind.model_fields[kind.sole_key].rebuild_annotation() if kind.sole_key else kind
             self._adapters[tag] = TypeAdapter(dict[str, body])  # type: ignore[valid-type]

@@ -5,7 +5,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from analysis.report.distributions import mean_time
 from analysis.report.numbers import alike, duration, estimate_text, mean_text, percent, significant, stated_time
 from sim import Estimate
 from sim.model import distributions as laws
@@ -68,4 +67,4 @@ def test_everyday_forms():
     ],
 )
 def test_means_agree_with_scipy(distribution, same):
-    assert mean_time(distribution) == pytest.approx(same.mean(), rel=1e-5)
+    assert distribution.expected_value() == pytest.approx(same.mean(), rel=1e-5)

@@ -185,9 +185,7 @@ def test_the_yaml_loads_and_keeps_its_unit(name):
     text = life_yaml(name, truth, "d")
     document = {"format": 1, "time_unit": "h", "horizon": 1, "components": {"x": YAML(typ="safe").load(text)}}
     life = sim.Scenario(**document, system="x").components["x"].life
-    written = "weibull" if name == "power_law" else name
-    scaled = [getattr(life, key) for key in (LAWS[written][0] if written in LAWS else truth)]
     ages = np.array([0.1, 30, 60])
     with np.errstate(all="ignore"):
-        expected = FAMILIES[name].cumulative_hazard(ages, *truth.values())
-        assert FAMILIES[written].cumulative_hazard(ages * 24, *scaled) == pytest.approx(expected, rel=1e-4)
+        expected = FAMILIES[name].member(truth)._cumulative_hazard(ages)
+        assert life._cumulative_hazard(ages * 24) == pytest.approx(expected, rel=1e-4)

@@ -10,6 +10,8 @@ import sim
 from analysis.exact.answer import NoExactMethod
 from analysis.exact.independent.refinement import solve_independent
 from analysis.exact.markov import solve_chain
+from analysis.stress.cases import stated_case
+from analysis.stress.standard import standard_ends
 from sim.model.features import BASIC_FEATURES, CHANCE, CORE_FEATURES, with_distributions
 from sim.running.event_limit import require_an_end
 from sim.running.forecast import is_random
@@ -19,6 +21,7 @@ from tests.model.future_plants import (
     UNKNOWN,
     extended,
     pump_scenario,
+    scenario_with,
     with_crew_field,
     with_unknown_random_field,
 )
@@ -129,3 +132,9 @@ def test_what_is_cached_goes_into_no_copy():
     assert pickle.dumps(plant) == before
     assert pickle.loads(before) == plant
     assert "plant.warm_up" in dict(replace(plant, warm_up=1.0).features())
+
+
+def test_a_new_random_field_is_stressed():
+    bars = {name: high for name, _, high in standard_ends(stated_case(scenario_with(with_unknown_random_field)), [])}
+    assert list(bars) == ["pump life", "pump repair time", "fitters travel time"]
+    assert bars["fitters travel time"].plant.crews[0].travel_time.expected_value() == pytest.approx(4.5)

@@ -7,6 +7,9 @@ import pytest
 from scipy import special, stats
 
 import sim
+from analysis.exact.answer import NoExactMethod
+from analysis.exact.laws import Law
+from sim.model.distributions import DISTRIBUTION
 from sim.sampling.distributions import age_at_hazard, cumulative_hazard, hazard, numeric_form, quantile
 from sim.sampling.normal import normal_at_hazard, normal_cumulative_hazard
 
@@ -69,3 +72,53 @@ def test_empirical_life_is_conditioned_on_the_age_survived():
     assert [quantile(law, share) for share in grid] == [10] * 20 + [20] * 40 + [30] * 20 + [50] * 20
     survivors = [age_at_hazard(law, cumulative_hazard(law, 20) - math.log(1 - share)) for share in grid]
     assert survivors == [30] * 50 + [50] * 50
+
+
+BATHTUB = sim.AdditiveWeibull(a=0.1, b=2, c=0.01, d=0.5)
+DISCRETE = [sim.Fixed(20), sim.Empirical(values=[30, 10, 20, 20])]
+EVERY_KIND = [*(pair[0] for pair in PAIRS), BATHTUB, *DISCRETE]
+
+
+def test_every_kind_of_distribution_is_tested():
+    assert set(map(type, EVERY_KIND)) == set(DISTRIBUTION.kinds())
+
+
+@pytest.mark.parametrize(("distribution", "reference"), PAIRS, ids=lambda item: type(item).__name__)
+def test_methods_match_scipy(distribution, reference):
+    times = np.array([-1, 0, *reference.ppf(SHARES)])
+    assert distribution.expected_value() == pytest.approx(reference.mean(), rel=1e-9)
+    assert distribution.cdf(times) == pytest.approx(reference.cdf(times), rel=1e-7, abs=0)
+    assert np.exp(distribution.log_density(times)) == pytest.approx(reference.pdf(times), rel=1e-7, abs=1e-200)
+    assert distribution.hazard(times) == pytest.approx(reference.pdf(times) / reference.sf(times), rel=1e-7, abs=1e-200)
+
+
+@pytest.mark.parametrize("distribution", EVERY_KIND, ids=lambda item: type(item).__name__)
+def test_methods_agree_with_the_engines_and_with_scaling(distribution):
+    form, longer = numeric_form(distribution), distribution.scaled(2)
+    for time in (quantile(form, share) for share in (0.1, 0.5, 0.9)):
+        assert distribution.cdf(time) == pytest.approx(-math.expm1(-cumulative_hazard(form, time)))
+        assert longer.cdf(2 * time) == pytest.approx(distribution.cdf(time))
+        assert distribution.is_discrete or distribution.hazard(time) == pytest.approx(hazard(form, time))
+    assert longer.expected_value() == pytest.approx(2 * distribution.expected_value())
+    assert sim.Scenario(horizon=1, components={"a": {"life": longer}}, system="a").components["a"].life == longer
+
+
+def test_methods_give_no_number_where_there_is_none():
+    assert math.isnan(sim.Uniform(low=1, high=2).hazard(3))
+    assert math.isnan(sim.Gompertz(a=1, c=1).hazard(50))
+    assert sim.Triangular(low=1, mode=1, high=2).log_density([0.5, 3]).tolist() == [-math.inf] * 2
+    assert sim.Weibull(shape=0.001, scale=1).expected_value() == math.inf
+    with pytest.raises(sim.RamsimError, match="Fixed is discrete"):
+        sim.Fixed(3).hazard(1)
+    with pytest.raises(sim.RamsimError, match="has a unit or an expression"):
+        sim.Weibull(shape=2, scale="2 y").cdf(1)
+    with pytest.raises(sim.RamsimError, match="factor: expected a finite number above 0, got 0"):
+        BATHTUB.scaled(0)
+
+
+def test_the_exact_methods_refuse_an_unknown_distribution_by_name():
+    class Pareto(sim.Distribution):
+        tag = "pareto"
+
+    with pytest.raises(NoExactMethod, match="no formula for the pareto distribution"):
+        Law(Pareto()).ended(1.0)

@@ -8,7 +8,6 @@ import pytest
 from scipy import stats
 
 import sim
-from analysis.report.distributions import mean_time
 from analysis.stress import standard, stress, variance
 from analysis.stress.cases import stated_case
 from sim.model import distributions as laws
@@ -181,13 +180,11 @@ LAWS = [
 @pytest.mark.parametrize("law", LAWS, ids=lambda law: type(law).__name__)
 def test_scaling_multiplies_every_quantile_and_swaps_keep_the_mean(law):
     for share in (0.1, 0.5, 0.9):
-        assert quantile(numeric_form(standard.scaled(law, 1.5)), share) == pytest.approx(
-            1.5 * quantile(numeric_form(law), share)
-        )
+        assert quantile(numeric_form(law.scaled(1.5)), share) == pytest.approx(1.5 * quantile(numeric_form(law), share))
     case = stated_case(sim.Scenario(horizon=1, components={"unit": {"life": law}}, system="unit"))
     swaps = standard.standard_stresses(case, [])[1:]
-    means = [mean_time(each.plant.units[0].component.modes[0].life) for each in swaps]
-    assert means == pytest.approx([mean_time(law)] * 4, rel=1e-4)
+    means = [each.plant.units[0].component.modes[0].life.expected_value() for each in swaps]
+    assert means == pytest.approx([law.expected_value()] * 4, rel=1e-4)
 
 
 def test_standard_stresses_match_the_machine_repair_queue():
