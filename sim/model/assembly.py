@@ -30,6 +30,7 @@ from sim.model.plant import (
     Structure,
 )
 from sim.model.tasks import CommonCause, Task
+from sim.notices import Notice
 
 if TYPE_CHECKING:
     from sim.model.scenario import Scenario
@@ -42,7 +43,7 @@ MAX_OPEN_ORDERS = 5_000_000  # that the stores together could have at once
 _NO_HAZARD = "has a fixed or empirical life, which has no hazard"
 
 
-def assemble(scenario: Scenario) -> tuple[Plant, list[str]]:
+def assemble(scenario: Scenario) -> tuple[Plant, list[Notice]]:
     """The plant, and the warnings that came up on the way."""
     _require_few_modes(scenario)
     diagram = Diagram({name: component.count for name, component in scenario.components.items()}, scenario.blocks)

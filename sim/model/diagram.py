@@ -10,6 +10,7 @@ from itertools import chain
 from sim.model.blocks import Block, KOfN, LoadSharing, Network, Parallel, Series, Standby
 from sim.model.errors import MAX_PROBLEMS_SHOWN, KeyPath, Problem, ScenarioError, unknown
 from sim.model.plant import INLET, OUTLET, PlantBlock, Structure
+from sim.notices import Notice
 
 MAX_UNITS = 100_000
 MAX_ENTRIES = 2_000_000  # members, links and units of tasks, once counts are applied
@@ -23,7 +24,7 @@ class Diagram:
 
     def __init__(self, counts: Mapping[str, int | None], blocks: Mapping[str, str | Block]) -> None:
         self.problems: list[Problem] = []
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         self.unit_names: list[str] = []
         self.owners: list[str] = []  # each unit's component
         self.blocks: list[PlantBlock] = []
@@ -228,8 +229,8 @@ class Diagram:
                 names = ", ".join(repr(self._name_of(node)) for node in mistaken[:5])
                 self.refuse(path, f"no path from in to out leads through {names}; each link is directed, [from, to]")
             else:
-                name = self._name_of(stranded[0])
-                self.warnings.append(f"No path of the network leads through {name!r}, because of a count of 0.")
+                text = f"No path of the network leads through {self._name_of(stranded[0])!r}, because of a count of 0."
+                self.warnings.append(Notice("member_off_all_paths", text))
 
     def _name_of(self, node: int) -> str:
         if node < len(self.unit_names):

@@ -381,7 +381,7 @@ class Triangular(_Range):
 
     def _log_density(self, t: Floats) -> Floats:
         height = np.fmin((t - self.low) / (self.mode - self.low), (self.high - t) / (self.high - self.mode))
-        return np.log(2 * np.maximum(height, 0) / (self.high - self.low))
+        return np.asarray(np.log(2 * np.maximum(height, 0) / (self.high - self.low)))
 
 
 class Empirical(Distribution):

@@ -6,24 +6,25 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from sim.model.plant import Plant, PlantTask, Restoration, Structure
+from sim.notices import Notice
 
 if TYPE_CHECKING:
     from sim.model.scenario import Scenario
 
 
-def warnings_for(scenario: Scenario) -> Iterator[str]:
+def warnings_for(scenario: Scenario) -> Iterator[Notice]:
     plant = scenario.plant
     yield from _about_units(plant)
     yield from _about_resources(scenario)
     for task in plant.tasks:
         if remark := _about_task(task, plant):
-            yield f"Maintenance {task.name!r} {remark}."
+            yield Notice("task_without_effect", f"Maintenance {task.name!r} {remark}.")
     for shock in plant.shocks:
         if not shock.targets:
-            yield f"The shocks of {shock.name!r} strike no units."
+            yield Notice("shock_without_units", f"The shocks of {shock.name!r} strike no units.")
 
 
-def _about_units(plant: Plant) -> Iterator[str]:
+def _about_units(plant: Plant) -> Iterator[Notice]:
     standing_by = {unit for block in plant.blocks if block.structure is Structure.STANDBY for unit in block.members}
     can_idle = {plant.units[unit].component.name for unit in standing_by}
     cleared = {u for task in plant.tasks if task.is_test or task.job.restores is Restoration.NEW for u in task.units}
@@ -34,30 +35,36 @@ def _about_units(plant: Plant) -> Iterator[str]:
     for name, component in {unit.component.name: unit.component for unit in plant.units}.items():
         if name not in can_idle:
             if component.dormancy:
-                yield f"The dormancy of {name!r} has no effect, since it is in no standby block."
+                text = f"The dormancy of {name!r} has no effect, since it is in no standby block."
+                yield Notice("dormancy_without_effect", text)
             if component.start_success < 1 or component.start_time.upper_bound > 0:
-                yield f"The start of {name!r} has no effect, since it is in no standby block."
+                text = f"The start of {name!r} has no effect, since it is in no standby block."
+                yield Notice("start_without_effect", text)
         if name in untested and any(mode.hidden for mode in component.modes):
-            yield f"A hidden failure of {untested[name]!r} is never found, since no task tests or renews it."
+            text = f"A hidden failure of {untested[name]!r} is never found, since no task tests or renews it."
+            yield Notice("hidden_failure_never_found", text)
         if component.condition and not component.condition.weight and name not in heeded:
-            yield f"The condition of {name!r} has no effect, since its weight is 0 and nothing reads its state."
+            text = f"The condition of {name!r} has no effect, since its weight is 0 and nothing reads its state."
+            yield Notice("condition_without_effect", text)
 
 
-def _about_resources(scenario: Scenario) -> Iterator[str]:
+def _about_resources(scenario: Scenario) -> Iterator[Notice]:
     plant = scenario.plant
     jobs = [mode.repair for unit in plant.units for mode in unit.component.modes if mode.repair]
     jobs += [task.job for task in plant.tasks if task.units]
     crews, stores = {job.crew for job in jobs}, {job.store for job in jobs}
     for i, crew in enumerate(plant.crews):
         if i not in crews:
-            yield f"No job uses the crew {crew.name!r}."
+            yield Notice("unused_crew", f"No job uses the crew {crew.name!r}.")
     for i, store in enumerate(plant.stores):
         if i not in stores:
-            yield f"No job takes a spare from the store {store.name!r}."
+            yield Notice("unused_store", f"No job takes a spare from the store {store.name!r}.")
         elif store.reorder_at is None and not store.stock:
-            yield f"The store {store.name!r} has no stock and no reorder_at, so jobs that need it wait for ever."
+            text = f"The store {store.name!r} has no stock and no reorder_at, so jobs that need it wait for ever."
+            yield Notice("store_always_empty", text)
         elif store.reorder_at is None and scenario.stores[store.name].model_fields_set & {"order", "lead_time"}:
-            yield f"The store {store.name!r} has no reorder_at, so its order and lead_time have no effect."
+            text = f"The store {store.name!r} has no reorder_at, so its order and lead_time have no effect."
+            yield Notice("store_never_reorders", text)
 
 
 def _about_task(task: PlantTask, plant: Plant) -> str | None:

@@ -22,6 +22,7 @@ from sim.model.schema_model import FrozenDict, SchemaModel, optional, plain, val
 from sim.model.studies import Optimize, Stress, studied_parameters
 from sim.model.tasks import CommonCause, Task
 from sim.model.values import COUNT, HORIZON, QUANTITY, Converted, Flag, Items, MaybeText, Named, Reader, Real, Time
+from sim.notices import Notice
 
 FORMAT = 1
 
@@ -80,7 +81,7 @@ class Scenario(SchemaModel):
 
     _source: dict[str, Any] = PrivateAttr(init=False)  # as written; shared between variants, so never changed
     _plant: Plant = PrivateAttr(init=False)
-    _diagram_warnings: list[str] = PrivateAttr(init=False)
+    _diagram_warnings: list[Notice] = PrivateAttr(init=False)
     _table_notes: tuple[str, ...] = PrivateAttr(init=False)  # what the loader chose or left out in reading tables
     _file_name: str | None = PrivateAttr(init=False)
 

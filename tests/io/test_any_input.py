@@ -14,6 +14,7 @@ import scenarios
 import sim
 from sim.io import to_yaml
 from sim.model.expressions import SECONDS, ExpressionError, Quantity, parse
+from sim.notices import Notice
 from sim.running.event_limit import require_an_end
 
 FILES = [Path(__file__).with_name("everything.yaml"), *map(scenarios.path, ("pump_station", "safety_valves", "panel"))]
@@ -45,7 +46,7 @@ seeded = settings(derandomize=True, deadline=None, database=None, max_examples=2
 def is_accepted(source):
     try:
         scenario = sim.load(source)
-        assert all(isinstance(warning, str) for warning in scenario.warnings)
+        assert all(isinstance(warning, Notice) for warning in scenario.warnings)
         assert sim.load(json.loads(json.dumps(scenario.to_dict(), allow_nan=False))) == scenario
         require_an_end(scenario.plant)
     except sim.RamsimError as error:

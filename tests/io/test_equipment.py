@@ -140,6 +140,7 @@ def test_parameters_take_the_columns_unit_unless_they_have_one(load):
     unit = scenario.components["a"]
     assert (unit.count, unit.life.mean, unit.repair.time.mean, unit.price) == (2, 480, 3, 900)
     assert "'note'" in scenario.warnings[0]
+    assert scenario.warnings[0].code == "unused_columns"
 
 
 def test_names_are_tidied(load):
@@ -161,6 +162,7 @@ def test_modes(load):
         },
     }
     assert "never repaired: 'a'" in scenario.warnings[0]
+    assert scenario.warnings[0].code == "no_mttr"
 
 
 def test_a_system_that_disagrees_with_needed_is_pointed_out(load):

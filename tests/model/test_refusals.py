@@ -1,7 +1,10 @@
 """Each combination with no meaning is refused, at its key and with its reason; harmless ones only warn."""
 
+import json
+
 import pytest
 
+from sim.io.yaml_text import read_yaml, to_yaml
 from sim.model import Scenario, ScenarioError
 
 LIFE = {"exponential": {"mean": 100}}
@@ -137,23 +140,25 @@ def test_refused(keys, key, reason):
 
 
 WARNED = [
-    (one(dormancy=0.5), "dormancy of 'a'"),
-    (one(start={"success": 0.9}), "start of 'a'"),
-    (one(hidden=True), "never found"),
-    (one(condition={**CHAIN, "weight": 0}), "condition of 'a'"),
-    ({"crews": {"c": {}}}, "crew 'c'"),
-    ({"stores": {"s": {"reorder_at": -1}}}, "store 's'"),
-    (task(at=[1, 11]), "1 of its 2 times"),
-    (task(every=11), "after the horizon"),
-    (task(every=1, do=None, test={}), "can find nothing"),
-    ({**pair({"series": ["a", "b"]}, count=0), **task(every=1)}, "no units"),
+    (one(dormancy=0.5), "dormancy of 'a'", "dormancy_without_effect"),
+    (one(start={"success": 0.9}), "start of 'a'", "start_without_effect"),
+    (one(hidden=True), "never found", "hidden_failure_never_found"),
+    (one(condition={**CHAIN, "weight": 0}), "condition of 'a'", "condition_without_effect"),
+    ({"crews": {"c": {}}}, "crew 'c'", "unused_crew"),
+    ({"stores": {"s": {"reorder_at": -1}}}, "store 's'", "unused_store"),
+    (task(at=[1, 11]), "1 of its 2 times", "task_without_effect"),
+    (task(every=11), "after the horizon", "task_without_effect"),
+    (task(every=1, do=None, test={}), "can find nothing", "task_without_effect"),
+    ({**pair({"series": ["a", "b"]}, count=0), **task(every=1)}, "no units", "task_without_effect"),
 ]
 
 
-@pytest.mark.parametrize(("keys", "remark"), WARNED, ids=[remark for _, remark in WARNED])
-def test_warned(keys, remark):
+@pytest.mark.parametrize(("keys", "remark", "code"), WARNED, ids=[remark for _, remark, _ in WARNED])
+def test_warned(keys, remark, code):
     (warning,) = build(**keys).warnings
     assert remark in warning
+    assert warning.code == code
+    assert read_yaml(to_yaml([warning]))[0] == json.loads(json.dumps([warning])) == [warning.text]
 
 
 @pytest.mark.parametrize(

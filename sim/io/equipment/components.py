@@ -17,6 +17,7 @@ from sim.model.errors import KeyPath, Problem, ScenarioError, shown
 from sim.model.expressions import SECONDS
 from sim.model.parameters import Scope
 from sim.model.plant import Plant
+from sim.notices import Notice
 
 _COMPONENT_FIELDS = ("count", "price", "capacity", "age", "dormancy")
 # A heading that is nearly one of these is a slip. Others are too like everyday headings: mode and model.
@@ -55,9 +56,10 @@ class Equipment:
         for name, needed in self.needed.items():
             if isinstance(needed, int) and needed not in needs[name] and self.components[name].get("count", 1) != 1:
                 cell = self.places[name, "needed"]
-                yield (
+                yield Notice(
+                    "needed_units_differ",
                     f"{cell.file}:{cell.row} says that {name!r} needs {needed} of its units, but no block does. "
-                    "The scenario's system decides."
+                    "The scenario's system decides.",
                 )
 
 
@@ -81,7 +83,8 @@ def read_equipment(path: Path, options: TableOptions, scenario: Mapping[str, Any
     if problems:
         raise ScenarioError(problems)
     if lasting := [name for name, rows in groups.items() if any("mttr" not in row.values for row in rows)]:
-        equipment.notes.append(f"{table.file}: without an MTTR, a failure is never repaired: {shown(lasting)[1:-1]}")
+        note = f"{table.file}: without an MTTR, a failure is never repaired: {shown(lasting)[1:-1]}"
+        equipment.notes.append(Notice("no_mttr", note))
     return equipment
 
 

@@ -11,6 +11,7 @@ from itertools import islice
 from sim.io.tables.grid import HEADER_WITHIN, MAX_CELLS, Grid, Row, find_header, trimmed
 from sim.io.tables.options import settled_by
 from sim.io.text import decode, mistake, tidy
+from sim.notices import Notice
 
 _DELIMITERS = "\t;,|؛،"
 _STATED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
@@ -28,7 +29,8 @@ def read_delimited(raw: bytes, file: str, expected: Sequence[str], encoding: str
     grid = Grid(file, _rows(text, delimiter, file), delimiter)
     if decoded.guess:
         advice = f"If names look wrong, {settled_by('encoding', 'NAME')}"
-        grid.notes.append(f"{file}: is not UTF-8, and was read as {decoded.guess}. {advice}.")
+        note = f"{file}: is not UTF-8, and was read as {decoded.guess}. {advice}."
+        grid.notes.append(Notice("encoding_guessed", note))
     if decoded.doubtful:
         for line, cells in grid.rows:
             for position, cell in enumerate(cells):

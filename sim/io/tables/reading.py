@@ -21,6 +21,7 @@ from sim.io.tables.units_apart import title_notes, with_unit_columns
 from sim.io.tables.workbook import read_workbook
 from sim.io.text import mistake, read_bytes
 from sim.model.errors import Problem, ScenarioError, shown
+from sim.notices import Notice
 
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|gesamt|итого|جمع|جمع کل|مجموع):?", re.IGNORECASE)
 _AXES = ("t", "time", "step", "date", "period")  # beside a profile, these are no news
@@ -126,7 +127,7 @@ def _without_totals(table: Table) -> Table:
         cell.number and math.isclose(cell.number, total, rel_tol=1e-3) for cell, total in zip(last, sums, strict=True)
     ):
         raise mistake(f"{label.text!r} looks like a row of totals; delete it, or rename it", label.row, table.file)
-    note = f"{table.file}:{label.row}: the row of totals was left out."
+    note = Notice("totals_row_left_out", f"{table.file}:{label.row}: the row of totals was left out.")
     return replace(table, columns=columns, notes=(*table.notes, note))
 
 
@@ -141,7 +142,8 @@ def _gaps(table: Table, column: Column) -> list[str]:
     message = "expected a number of 0 or more, got nothing; fill in the value, or delete the row if none is missing"
     if inside := [line for line in empty if line > lines[0]]:
         raise ScenarioError(Problem((column.heading,), message, table.file, line) for line in inside)
-    return [f"{table.file}:{empty[0]}: an empty row before the first value was left out."] if empty else []
+    note = "an empty row before the first value was left out."
+    return [Notice("empty_row_left_out", f"{table.file}:{empty[0]}: {note}")] if empty else []
 
 
 def _columns(

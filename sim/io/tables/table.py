@@ -16,6 +16,7 @@ from sim.io.tables.headings import letters, name_and_unit, time_unit
 from sim.io.text import mistake, plain_digits
 from sim.model.errors import Problem, ScenarioError, shown, unknown
 from sim.model.expressions import SECONDS
+from sim.notices import Notice
 
 T = TypeVar("T")
 
@@ -169,7 +170,10 @@ class Table:
         if problems:
             raise ScenarioError(problems)
         listed = ", ".join(repr(column.heading) if column.heading else "one without a heading" for column in spare)
-        return [*self.notes, *([f"{self.file}: columns not used: {listed}."] if spare else [])]
+        return [
+            *self.notes,
+            *([Notice("unused_columns", f"{self.file}: columns not used: {listed}.")] if spare else []),
+        ]
 
 
 def _near_miss(key: str, known: Iterable[str]) -> str | None:

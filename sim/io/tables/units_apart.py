@@ -11,6 +11,7 @@ from sim.io.tables.grid import Row
 from sim.io.tables.headings import letters, time_unit
 from sim.io.tables.table import Column
 from sim.model.errors import ScenarioError
+from sim.notices import Notice
 
 _OF_UNITS = re.compile(r"(.*?)(?:units?|uom|einheit|unité|unidad|واحد)")
 _IN_TITLE = re.compile(r"(?:\bin |[(\[])(\w+)", re.IGNORECASE)
@@ -44,9 +45,10 @@ def _with_unit(cell: Cell, beside: Cell) -> Cell:
     return cell if unit is None or cell.number is None else replace(cell, number=None, time=(cell.number, unit))
 
 
-def title_notes(titles: Sequence[Row], columns: Sequence[Column], file: str) -> Iterator[str]:
+def title_notes(titles: Sequence[Row], columns: Sequence[Column], file: str) -> Iterator[Notice]:
     """A title such as "All times in days" is not obeyed, so it must not pass unremarked."""
     if not any(column.time_unit or column.cells[0].time for column in columns):
         for line, cells in titles:
             if word := next(filter(time_unit, _IN_TITLE.findall(" ".join(cells))), None):
-                yield f"{file}:{line}: the unit {word!r} in a title is not used; put it in the headings."
+                note = f"{file}:{line}: the unit {word!r} in a title is not used; put it in the headings."
+                yield Notice("unit_in_title", note)

@@ -16,6 +16,7 @@ from sim.io.tables.grid import HEADER_WITHIN, MAX_CELLS, Grid, Row, find_header,
 from sim.io.tables.options import settled_by
 from sim.io.text import mistake, tidy
 from sim.model.errors import RamsimError, unknown
+from sim.notices import Notice
 
 MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_ROWS = 1_048_576  # Excel's own
@@ -48,7 +49,8 @@ def _read(raw: bytes, file: str, expected: Sequence[str], wanted: str | int | No
     sheet = _named(book.worksheets, wanted, file) if wanted is not None else _likeliest(book.worksheets, expected, file)
     grid = Grid(f"{file}[{sheet.title}]" if len(book.worksheets) > 1 else file, [])
     if wanted is None and len(book.worksheets) > 1:
-        grid.notes.append(f"{file}: of its {len(book.worksheets)} sheets, {sheet.title!r} was read.")
+        note = f"{file}: of its {len(book.worksheets)} sheets, {sheet.title!r} was read."
+        grid.notes.append(Notice("sheet_chosen", note))
     formulas = set()
     if has_unsaved:
         source = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, keep_links=False)[sheet.title]
