@@ -162,7 +162,7 @@ class Replay:
         elif event in (Event.SPARE_TAKEN, Event.SPARE_RETURNED, Event.ORDERED, Event.DELIVERED):
             self.move_stock(event, subject, detail)
         elif event in (Event.SYSTEM_FAILED, Event.SYSTEM_STOPPED, Event.SYSTEM_UP):
-            self.judge(event)
+            self.update_system(event)
 
     def move(self, unit, state):
         self.system[SystemTotal.EVENTS] += (state == "out") != (self.state[unit] == "out")
@@ -240,7 +240,7 @@ class Replay:
             self.on_order[subject] -= detail
             self.on_hand[subject] += detail
 
-    def judge(self, event):
+    def update_system(self, event):
         up = self.nodes_up()
         assert event is self.verdict(up)
         self.only_planned = event is Event.SYSTEM_STOPPED

@@ -35,10 +35,9 @@ class ObservedUnit(Node):
         self.block: Block | None = None  # its standby block
         self.sharing: Block | None = None
         self.peers: list[ObservedUnit] = [self]  # whose state or rates may follow from its own
-        draws, component = unit.history.draws, unit.component
-        modes = [Mode(mode.index, mode.life, mode.hidden, component.age, float) for mode in unit.ageing.modes]
+        modes = [Mode(mode.index, mode.life, mode.hidden, unit.component.age, float) for mode in unit.ageing.modes]
         self.ageing = Ageing(unit.clock, modes)
-        self.start_time = draws.durations(component.start_time, unit.name, "apparent start time")
+        self.start_time = unit.history.draws.durations(unit.component.start_time, unit.name, "apparent start time")
 
     def hides_failure(self) -> bool:
         return self.unit.failure is not None and not self.unit.known_failed

@@ -33,16 +33,11 @@ class Mode:
         draw_life(self, self.life, factor, self._uniform())
 
     def restore(self, job: PlantJob, factor: float, stays_failed: bool = False) -> None:
-        if self.worn_out:
+        if self.worn_out or (job.restores != MINIMAL and is_discrete(self.life)):
             restore_age(self, job.restores, job.keep)
-            if not stays_failed:
+            if not (self.worn_out and stays_failed):
                 self.begin_life(factor)
-        elif job.restores == MINIMAL:
-            return
-        elif is_discrete(self.life):
-            restore_age(self, job.restores, job.keep)
-            self.begin_life(factor)
-        else:
+        elif job.restores != MINIMAL:
             restore_survivor(self, self.life, job.restores, job.keep)
 
 
