@@ -2,6 +2,7 @@
 
 import shutil
 import threading
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -14,6 +15,7 @@ from sim.io import load
 from tests.engines.logs import assert_same
 from tests.engines.strategies import scenarios
 from tests.engines.test_generated import QUICK, SEEDS
+from tests.model.future_plants import UNKNOWN, pump_scenario
 
 
 @st.composite
@@ -37,6 +39,30 @@ def test_the_fast_path_changes_nothing(scenario, seed):
         SimpyEngine(plant).run(seed, 0, 2, log=True, controls=True),
         CompiledEngine(plant).run(seed, 0, 2, log=True, controls=True),
     )
+
+
+def run_and_look_for_the_fast_path(plant):
+    """The histories, and whether the fast path ran: nothing else draws a repair's time in advance."""
+    engine = CompiledEngine(plant)
+    histories = engine.run(1, 0, 1, log=True)
+    memory, _ = engine._memory()
+    repairs = [unit.modes[0].repair for unit in engine._state.plant.units]
+    return histories, any(engine._template.read(memory, repair, "predrawn_duration") > 0 for repair in repairs)
+
+
+@pytest.mark.parametrize("name", UNKNOWN)
+def test_the_fast_path_stands_aside_for_an_unknown_feature(name):
+    plant = pump_scenario().plant
+    fast, ran = run_and_look_for_the_fast_path(plant)
+    assert ran
+    general, ran = run_and_look_for_the_fast_path(UNKNOWN[name](plant))
+    assert not ran
+    assert_same(plant, fast, general)
+
+
+def test_the_fast_path_stands_aside_where_ages_stop_with_the_system():
+    _, ran = run_and_look_for_the_fast_path(replace(pump_scenario().plant, ageing_when_down=False))
+    assert not ran
 
 
 def restless_unit(horizon):

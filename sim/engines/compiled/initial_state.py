@@ -15,11 +15,14 @@ from sim.engines.compiled.kernel.state import CompiledPlant, EventQueue, IndexSe
 from sim.engines.control_variate_weights import ControlVariateWeights
 from sim.engines.histories import curve_times
 from sim.engines.limits import INSTANT, most_rounds
+from sim.model.features import CORE_FEATURES
 from sim.model.plant import INLET, OUTLET, Plant, PlantBlock, PlantComponent, PlantJob, PlantTask, Structure
 from sim.sampling.distributions import is_discrete, numeric_form
 from sim.sampling.streams import stream_key
 
 _FILLED_IN_LATER: Any = None
+# The fast path handles each of these, or `mark_fast_units` leaves the units that it affects to the general round.
+_FAST_PATH_FEATURES = CORE_FEATURES - {"plant.ageing_when_down"}
 
 
 def build_state(plant: Plant, *, forcing: bool) -> SimulationState:
@@ -99,7 +102,8 @@ class _Builder:
         shocks, conditions = self.shocks(), self.conditions()
         tasks = [(task, self.add_task(number, task)) for number, task in enumerate(plant.tasks)]
         shared_loads = self.shared_loads(blocks)
-        self.mark_fast_units()
+        if not plant.unsupported(_FAST_PATH_FEATURES):
+            self.mark_fast_units()
         return CompiledPlant(
             units=self.units,
             stores=self.stores,
@@ -141,12 +145,13 @@ class _Builder:
         ]
 
     def mark_fast_units(self) -> None:
+        """Choose the units that `kernel.fast_path` serves."""
         for component, units in self.groups:
             mode, *other_modes = component.modes
             if other_modes or mode.hidden or not mode.repair or mode.repair.store is not None or component.condition:
                 continue
             for unit in units:
-                if self.plant.ageing_when_down and not (unit.standby or unit.shared_load or unit.age_orders):
+                if not (unit.standby or unit.shared_load or unit.age_orders):
                     unit.fast_repair = unit.modes[0].repair
                     unit.first_parent = next(iter(unit.node.parents), None)
 
