@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 import numpy as np
 
 from analysis.exact.answer import NoExactMethod
-from analysis.exact.laws import Floats
+from analysis.exact.distributions import Floats
 from sim.model.plant import INLET, OUTLET, Plant, PlantBlock, Structure
 
 DOWN, UP = 0, 1

@@ -28,9 +28,9 @@ Change = Callable[[str, str, Distribution], Distribution]  # from the kind of ti
 
 def mean_life(life: Distribution) -> float:
     """The mean, as ∫ H⁻¹(x)·e^(−x) dx, summed over a grid in log x."""
-    law, step = numeric_form(life), 0.02
+    dist, step = numeric_form(life), 0.02
     levels = np.exp(np.arange(-25, 5.5, step)).tolist()
-    return step * math.fsum(age_at_hazard(law, level) * level * math.exp(-level) for level in levels)
+    return step * math.fsum(age_at_hazard(dist, level) * level * math.exp(-level) for level in levels)
 
 
 _SHAPES: dict[str, Callable[[float], Distribution]] = {
@@ -91,8 +91,8 @@ def standard_stresses(stated: Case, warnings: list[str]) -> list[Case]:
 def _reshaped(shape: Callable[[float], Distribution], kind: str, owner: str, time: Distribution) -> Distribution:
     if kind != _LIFE:
         return time
-    law = numeric_form(time)
-    mean = (float(np.mean(law.values)) if len(law.values) else law.a) if time.is_discrete else mean_life(time)
+    dist = numeric_form(time)
+    mean = (float(np.mean(dist.values)) if len(dist.values) else dist.a) if time.is_discrete else mean_life(time)
     return shape(mean) if 1e-100 < mean < 1e100 else time
 
 

@@ -124,10 +124,10 @@ def _hold_ups(cycle: _Cycle, times: float, involved: set[int], plant: Plant) -> 
             yield math.inf
         for mode in component.modes:
             if mode is not cycle.source:
-                law = numeric_form(mode.life)
-                failures = cumulative_hazard(law, component.age + window) - cumulative_hazard(law, component.age)
+                dist = numeric_form(mode.life)
+                failures = cumulative_hazard(dist, component.age + window) - cumulative_hazard(dist, component.age)
                 if component is cycle.component and isinstance(cycle.source, PlantTask):  # which may renew it
-                    failures = max(failures, times * cumulative_hazard(law, window / times))
+                    failures = max(failures, times * cumulative_hazard(dist, window / times))
                 yield len(units) * failures * length(None if mode.hidden else mode.repair)
     for task in plant.tasks:
         if task is not cycle.source and (count := len(involved.intersection(task.units))):
@@ -149,5 +149,5 @@ def _time_for(draws: float, time: Distribution) -> float:
 
 
 def _mean_at_most(time: Distribution) -> float:
-    law = numeric_form(time)
-    return sum((high - low) * quantile(law, high) for low, high in pairwise(_LEVELS))
+    dist = numeric_form(time)
+    return sum((high - low) * quantile(dist, high) for low, high in pairwise(_LEVELS))

@@ -38,7 +38,7 @@ class NumericDistribution:
     b: float = 0.0
     c: float = 0.0
     d: float = 0.0
-    values: Sequence[float] = ()  # of an EMPIRICAL law, ascending
+    values: Sequence[float] = ()  # of an EMPIRICAL distribution, ascending
 
 
 def numeric_form(distribution: model.Distribution) -> NumericDistribution:
@@ -67,113 +67,115 @@ def numeric_form(distribution: model.Distribution) -> NumericDistribution:
             return NumericDistribution(UNIFORM, low, high)
         case model.Triangular(low=low, mode=mode, high=high):
             return NumericDistribution(TRIANGULAR, low, high, mode)
-    raise TypeError(f"no law for {distribution!r}")
+    raise TypeError(f"no numeric form for {distribution!r}")
 
 
 @inlined
-def is_discrete(law: NumericDistribution) -> bool:
-    return law.kind <= EMPIRICAL
+def is_discrete(dist: NumericDistribution) -> bool:
+    return dist.kind <= EMPIRICAL
 
 
 @inlined
-def quantile(law: NumericDistribution, uniform: float) -> float:
+def quantile(dist: NumericDistribution, uniform: float) -> float:
     """The value below which this share of the distribution lies."""
-    if law.kind == LOGNORMAL:
-        return _exp(law.a + law.b * normal_quantile(uniform))
-    if law.kind == UNIFORM:
-        return law.a + uniform * (law.b - law.a)
-    return age_at_hazard(law, -math.log(1.0 - uniform))
+    if dist.kind == LOGNORMAL:
+        return _exp(dist.a + dist.b * normal_quantile(uniform))
+    if dist.kind == UNIFORM:
+        return dist.a + uniform * (dist.b - dist.a)
+    return age_at_hazard(dist, -math.log(1.0 - uniform))
 
 
 @inlined
-def age_at_hazard(law: NumericDistribution, level: float) -> float:
+def age_at_hazard(dist: NumericDistribution, level: float) -> float:
     """The least age at which H reaches `level`."""
-    if law.kind == EXPONENTIAL:
-        return level * law.b
-    if law.kind == WEIBULL and level > 0.0:
-        return law.b * _exp(law.c * math.log(level))
-    return _other_age_at_hazard(law, max(level, 1e-300))
+    if dist.kind == EXPONENTIAL:
+        return level * dist.b
+    if dist.kind == WEIBULL and level > 0.0:
+        return dist.b * _exp(dist.c * math.log(level))
+    return _other_age_at_hazard(dist, max(level, 1e-300))
 
 
-def _other_age_at_hazard(law: NumericDistribution, level: float) -> float:
-    """Apart from `age_at_hazard` so that the compiler inlines the two common laws."""
-    if law.kind == FIXED:
-        return law.a
-    if law.kind == EMPIRICAL:
-        return law.values[min(int(-math.expm1(-level) * len(law.values)), len(law.values) - 1)]
-    if law.kind == LOGNORMAL:
-        return _exp(law.a + law.b * normal_at_hazard(level))
-    if law.kind == ADDITIVE_WEIBULL:
-        return _additive_weibull_at_hazard(law, level)
-    if law.kind == GAMMA:
-        return law.b * gamma_at_hazard(law.a, law.c, level)
-    if law.kind == NORMAL:
-        return max(law.a + law.b * normal_at_hazard(level + law.c), 0.0)
-    if law.kind == GOMPERTZ:
-        return math.log1p(level / law.a) / law.c
-    if law.kind == UNIFORM:
-        return law.a - math.expm1(-level) * (law.b - law.a)
-    if law.kind == TRIANGULAR:
-        return _triangular_at_hazard(law, level)
-    return 0.0  # a Weibull law at level 0
+def _other_age_at_hazard(dist: NumericDistribution, level: float) -> float:
+    """Apart from `age_at_hazard` so that the compiler inlines the two common distributions."""
+    if dist.kind == FIXED:
+        return dist.a
+    if dist.kind == EMPIRICAL:
+        return dist.values[min(int(-math.expm1(-level) * len(dist.values)), len(dist.values) - 1)]
+    if dist.kind == LOGNORMAL:
+        return _exp(dist.a + dist.b * normal_at_hazard(level))
+    if dist.kind == ADDITIVE_WEIBULL:
+        return _additive_weibull_at_hazard(dist, level)
+    if dist.kind == GAMMA:
+        return dist.b * gamma_at_hazard(dist.a, dist.c, level)
+    if dist.kind == NORMAL:
+        return max(dist.a + dist.b * normal_at_hazard(level + dist.c), 0.0)
+    if dist.kind == GOMPERTZ:
+        return math.log1p(level / dist.a) / dist.c
+    if dist.kind == UNIFORM:
+        return dist.a - math.expm1(-level) * (dist.b - dist.a)
+    if dist.kind == TRIANGULAR:
+        return _triangular_at_hazard(dist, level)
+    return 0.0  # a Weibull distribution at level 0
 
 
 @inlined
-def cumulative_hazard(law: NumericDistribution, age: float) -> float:
+def cumulative_hazard(dist: NumericDistribution, age: float) -> float:
     """H(age) = −log P(life > age); infinite from the end of a bounded life."""
     if age <= 0.0:
         return 0.0
-    if law.kind == EXPONENTIAL:
-        return age * law.a
-    if law.kind == WEIBULL:
-        return _power(age / law.b, law.a)
-    return _other_cumulative_hazard(law, age)
+    if dist.kind == EXPONENTIAL:
+        return age * dist.a
+    if dist.kind == WEIBULL:
+        return _power(age / dist.b, dist.a)
+    return _other_cumulative_hazard(dist, age)
 
 
-def _other_cumulative_hazard(law: NumericDistribution, age: float) -> float:
-    if law.kind == FIXED:
-        return 0.0 if age < law.a else math.inf
-    if law.kind == EMPIRICAL:
-        return _hazard_of_share(_count_up_to(law.values, age) / len(law.values))
-    if law.kind == LOGNORMAL:
-        return normal_cumulative_hazard((math.log(age) - law.a) / law.b)
-    if law.kind == ADDITIVE_WEIBULL:
-        return _power(law.a * age, law.b) + _power(law.c * age, law.d)
-    if law.kind == GAMMA:
-        return gamma_cumulative_hazard(law.a, law.c, age / law.b)
-    if law.kind == NORMAL:
-        return normal_cumulative_hazard((age - law.a) / law.b) - law.c
-    if law.kind == GOMPERTZ:
-        return law.a * math.expm1(min(law.c * age, 700.0))
-    if law.kind == UNIFORM:
-        return _hazard_of_share((age - law.a) / (law.b - law.a))
-    return _triangular_cumulative_hazard(law, age)
+def _other_cumulative_hazard(dist: NumericDistribution, age: float) -> float:
+    if dist.kind == FIXED:
+        return 0.0 if age < dist.a else math.inf
+    if dist.kind == EMPIRICAL:
+        return _hazard_of_share(_count_up_to(dist.values, age) / len(dist.values))
+    if dist.kind == LOGNORMAL:
+        return normal_cumulative_hazard((math.log(age) - dist.a) / dist.b)
+    if dist.kind == ADDITIVE_WEIBULL:
+        return _power(dist.a * age, dist.b) + _power(dist.c * age, dist.d)
+    if dist.kind == GAMMA:
+        return gamma_cumulative_hazard(dist.a, dist.c, age / dist.b)
+    if dist.kind == NORMAL:
+        return normal_cumulative_hazard((age - dist.a) / dist.b) - dist.c
+    if dist.kind == GOMPERTZ:
+        return dist.a * math.expm1(min(dist.c * age, 700.0))
+    if dist.kind == UNIFORM:
+        return _hazard_of_share((age - dist.a) / (dist.b - dist.a))
+    return _triangular_cumulative_hazard(dist, age)
 
 
 @inlined
-def hazard(law: NumericDistribution, age: float) -> float:
-    """h(age) = H′(age), for a law that is not discrete."""
-    if law.kind == EXPONENTIAL:
-        return law.a
-    if law.kind == WEIBULL:
-        return _weibull_hazard(1.0 / law.b, law.a, age)
-    return _other_hazard(law, age)
+def hazard(dist: NumericDistribution, age: float) -> float:
+    """h(age) = H′(age), for a distribution that is not discrete."""
+    if dist.kind == EXPONENTIAL:
+        return dist.a
+    if dist.kind == WEIBULL:
+        return _weibull_hazard(1.0 / dist.b, dist.a, age)
+    return _other_hazard(dist, age)
 
 
-def _other_hazard(law: NumericDistribution, age: float) -> float:
-    if law.kind == ADDITIVE_WEIBULL:
-        return _weibull_hazard(law.a, law.b, age) + _weibull_hazard(law.c, law.d, age)
-    if law.kind == LOGNORMAL:
-        return normal_hazard((math.log(age) - law.a) / law.b) / (law.b * age) if age > 0.0 else 0.0
-    if law.kind == GAMMA:
+def _other_hazard(dist: NumericDistribution, age: float) -> float:
+    if dist.kind == ADDITIVE_WEIBULL:
+        return _weibull_hazard(dist.a, dist.b, age) + _weibull_hazard(dist.c, dist.d, age)
+    if dist.kind == LOGNORMAL:
+        return normal_hazard((math.log(age) - dist.a) / dist.b) / (dist.b * age) if age > 0.0 else 0.0
+    if dist.kind == GAMMA:
         return (
-            gamma_hazard(law.a, law.c, age / law.b) / law.b if age > 0.0 else _weibull_hazard(1.0 / law.b, law.a, age)
+            gamma_hazard(dist.a, dist.c, age / dist.b) / dist.b
+            if age > 0.0
+            else _weibull_hazard(1.0 / dist.b, dist.a, age)
         )
-    if law.kind == NORMAL:
-        return normal_hazard((age - law.a) / law.b) / law.b
-    if law.kind == GOMPERTZ:
-        return law.a * law.c * _exp(law.c * age)
-    return _bounded_hazard(law, age)
+    if dist.kind == NORMAL:
+        return normal_hazard((age - dist.a) / dist.b) / dist.b
+    if dist.kind == GOMPERTZ:
+        return dist.a * dist.c * _exp(dist.c * age)
+    return _bounded_hazard(dist, age)
 
 
 @inlined
@@ -212,30 +214,30 @@ def _weibull_hazard(rate: float, shape: float, age: float) -> float:
     return shape * rate * _power(rate * age, shape - 1.0)
 
 
-def _additive_weibull_at_hazard(law: NumericDistribution, level: float) -> float:
+def _additive_weibull_at_hazard(dist: NumericDistribution, level: float) -> float:
     """Newton's method on log H, which is convex in log age: from above the root it cannot overshoot."""
-    log_level, log_a, log_c = math.log(level), math.log(law.a), math.log(law.c)
-    log_age = min(log_level / law.b - log_a, log_level / law.d - log_c)
+    log_level, log_a, log_c = math.log(level), math.log(dist.a), math.log(dist.c)
+    log_age = min(log_level / dist.b - log_a, log_level / dist.d - log_c)
     for _ in range(100):
-        first = math.exp(law.b * (log_a + log_age) - log_level)
-        second = math.exp(law.d * (log_c + log_age) - log_level)
-        step = math.log(first + second) * (first + second) / (law.b * first + law.d * second)
+        first = math.exp(dist.b * (log_a + log_age) - log_level)
+        second = math.exp(dist.d * (log_c + log_age) - log_level)
+        step = math.log(first + second) * (first + second) / (dist.b * first + dist.d * second)
         log_age -= step
         if step < 1e-9:
             break
     return _exp(log_age)
 
 
-def _triangular_at_hazard(law: NumericDistribution, level: float) -> float:
-    low, high, mode = law.a, law.b, law.c
+def _triangular_at_hazard(dist: NumericDistribution, level: float) -> float:
+    low, high, mode = dist.a, dist.b, dist.c
     failed = -math.expm1(-level)
     if failed * (high - low) <= mode - low:
         return low + math.sqrt(failed * (high - low) * (mode - low))
     return high - math.sqrt(math.exp(-level) * (high - low) * (high - mode))
 
 
-def _triangular_cumulative_hazard(law: NumericDistribution, age: float) -> float:
-    low, high, mode = law.a, law.b, law.c
+def _triangular_cumulative_hazard(dist: NumericDistribution, age: float) -> float:
+    low, high, mode = dist.a, dist.b, dist.c
     if age <= low:
         return 0.0
     if age >= high:
@@ -245,14 +247,14 @@ def _triangular_cumulative_hazard(law: NumericDistribution, age: float) -> float
     return -math.log((high - age) * (high - age) / ((high - low) * (high - mode)))
 
 
-def _bounded_hazard(law: NumericDistribution, age: float) -> float:
-    """Of a uniform or triangular law."""
-    low, high, mode = law.a, law.b, law.c
+def _bounded_hazard(dist: NumericDistribution, age: float) -> float:
+    """Of a uniform or triangular distribution."""
+    low, high, mode = dist.a, dist.b, dist.c
     if age < low:
         return 0.0
     if age >= high:
         return math.inf
-    if law.kind == UNIFORM:
+    if dist.kind == UNIFORM:
         return 1.0 / (high - age)
     if age < mode:
         return 2.0 * (age - low) / ((high - low) * (mode - low) - (age - low) * (age - low))

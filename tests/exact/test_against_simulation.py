@@ -52,8 +52,8 @@ class Builder:
         )
 
     def time(self):
-        laws = [{"exponential": {"mean": 6}}, {"uniform": {"low": 1, "high": 9}}, {"empirical": {"values": [0, 2, 7]}}]
-        return self.pick([0, 3, 4.7, {"triangular": {"low": 1, "mode": 2, "high": 8}}, *laws])
+        times = [{"exponential": {"mean": 6}}, {"uniform": {"low": 1, "high": 9}}, {"empirical": {"values": [0, 2, 7]}}]
+        return self.pick([0, 3, 4.7, {"triangular": {"low": 1, "mode": 2, "high": 8}}, *times])
 
     def restores(self):
         return self.pick(["new", "minimal", {"keep_age": 0.5}, {"keep_added_age": 0.4}])

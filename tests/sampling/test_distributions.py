@@ -8,7 +8,7 @@ from scipy import special, stats
 
 import sim
 from analysis.exact.answer import NoExactMethod
-from analysis.exact.laws import Law
+from analysis.exact.distributions import TimeDistribution
 from sim.model.distributions import DISTRIBUTION
 from sim.sampling.distributions import age_at_hazard, cumulative_hazard, hazard, numeric_form, quantile
 from sim.sampling.normal import normal_at_hazard, normal_cumulative_hazard
@@ -28,14 +28,14 @@ SHARES = [1e-6, 1e-3, 0.05, 0.3, 0.5, 0.6, 0.9, 0.999, 1 - 1e-6]
 
 
 @pytest.mark.parametrize(("distribution", "reference"), PAIRS, ids=lambda item: type(item).__name__)
-def test_law_matches_scipy(distribution, reference):
-    law = numeric_form(distribution)
+def test_numeric_form_matches_scipy(distribution, reference):
+    form = numeric_form(distribution)
     for share in SHARES:
         age, level = float(reference.ppf(share)), -math.log1p(-share)
-        assert quantile(law, share) == pytest.approx(age, rel=1e-8, abs=0)
-        assert age_at_hazard(law, level) == pytest.approx(age, rel=1e-8, abs=0)
-        assert cumulative_hazard(law, age) == pytest.approx(level, rel=1e-8, abs=0)
-        assert hazard(law, age) == pytest.approx(reference.pdf(age) / (1 - share), rel=1e-7, abs=0)
+        assert quantile(form, share) == pytest.approx(age, rel=1e-8, abs=0)
+        assert age_at_hazard(form, level) == pytest.approx(age, rel=1e-8, abs=0)
+        assert cumulative_hazard(form, age) == pytest.approx(level, rel=1e-8, abs=0)
+        assert hazard(form, age) == pytest.approx(reference.pdf(age) / (1 - share), rel=1e-7, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -45,12 +45,12 @@ def test_law_matches_scipy(distribution, reference):
 )
 @pytest.mark.parametrize("level", [1e-5, 0.3, 5, 40, 650, 800, 1e4, 1e6])
 def test_inverse_holds_far_into_the_tail_that_minimal_repair_reaches(distribution, level):
-    law = numeric_form(distribution)
-    age = age_at_hazard(law, level)
+    form = numeric_form(distribution)
+    age = age_at_hazard(form, level)
     if age < 1e290:
-        assert cumulative_hazard(law, age) == pytest.approx(level, rel=1e-9)
+        assert cumulative_hazard(form, age) == pytest.approx(level, rel=1e-9)
     else:
-        assert cumulative_hazard(law, 1e290) < level
+        assert cumulative_hazard(form, 1e290) < level
 
 
 @pytest.mark.parametrize("z", [-30, -8, -1, 0.1, 3, 20, 34.9, 35.1, 37.5, 200])
@@ -61,16 +61,16 @@ def test_normal_tails(z):
 
 
 def test_bathtub_follows_its_equation():
-    law = numeric_form(sim.AdditiveWeibull(a=0.1, b=2, c=0.01, d=0.5))
-    assert cumulative_hazard(law, 4) == pytest.approx(0.16 + 0.2)
-    assert hazard(law, 4) == pytest.approx(0.08 + 0.025)
+    form = numeric_form(sim.AdditiveWeibull(a=0.1, b=2, c=0.01, d=0.5))
+    assert cumulative_hazard(form, 4) == pytest.approx(0.16 + 0.2)
+    assert hazard(form, 4) == pytest.approx(0.08 + 0.025)
 
 
 def test_empirical_life_is_conditioned_on_the_age_survived():
-    law = numeric_form(sim.Empirical(values=[30, 10, 20, 20, 50]))
+    form = numeric_form(sim.Empirical(values=[30, 10, 20, 20, 50]))
     grid = (np.arange(100) + 0.5) / 100
-    assert [quantile(law, share) for share in grid] == [10] * 20 + [20] * 40 + [30] * 20 + [50] * 20
-    survivors = [age_at_hazard(law, cumulative_hazard(law, 20) - math.log(1 - share)) for share in grid]
+    assert [quantile(form, share) for share in grid] == [10] * 20 + [20] * 40 + [30] * 20 + [50] * 20
+    survivors = [age_at_hazard(form, cumulative_hazard(form, 20) - math.log(1 - share)) for share in grid]
     assert survivors == [30] * 50 + [50] * 50
 
 
@@ -121,4 +121,4 @@ def test_the_exact_methods_refuse_an_unknown_distribution_by_name():
         tag = "pareto"
 
     with pytest.raises(NoExactMethod, match="no formula for the pareto distribution"):
-        Law(Pareto()).ended(1.0)
+        TimeDistribution(Pareto()).cdf(1.0)

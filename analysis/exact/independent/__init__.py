@@ -1,1 +1,1 @@
-"""Systems whose parts fail and are repaired independently: each part's course over time, then a decision diagram."""
+"""Systems whose parts fail and are repaired independently: each part's trajectory, then a decision diagram."""

@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from analysis.exact.independent.course import Course, Grid, Part, given, require
+from analysis.exact.distributions import TimeDistribution
 from analysis.exact.independent.proof_tests import ProofTested
-from analysis.exact.laws import Law
+from analysis.exact.independent.trajectory import Grid, Part, Trajectory, given, require
 from sim.model.distributions import Exponential
 from sim.model.plant import Plant, PlantComponent, PlantTask
 
@@ -27,11 +27,11 @@ class _Struck(Part):
         self._own, self._counted = own, counted
         self.breaks, self.scale, self.fails_for_good = own.breaks, own.scale, own.fails_for_good
 
-    def course(self, grid: Grid) -> Course:
-        course = self._own.course(grid)
-        totals = self._counted.course(grid) if self._counted else Course(grid)
-        course.unit_failures, course.tasks, course.cost = totals.unit_failures, totals.tasks, totals.cost
-        return course
+    def trajectory(self, grid: Grid) -> Trajectory:
+        trajectory = self._own.trajectory(grid)
+        totals = self._counted.trajectory(grid) if self._counted else Trajectory(grid)
+        trajectory.unit_failures, trajectory.tasks, trajectory.cost = totals.unit_failures, totals.tasks, totals.cost
+        return trajectory
 
 
 def causes_of(plant: Plant) -> dict[int, list[int]]:
@@ -48,14 +48,14 @@ def struck_parts(plant: Plant, tasks: Sequence[Sequence[PlantTask]]) -> dict[int
     parts: dict[int, Part] = {}
     shock_rates: dict[int, float] = {}
     for node, shock in enumerate(plant.shocks, len(plant.units) + len(plant.blocks)):
-        rate, units = given(Law(shock.interval).rate, _REASON), [unit for unit, _ in shock.targets]
+        rate, units = given(TimeDistribution(shock.interval).rate, _REASON), [unit for unit, _ in shock.targets]
         require(units and shock.hits == 1 and all(tasks[unit] == tasks[units[0]] for unit in units), _REASON)
         parts[node] = _Struck(_tested(plant.units[units[0]].component, rate, tasks[units[0]], plant.horizon), None)
         for unit in units:
             shock_rates[unit] = shock_rates.get(unit, 0.0) + rate
     for unit, shock_rate in shock_rates.items():
         component = plant.units[unit].component
-        rate = given(Law(component.modes[0].life).rate, _REASON)
+        rate = given(TimeDistribution(component.modes[0].life).rate, _REASON)
         own, counted = (_tested(component, each, tasks[unit], plant.horizon) for each in (rate, rate + shock_rate))
         parts[unit] = _Struck(own, counted)
     return parts

@@ -6,19 +6,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.exact.independent.course import Course, Grid, Part, require
+from analysis.exact.distributions import Floats, TimeDistribution
 from analysis.exact.independent.series import convolve
-from analysis.exact.laws import Floats, Law
+from analysis.exact.independent.trajectory import Grid, Part, Trajectory, require
 from sim.model.plant import PlantBlock, PlantComponent
 
 
-def _lives(members: Sequence[PlantComponent]) -> list[Law]:
+def _lives(members: Sequence[PlantComponent]) -> list[TimeDistribution]:
     require(all(len(member.modes) == 1 for member in members), "a member has several modes")
     require(all(member.modes[0].repair is None for member in members), "its members are repaired")
     require(not any(member.modes[0].life.is_discrete for member in members), "a life is fixed or empirical")
     require(not any(member.age for member in members), "a member starts aged")
-    laws = {id(member): Law(member.modes[0].life) for member in members}
-    return [laws[id(member)] for member in members]
+    distributions = {id(member): TimeDistribution(member.modes[0].life) for member in members}
+    return [distributions[id(member)] for member in members]
 
 
 class ColdStandby(Part):
@@ -30,14 +30,14 @@ class ColdStandby(Part):
         self._lives = _lives(members)
         require(members and block.need == 1, "it needs more than one unit running")
         require(not any(member.dormancy for member in members[1:]), "its idle units age")
-        self._starts = [(member.start_success, Law(member.start_time)) for member in members[1:]]
+        self._starts = [(member.start_success, TimeDistribution(member.start_time)) for member in members[1:]]
         self.scale = min(life.spread for life in self._lives)
         self.fails_for_good = all(start.fixed == 0 for _, start in self._starts)
         self.most_cells = 2**21 // (len(members) + 1)
 
-    def course(self, grid: Grid) -> Course:
+    def trajectory(self, grid: Grid) -> Trajectory:
         step, cells = grid.step, grid.cells
-        calls = np.diff(self._lives[0].ended(grid.lattice))
+        calls = np.diff(self._lives[0].cdf(grid.lattice))
         failures, delays, starting = calls.copy(), np.zeros(cells), np.zeros(cells)
         for life, (success, start) in zip(self._lives[1:], self._starts, strict=True):
             started = success * calls
@@ -47,11 +47,11 @@ class ColdStandby(Part):
                 convolve(started, start.shifts(step, cells)), life.shifts(step, cells)
             )
             failures += calls
-        course = Course(grid)
-        course.set_down(grid.level_from_lattice(starting + np.cumsum(calls)))
-        course.outages = grid.from_lattice(delays + calls)
-        course.unit_failures = grid.total(grid.from_lattice(failures))
-        return course
+        trajectory = Trajectory(grid)
+        trajectory.set_down(grid.level_from_lattice(starting + np.cumsum(calls)))
+        trajectory.outages = grid.from_lattice(delays + calls)
+        trajectory.unit_failures = grid.total(grid.from_lattice(failures))
+        return trajectory
 
 
 class SharingPair(Part):
@@ -68,24 +68,28 @@ class SharingPair(Part):
         self._accelerated = block.accelerated
         self.scale = min(life.spread for life in self._lives) / max(self._shared, self._alone)
 
-    def course(self, grid: Grid) -> Course:
+    def trajectory(self, grid: Grid) -> Trajectory:
         times = grid.times
         middles = times[:-1] + grid.widths / 2
-        course, down, first_failures = Course(grid), np.zeros(len(times)), np.zeros(len(middles))
+        trajectory, down, first_failures = Trajectory(grid), np.zeros(len(times)), np.zeros(len(middles))
         for first, second in (self._lives, self._lives[::-1]):
             fails = np.diff(-np.expm1(-self._hazard_together(first, times)))
             fails *= np.exp(-self._hazard_together(second, middles))
             first_failures += fails
             down += -np.expm1(-self._hazard_alone(second, middles, times[:, None] - middles)) @ fails
-        course.set_down(down)
-        course.outages = np.diff(down)
-        course.unit_failures = grid.total(first_failures + course.outages)
-        return course
+        trajectory.set_down(down)
+        trajectory.outages = np.diff(down)
+        trajectory.unit_failures = grid.total(first_failures + trajectory.outages)
+        return trajectory
 
-    def _hazard_together(self, life: Law, times: Floats) -> Floats:
-        return np.asarray(life.hazard(self._shared * times) if self._accelerated else self._shared * life.hazard(times))
+    def _hazard_together(self, life: TimeDistribution, times: Floats) -> Floats:
+        return np.asarray(
+            life.cumulative_hazard(self._shared * times)
+            if self._accelerated
+            else self._shared * life.cumulative_hazard(times)
+        )
 
-    def _hazard_alone(self, life: Law, since: Floats, elapsed: Floats) -> Floats:
+    def _hazard_alone(self, life: TimeDistribution, since: Floats, elapsed: Floats) -> Floats:
         if self._accelerated:
-            return life.gained(self._shared * since, self._alone * elapsed)
-        return np.asarray(self._alone * life.gained(since, elapsed))
+            return life.hazard_gained(self._shared * since, self._alone * elapsed)
+        return np.asarray(self._alone * life.hazard_gained(since, elapsed))

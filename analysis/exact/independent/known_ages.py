@@ -8,14 +8,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.exact.independent.course import AFTER, BEFORE, INSTANT, Course, Grid, Part, by, calendar, given, require
+from analysis.exact.distributions import Floats, TimeDistribution
 from analysis.exact.independent.series import later_failures
-from analysis.exact.laws import Floats, Law
+from analysis.exact.independent.trajectory import (
+    AFTER,
+    BEFORE,
+    INSTANT,
+    Grid,
+    Part,
+    Trajectory,
+    by,
+    calendar,
+    given,
+    require,
+)
 from sim.model.plant import PlantComponent, PlantJob, PlantMode, PlantTask, Restoration
 
 
 @dataclass(frozen=True)
-class _Spell:
+class _RunningPeriod:
     """A time of running, and the task that ends it. The last has no task."""
 
     start: float
@@ -30,9 +41,9 @@ class KnownAges(Part):
     """
 
     def __init__(self, component: PlantComponent, tasks: Sequence[PlantTask], horizon: float) -> None:
-        self._spells = _timetable(component, tasks, horizon)
-        oldest = max(spell.age + spell.end - spell.start for spell in self._spells)
-        self._modes = [(mode, Law(mode.life)) for mode in component.modes if _can_fail(mode, oldest)]
+        self._periods = _timetable(component, tasks, horizon)
+        oldest = max(period.age + period.end - period.start for period in self._periods)
+        self._modes = [(mode, TimeDistribution(mode.life)) for mode in component.modes if _can_fail(mode, oldest)]
         renewed = [mode for mode, life in self._modes if _kept_by_repair(mode, life) is not None]
         if renewed:
             only_new = component.age == 0 and all(task.job.restores is Restoration.NEW for task in tasks)
@@ -50,61 +61,61 @@ class KnownAges(Part):
         self.scale = min(
             (life.spread for mode, life in self._modes if renewed or not always_repaired), default=math.inf
         )
-        self.breaks = [time for spell in self._spells for time in (spell.start, spell.end)]
+        self.breaks = [time for period in self._periods for time in (period.start, period.end)]
 
-    def course(self, grid: Grid) -> Course:
-        course = Course(grid)
+    def trajectory(self, grid: Grid) -> Trajectory:
+        trajectory = Trajectory(grid)
         counters = [self._counter(mode, life, grid) for mode, life in self._modes]
         fatal = every_mode = 0.0  # cumulative hazards
-        for spell, following in zip(self._spells, [*self._spells[1:], None], strict=True):
-            first, last = grid.index(spell.start), grid.index(spell.end)
+        for period, following in zip(self._periods, [*self._periods[1:], None], strict=True):
+            first, last = grid.index(period.start), grid.index(period.end)
             if first == len(grid.times):
                 break
             elapsed = grid.times[first : last + 1] - grid.times[first]
             hazard = np.full(len(elapsed), fatal)
             for mode, life in self._modes:
-                gained = life.gained(spell.age, elapsed)
+                gained = life.hazard_gained(period.age, elapsed)
                 every_mode += gained[-1]
                 hazard += 0.0 if mode.repair else gained
             alive, dead, fatal = np.exp(-hazard), -np.expm1(-hazard), hazard[-1]
-            for chances, values in ((course.up, alive), (course.down, dead)):
+            for chances, values in ((trajectory.up, alive), (trajectory.down, dead)):
                 chances[AFTER, first : last + 1], chances[BEFORE, first + 1 : last + 1] = values, values[1:]
-            course.outages[first:last] = alive[:-1] * -np.expm1(-np.diff(hazard))
+            trajectory.outages[first:last] = alive[:-1] * -np.expm1(-np.diff(hazard))
             for (mode, _), counter in zip(self._modes, counters, strict=True):
                 if mode.repair:
-                    repairs = np.diff(counter(spell.age, elapsed)) * (alive[:-1] + alive[1:]) / 2
-                    course.outages[first:last] += repairs
-                    course.cost += mode.repair.cost * repairs[max(grid.first - first, 0) :].sum()
-            if spell.task and following:
-                _stop(course, grid, last, grid.index(following.start), alive[-1], spell.task.job.cost)
-        course.unit_failures = grid.total(course.outages)
-        course.survival = math.exp(-every_mode)
-        return course
+                    repairs = np.diff(counter(period.age, elapsed)) * (alive[:-1] + alive[1:]) / 2
+                    trajectory.outages[first:last] += repairs
+                    trajectory.cost += mode.repair.cost * repairs[max(grid.first - first, 0) :].sum()
+            if period.task and following:
+                _stop(trajectory, grid, last, grid.index(following.start), alive[-1], period.task.job.cost)
+        trajectory.unit_failures = grid.total(trajectory.outages)
+        trajectory.survival = math.exp(-every_mode)
+        return trajectory
 
-    def _counter(self, mode: PlantMode, life: Law, grid: Grid) -> Callable[[float, Floats], Floats]:
-        """The mode's expected failures, from the age at the start of a spell and the time since."""
+    def _counter(self, mode: PlantMode, life: TimeDistribution, grid: Grid) -> Callable[[float, Floats], Floats]:
+        """The mode's expected failures, from the age at the start of a period and the time since."""
         keep = _kept_by_repair(mode, life)
         if keep is None:
-            return life.gained
-        longest = max(spell.end - spell.start for spell in self._spells) or grid.horizon
+            return life.hazard_gained
+        longest = max(period.end - period.start for period in self._periods) or grid.horizon
         lattice = grid.lattice * (longest / grid.horizon)
         later = later_failures(life, lattice, keep)
-        return lambda _, elapsed: life.ended(elapsed) + np.interp(elapsed, lattice, later)
+        return lambda _, elapsed: life.cdf(elapsed) + np.interp(elapsed, lattice, later)
 
 
-def _stop(course: Course, grid: Grid, start: int, end: int, alive: float, cost: float) -> None:
-    course.taken[start] = alive
+def _stop(trajectory: Trajectory, grid: Grid, start: int, end: int, alive: float, cost: float) -> None:
+    trajectory.taken[start] = alive
     if grid.counts(start):
-        course.tasks += alive
-        course.cost += alive * cost
-    for chances, value in ((course.up, 0.0), (course.down, 1.0)):
+        trajectory.tasks += alive
+        trajectory.cost += alive * cost
+    for chances, value in ((trajectory.up, 0.0), (trajectory.down, 1.0)):
         chances[AFTER, start:end] = chances[BEFORE, start + 1 : end + 1] = value
     if start < end < len(grid.times):
-        course.returns[end] = True
+        trajectory.returns[end] = True
 
 
 def _can_fail(mode: PlantMode, oldest: float) -> bool:
-    values = Law(mode.life).values
+    values = TimeDistribution(mode.life).values
     require(values is None or not by(values.min(), oldest * (1 + 1e-9)), "its life is fixed or empirical")
     return values is None
 
@@ -113,7 +124,7 @@ def _keeps_age(mode: PlantMode) -> bool:
     return mode.repair is None or mode.repair.restores is Restoration.MINIMAL
 
 
-def _kept_by_repair(mode: PlantMode, life: Law) -> float | None:
+def _kept_by_repair(mode: PlantMode, life: TimeDistribution) -> float | None:
     """The share of the added age that a repair keeps; None where repairs do not change the hazard."""
     if mode.repair is None or _keeps_age(mode) or life.rate is not None:
         return None
@@ -123,30 +134,30 @@ def _kept_by_repair(mode: PlantMode, life: Law) -> float | None:
     return mode.repair.keep
 
 
-def _timetable(component: PlantComponent, tasks: Sequence[PlantTask], horizon: float) -> list[_Spell]:
+def _timetable(component: PlantComponent, tasks: Sequence[PlantTask], horizon: float) -> list[_RunningPeriod]:
     if len(tasks) == 1 and tasks[0].at_age is not None and _keeps_age(component.modes[0]):
         require(tasks[0].if_age_above is None, f"{tasks[0].name} has both at_age and if_age_above")
         every = tasks[0].at_age + _duration(tasks[0])
         tasks = [replace(tasks[0], at_age=None, every=every, first=max(tasks[0].at_age - component.age, 0.0))]
-    spells: list[_Spell] = []
+    periods: list[_RunningPeriod] = []
     start, age, base = 0.0, component.age, 0.0
     for time, task in calendar(tasks, horizon):
-        if spells and by(time, start):
-            instant = start == spells[-1].end and _duration(task) == 0
+        if periods and by(time, start):
+            instant = start == periods[-1].end and _duration(task) == 0
             require(instant, f"{task.name} falls due while the unit is being worked on")
             require(all(other.if_age_above is None for other in tasks), "tasks with conditions fall due together")
         reached = age + time - start
         if task.if_age_above is not None and task.if_age_above - reached > INSTANT * max(time, task.if_age_above):
             continue
-        spells.append(_Spell(start, time, age, task))
+        periods.append(_RunningPeriod(start, time, age, task))
         start, age = time + _duration(task), _restored(task.job, reached, base)
         base = base if task.job.restores is Restoration.MINIMAL else age
-    return [*spells, _Spell(start, max(start, horizon), age, None)]
+    return [*periods, _RunningPeriod(start, max(start, horizon), age, None)]
 
 
 def _duration(task: PlantTask) -> float:
     require(not task.is_test, f"{task.name} tests a unit that is not one hidden, repairable mode")
-    return given(Law(task.job.time).fixed, f"{task.name} takes a random time")
+    return given(TimeDistribution(task.job.time).fixed, f"{task.name} takes a random time")
 
 
 def _restored(job: PlantJob, age: float, base: float) -> float:

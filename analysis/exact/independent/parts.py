@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from analysis.exact.answer import NoExactMethod
+from analysis.exact.distributions import TimeDistribution
 from analysis.exact.independent.common_causes import struck_parts
-from analysis.exact.independent.course import Part, require
 from analysis.exact.independent.groups import ColdStandby, SharingPair
 from analysis.exact.independent.known_ages import KnownAges
 from analysis.exact.independent.proof_tests import ProofTested
 from analysis.exact.independent.renewal import Renewal, TwoStates
-from analysis.exact.laws import Law
+from analysis.exact.independent.trajectory import Part, require
 from sim.model.features import CORE_FEATURES, feature_names
 from sim.model.plant import Plant, PlantComponent, PlantTask, Restoration, Structure
 
@@ -97,7 +97,7 @@ def _unit_model(component: PlantComponent, tasks: Sequence[PlantTask], horizon: 
     if instant and not (renewed and (any(task.at_age for task in tasks) or _starts_aged(component, tasks))):
         return KnownAges(component, tasks, horizon)
     if first.repair and len(component.modes) == 1 and not tasks:
-        failure_rate, repair_rate = Law(first.life).rate, Law(first.repair.time).rate
+        failure_rate, repair_rate = TimeDistribution(first.life).rate, TimeDistribution(first.repair.time).rate
         if failure_rate and repair_rate:
             return TwoStates(failure_rate, repair_rate, first.repair.cost)
     return Renewal(component, tasks, horizon)

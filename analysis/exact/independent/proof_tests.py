@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.exact.independent.course import AFTER, BEFORE, Course, Grid, Part, by, calendar, given, require
-from analysis.exact.laws import Law
+from analysis.exact.distributions import TimeDistribution
+from analysis.exact.independent.trajectory import AFTER, BEFORE, Grid, Part, Trajectory, by, calendar, given, require
 from sim.model.plant import PlantComponent, PlantTask, Restoration
 
 MOST_TESTS_WITH_AGEING = 400
@@ -20,7 +20,7 @@ class ProofTested(Part):
 
     def __init__(self, component: PlantComponent, tasks: Sequence[PlantTask], horizon: float) -> None:
         require(len(component.modes) == 1, "it has a hidden mode among several")
-        self._life, self._age = Law(component.modes[0].life), component.age
+        self._life, self._age = TimeDistribution(component.modes[0].life), component.age
         require(self._life.values is None, "its life is fixed or empirical")
         self._repair_time = self._repair_cost = 0.0
         if any(task.is_test for task in tasks):
@@ -29,7 +29,7 @@ class ProofTested(Part):
                 repair.restores is Restoration.NEW or self._life.rate, "its failure is hidden and its repair imperfect"
             )
             self._repair_time = given(
-                Law(repair.time).fixed, "its failure is hidden and its repair takes a random time"
+                TimeDistribution(repair.time).fixed, "its failure is hidden and its repair takes a random time"
             )
             self._repair_cost = repair.cost
         self._visits: list[tuple[float, float, float, PlantTask]] = []  # start, end, end of any repair
@@ -37,7 +37,7 @@ class ProofTested(Part):
             plain = task.if_age_above is None and (task.is_test or task.job.restores is Restoration.NEW)
             require(plain, f"its failure is hidden, and {task.name} is imperfect or has a condition")
             require(not (self._visits and by(time, self._visits[-1][2])), f"{task.name} may overlap another job")
-            end = time + given(Law(task.job.time).fixed, f"{task.name} takes a random time")
+            end = time + given(TimeDistribution(task.job.time).fixed, f"{task.name} takes a random time")
             self._visits.append((time, end, end + self._repair_time * task.is_test, task))
         require(self._life.rate or len(self._visits) <= MOST_TESTS_WITH_AGEING, "it ages, and has too many tests")
         self.breaks = [time for visit in self._visits for time in visit[:3]]
@@ -46,60 +46,63 @@ class ProofTested(Part):
         self.has_timed_tasks = any(start < end for start, end, _, _ in self._visits)
         self.fails_for_good = not self._visits
 
-    def course(self, grid: Grid) -> Course:
-        course = Course(grid)
-        unit = _Unit(self._life, self._age, course, grid)
+    def trajectory(self, grid: Grid) -> Trajectory:
+        trajectory = Trajectory(grid)
+        unit = _Unit(self._life, self._age, trajectory, grid)
         for start, end, repaired, task in self._visits:
             unit.run_until(start)
-            course.tasks += grid.counts(unit.now)
-            course.cost += task.job.cost * grid.counts(unit.now)
+            trajectory.tasks += grid.counts(unit.now)
+            trajectory.cost += task.job.cost * grid.counts(unit.now)
             if start < end or not task.is_test:
-                course.taken[unit.now] = unit.chances.sum()
+                trajectory.taken[unit.now] = unit.chances.sum()
                 unit.stand_until(end)
             if task.is_test:
                 unit.repairing, unit.hidden = unit.hidden * task.finds, unit.hidden * (1 - task.finds)
-                course.cost += self._repair_cost * unit.repairing * grid.counts(unit.now)
+                trajectory.cost += self._repair_cost * unit.repairing * grid.counts(unit.now)
                 unit.run_until(repaired)
                 unit.end_repair(took_time=end < repaired)
             else:
                 unit.ages, unit.chances, unit.hidden = np.zeros(1), np.ones(1), 0.0
         unit.run_until(grid.horizon)
-        course.unit_failures = grid.total(course.outages)
-        return course
+        trajectory.unit_failures = grid.total(trajectory.outages)
+        return trajectory
 
 
 class _Unit:
-    """Walks along the grid and fills in the course."""
+    """Walks along the grid and fills in the trajectory."""
 
-    def __init__(self, life: Law, age: float, course: Course, grid: Grid) -> None:
-        self._life, self._course, self._grid = life, course, grid
+    def __init__(self, life: TimeDistribution, age: float, trajectory: Trajectory, grid: Grid) -> None:
+        self._life, self._trajectory, self._grid = life, trajectory, grid
         self.now = 0
         self.ages, self.chances = np.array([age], float), np.ones(1)
         self.hidden = self.repairing = 0.0
 
     def run_until(self, time: float) -> None:
-        first, last, course = self.now, self._grid.index(time), self._course
+        first, last, trajectory = self.now, self._grid.index(time), self._trajectory
         times = self._grid.times[first : last + 1]
         self.now = max(first, last)
         if not len(times):
             return
-        hazard = self._life.gained(self.ages[:, None], times - times[0])
+        hazard = self._life.hazard_gained(self.ages[:, None], times - times[0])
         failed, alive = self.chances @ -np.expm1(-hazard), self.chances[:, None] * np.exp(-hazard)
-        for chances, values in ((course.up, alive.sum(axis=0)), (course.down, self.hidden + self.repairing + failed)):
+        for chances, values in (
+            (trajectory.up, alive.sum(axis=0)),
+            (trajectory.down, self.hidden + self.repairing + failed),
+        ):
             chances[AFTER, first : last + 1], chances[BEFORE, first + 1 : last + 1] = values, values[1:]
-        course.outages[first:last] = np.diff(failed)
+        trajectory.outages[first:last] = np.diff(failed)
         self.hidden += failed[-1]
         possible = alive[:, -1] > 0
         self.ages, self.chances = self.ages[possible] + times[-1] - times[0], alive[possible, -1]
 
     def stand_until(self, time: float) -> None:
         first, self.now = self.now, self._grid.index(time)
-        for chances, value in ((self._course.up, 0.0), (self._course.down, 1.0)):
+        for chances, value in ((self._trajectory.up, 0.0), (self._trajectory.down, 1.0)):
             chances[AFTER, first : self.now] = chances[BEFORE, first + 1 : self.now + 1] = value
-        self._course.returns[self.now : self.now + 1] |= first < self.now
+        self._trajectory.returns[self.now : self.now + 1] |= first < self.now
 
     def end_repair(self, took_time: bool) -> None:
-        self._course.returns[self.now : self.now + 1] |= took_time
+        self._trajectory.returns[self.now : self.now + 1] |= took_time
         self.ages, self.chances, self.repairing = (
             np.append(self.ages, 0.0),
             np.append(self.chances, self.repairing),

@@ -8,8 +8,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from analysis.exact.answer import ExactValue
-from analysis.exact.independent.course import require
 from analysis.exact.independent.system import System
+from analysis.exact.independent.trajectory import require
 from sim.model.plant import Plant
 
 AIM = 1e-6  # relative error bounds

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft, linalg
 
-from analysis.exact.laws import Floats, Law
+from analysis.exact.distributions import Floats, TimeDistribution
 
 
 def convolve(a: Floats, b: Floats) -> Floats:
@@ -25,16 +25,16 @@ def renew(source: Floats, cycle: Floats) -> Floats:
     return convolve(source, inverse)
 
 
-def later_failures(life: Law, lattice: Floats, keep: float) -> Floats:
+def later_failures(life: TimeDistribution, lattice: Floats, keep: float) -> Floats:
     """Expected failures after the first, by each time, when instant repairs keep a share of the added age.
 
     A repair at s leaves the age q·s, so M(t) = F(t) + ∫ F(t − s | q·s) dM(s) (Kijima and Sumita, 1986).
     """
-    step, first = float(lattice[1]), np.diff(life.ended(lattice))
+    step, first = float(lattice[1]), np.diff(life.cdf(lattice))
     if keep == 0:
         shifts = life.shifts(step, len(first))
         return np.append(0.0, np.cumsum(renew(convolve(first, shifts), shifts)))
     middles = lattice[:-1] + step / 2
-    next_failure = np.diff(life.ended(lattice[:, None] - middles, keep * middles), axis=0)
+    next_failure = np.diff(life.cdf(lattice[:, None] - middles, keep * middles), axis=0)
     later = linalg.solve_triangular(np.eye(len(first)) - next_failure, next_failure @ first, lower=True)
     return np.append(0.0, np.cumsum(later))

@@ -1,4 +1,4 @@
-"""The system's metrics on one grid, from the courses of its parts."""
+"""The system's metrics on one grid, from the trajectories of its parts."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ import numpy as np
 
 from analysis.exact.answer import NoExactMethod
 from analysis.exact.diagram import DecisionDiagram
+from analysis.exact.distributions import Floats
 from analysis.exact.independent import throughput
 from analysis.exact.independent.common_causes import causes_of
-from analysis.exact.independent.course import AFTER, BEFORE, Course, Grid, cell_means, require
 from analysis.exact.independent.parts import split
-from analysis.exact.laws import Floats
+from analysis.exact.independent.trajectory import AFTER, BEFORE, Grid, Trajectory, cell_means, require
 from sim.model.plant import Plant
 
 DELIVERY = ("throughput", "unserved", "shortfall_time")
@@ -23,7 +23,7 @@ MOST_NUMBERS = 4_000_000  # parts × times
 
 
 class System:
-    """`left_out` gathers the reason for each metric that the courses of the parts do not settle."""
+    """`left_out` gathers the reason for each metric that the trajectories of the parts do not settle."""
 
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
@@ -53,11 +53,14 @@ class System:
 
     def metrics(self, level: int, wanted: Collection[str]) -> dict[str, float]:
         plant, grid = self._plant, Grid(self._plant, self._breaks, self._step, level)
-        by_model = {model: model.course(grid) for model in self._models}
+        by_model = {model: model.trajectory(grid) for model in self._models}
         by_node = {node: by_model[self._parts[node]] for node in self._diagram.parts}
-        courses = list(by_node.values())
-        up, down = np.array([course.up for course in courses]), np.array([course.down for course in courses])
-        flat = up.reshape(len(courses), -1), down.reshape(len(courses), -1)
+        trajectories = list(by_node.values())
+        up, down = (
+            np.array([trajectory.up for trajectory in trajectories]),
+            np.array([trajectory.down for trajectory in trajectories]),
+        )
+        flat = up.reshape(len(trajectories), -1), down.reshape(len(trajectories), -1)
         system_up, system_down = (chance.reshape(2, -1) for chance in self._diagram.chances(*flat))
         importance = cell_means(self._diagram.birnbaum(*flat).reshape(up.shape).swapaxes(0, 1))
         span, downtime = plant.horizon - plant.warm_up, grid.total(cell_means(system_down) * grid.widths)
@@ -66,24 +69,26 @@ class System:
             "unavailability": downtime / span,
             "downtime": downtime,
             "end_availability": float(system_up[AFTER, -1]),
-            "unit_failures": sum(course.unit_failures for course in courses),
-            "tasks": sum(course.tasks for course in courses),
+            "unit_failures": sum(trajectory.unit_failures for trajectory in trajectories),
+            "tasks": sum(trajectory.tasks for trajectory in trajectories),
         }
-        if self._timed_tasks and len(courses) > 1:
+        if self._timed_tasks and len(trajectories) > 1:
             self.left_out["failures"] = "a planned stop that takes time may turn into a failure"
         else:
-            values["failures"] = grid.total(importance * [course.outages for course in courses])
-        at_instants = self._stops_at_instants(courses, up[:, BEFORE], down[:, BEFORE], grid)
+            values["failures"] = grid.total(importance * [trajectory.outages for trajectory in trajectories])
+        at_instants = self._stops_at_instants(trajectories, up[:, BEFORE], down[:, BEFORE], grid)
         if at_instants is None:
             self.left_out["planned_stops"] = "one job ends at the instant at which another begins"
         else:
-            values["planned_stops"] = at_instants + grid.total(importance * [course.stops for course in courses])
-        reliability = self._reliability(courses, values.get("failures"), system_up, system_down, grid)
+            values["planned_stops"] = at_instants + grid.total(
+                importance * [trajectory.stops for trajectory in trajectories]
+            )
+        reliability = self._reliability(trajectories, values.get("failures"), system_up, system_down, grid)
         if reliability is None:
             self.left_out["reliability"] = "the first failure depends on the joint history of repaired parts"
         else:
             values["reliability"] = reliability
-        values |= self._costs(courses, values)
+        values |= self._costs(trajectories, values)
         if plant.demand is not None and any(name in wanted for name in DELIVERY):
             try:
                 throughput.require_tree(plant, self._parts, plant.demand)
@@ -92,13 +97,15 @@ class System:
                 self.left_out |= dict.fromkeys(DELIVERY, str(refusal))
         return values
 
-    def _stops_at_instants(self, courses: Sequence[Course], up: Floats, down: Floats, grid: Grid) -> float | None:
+    def _stops_at_instants(
+        self, trajectories: Sequence[Trajectory], up: Floats, down: Floats, grid: Grid
+    ) -> float | None:
         """The chance that the system is up just before an instant, and down without the units that tasks take then."""
-        taken = np.array([course.taken for course in courses])
+        taken = np.array([trajectory.taken for trajectory in trajectories])
         instants = grid.first_instant + np.flatnonzero(taken[:, grid.first_instant :].any(axis=0))
         if not len(instants):
             return 0.0
-        if any(course.returns[instants].any() for course in courses):
+        if any(trajectory.returns[instants].any() for trajectory in trajectories):
             return None
         up, down, taken = up[:, instants], down[:, instants], taken[:, instants]
         was_up, was_down = self._diagram.chances(up, down)
@@ -106,22 +113,22 @@ class System:
         return float(np.where(is_down < was_up, is_down - was_down, was_up - is_up).sum())
 
     def _reliability(
-        self, courses: Sequence[Course], failures: float | None, up: Floats, down: Floats, grid: Grid
+        self, trajectories: Sequence[Trajectory], failures: float | None, up: Floats, down: Floats, grid: Grid
     ) -> float | None:
-        if not any(course.outages.any() for course in courses):
+        if not any(trajectory.outages.any() for trajectory in trajectories):
             return 1.0
         if not self._timed_tasks and all(model.fails_for_good for model in self._models):
             return float(up[AFTER, -1] + down[AFTER, grid.first])
         if failures is not None and all(model.is_poisson for model in self._models):
             return math.exp(-failures)
-        survivals = [course.survival for course in courses if course.survival is not None]
-        if self._diagram.is_series and self._plant.warm_up == 0 and len(survivals) == len(courses):
+        survivals = [trajectory.survival for trajectory in trajectories if trajectory.survival is not None]
+        if self._diagram.is_series and self._plant.warm_up == 0 and len(survivals) == len(trajectories):
             return math.prod(survivals)
         return None
 
-    def _costs(self, courses: Sequence[Course], values: dict[str, float]) -> dict[str, float]:
+    def _costs(self, trajectories: Sequence[Trajectory], values: dict[str, float]) -> dict[str, float]:
         plant = self._plant
-        cost = sum(course.cost for course in courses)
+        cost = sum(trajectory.cost for trajectory in trajectories)
         if plant.warm_up == 0:
             cost += sum(unit.component.price for unit in plant.units)
         prices = {

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from analysis.exact.independent.course import AFTER, BEFORE, Course, Grid, require
-from analysis.exact.laws import Floats
+from analysis.exact.distributions import Floats
+from analysis.exact.independent.trajectory import AFTER, BEFORE, Grid, Trajectory, require
 from sim.model.plant import Plant, PlantBlock, PlantDemand, Structure
 
 ROUNDING = 1e-9  # delivery this close to demand, relatively, is no shortfall
@@ -29,8 +29,8 @@ def require_tree(plant: Plant, parts: Mapping[int, object], demand: PlantDemand)
     require(len(demand.levels) == 1 or plant.horizon / demand.step < MOST_ROWS, "the demand changes too often")
 
 
-def delivery(plant: Plant, demand: PlantDemand, courses: Mapping[int, Course], grid: Grid) -> dict[str, float]:
-    outputs = _outputs(plant, plant.system, courses, grid.first, max(demand.levels))
+def delivery(plant: Plant, demand: PlantDemand, trajectories: Mapping[int, Trajectory], grid: Grid) -> dict[str, float]:
+    outputs = _outputs(plant, plant.system, trajectories, grid.first, max(demand.levels))
     keys = sorted(outputs, key=lambda key: key[1])
     capacities = np.array([capacity for _, capacity in keys])
     chances = np.array([np.zeros_like(outputs[keys[0]]), *(outputs[key] for key in keys)])
@@ -60,16 +60,16 @@ def delivery(plant: Plant, demand: PlantDemand, courses: Mapping[int, Course], g
     }
 
 
-def _outputs(plant: Plant, node: int, courses: Mapping[int, Course], first: int, peak: float) -> Outputs:
+def _outputs(plant: Plant, node: int, trajectories: Mapping[int, Trajectory], first: int, peak: float) -> Outputs:
     """Capacities are cut off at the peak demand, above which they make no difference."""
     if node < len(plant.units):
         capacity = min(plant.units[node].component.capacity, peak)
-        return {(1, capacity): courses[node].up[:, first:], (0, 0.0): courses[node].down[:, first:]}
+        return {(1, capacity): trajectories[node].up[:, first:], (0, 0.0): trajectories[node].down[:, first:]}
     block = plant.blocks[node - len(plant.units)]
-    certain = np.ones_like(next(iter(courses.values())).up[:, first:])
+    certain = np.ones_like(next(iter(trajectories.values())).up[:, first:])
     total: Outputs = {(0, peak if block.structure is Structure.SERIES else 0.0): certain}
     for member in block.members:
-        total = _join(block, total, _outputs(plant, member, courses, first, peak), peak)
+        total = _join(block, total, _outputs(plant, member, trajectories, first, peak), peak)
         require(len(total) * certain.size <= MOST_NUMBERS, "the system can deliver too many different amounts")
     outputs: Outputs = {}
     for (count, capacity), chance in total.items():

@@ -34,7 +34,7 @@ class Chain:
     cost_at_start: float
 
 
-class _Register:
+class _StateIndex:
     """Numbers the states in the order in which they are found."""
 
     def __init__(self, width: int) -> None:
@@ -63,7 +63,7 @@ class _Register:
 def generate_chain(plant: Plant) -> Chain:
     layout = Layout(plant)
     start = _time_zero(layout)
-    register = _Register(layout.width)
+    register = _StateIndex(layout.width)
     register.numbers_of(start.cells)
     batches: list[dict[str, np.ndarray]] = []
     done = transitions = 0

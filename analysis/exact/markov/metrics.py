@@ -10,7 +10,7 @@ from analysis.exact.answer import ExactValue
 from analysis.exact.markov.chain import Chain, generate_chain
 from analysis.exact.markov.scope import check_scope
 from analysis.exact.markov.states import Flags, Floats
-from analysis.exact.markov.transient import NEGLIGIBLE, ROUNDING, Evolution, Passage
+from analysis.exact.markov.transient import NEGLIGIBLE, ROUNDING, TransientSolution, TransientSolver
 from sim.model.plant import Plant
 
 _SHORTFALL = 1e-9  # a delivery that is relatively closer to demand meets it
@@ -22,9 +22,9 @@ def solve_chain(plant: Plant) -> dict[str, ExactValue]:
     check_scope(plant)
     chain = generate_chain(plant)
     span = plant.horizon - plant.warm_up
-    evolution = Evolution(chain.rates, np.zeros(len(chain.up)), plant.horizon)
-    warm = evolution.advance(np.eye(1, len(chain.up))[0], plant.warm_up)
-    counted = _Period(evolution, warm, span)
+    solver = TransientSolver(chain.rates, np.zeros(len(chain.up)), plant.horizon)
+    warm = solver.advance(np.eye(1, len(chain.up))[0], plant.warm_up)
+    counted = _Period(solver, warm, span)
     failures_at_start, cost_at_start = (0.0, 0.0) if plant.warm_up else (chain.failures_at_start, chain.cost_at_start)
 
     uptime, downtime = counted.total(chain.up), counted.total(~chain.up)
@@ -58,16 +58,16 @@ def solve_chain(plant: Plant) -> dict[str, ExactValue]:
 class _Period:
     """Expected values over the period that follows the warm-up."""
 
-    def __init__(self, evolution: Evolution, warm: Passage, span: float) -> None:
+    def __init__(self, solver: TransientSolver, warm: TransientSolution, span: float) -> None:
         self.span = span
-        self._passage = passage = evolution.advance(warm.end, span)
-        self._error = warm.error + passage.error + warm.error * passage.error + 64 * ROUNDING
+        self._solution = solution = solver.advance(warm.end, span)
+        self._error = warm.error + solution.error + warm.error * solution.error + 64 * ROUNDING
 
     def total(self, per_time: Floats | Flags, at_start: float = 0.0) -> ExactValue:
-        return self._expected(self._passage.time_in, per_time, self.span, at_start)
+        return self._expected(self._solution.time_in, per_time, self.span, at_start)
 
     def at_end(self, values: Flags) -> ExactValue:
-        return self._expected(self._passage.end, values, 1.0, 0.0)
+        return self._expected(self._solution.end, values, 1.0, 0.0)
 
     def _expected(self, weights: Floats, values: Floats | Flags, whole: float, extra: float) -> ExactValue:
         sizes = np.abs(values.astype(np.float64))
@@ -75,10 +75,10 @@ class _Period:
         return ExactValue(math.fsum(weights * values) + extra, bound + 64 * ROUNDING * abs(extra))
 
 
-def _reliability(plant: Plant, chain: Chain, warm: Passage) -> ExactValue:
+def _reliability(plant: Plant, chain: Chain, warm: TransientSolution) -> ExactValue:
     """What is left when every transition that counts a failure drains its probability away."""
-    evolution = Evolution(chain.rates_without_failure, chain.failing_rate, plant.horizon)
-    unfailed = _Period(evolution, warm, plant.horizon - plant.warm_up)
+    solver = TransientSolver(chain.rates_without_failure, chain.failing_rate, plant.horizon)
+    unfailed = _Period(solver, warm, plant.horizon - plant.warm_up)
     return _share(unfailed.at_end(np.ones_like(chain.up)), unfailed.total(chain.failing_rate))
 
 

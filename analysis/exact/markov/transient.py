@@ -31,7 +31,7 @@ _DENSE_SPEED_UP = 15
 
 
 @dataclass(frozen=True)
-class Passage:
+class TransientSolution:
     """The probability of each state at the end of a period, and the time spent in it during the period."""
 
     end: Floats
@@ -39,7 +39,7 @@ class Passage:
     error: float  # bounds the relative error of every entry, beyond NEGLIGIBLE
 
 
-class Evolution:
+class TransientSolver:
     """A chain with these rates, from which probability also drains for good at the rates `loss`."""
 
     def __init__(self, rates: csr_array, loss: Floats, horizon: float) -> None:
@@ -53,9 +53,9 @@ class Evolution:
         self._step_error = float(widest + _RATE_ROUNDINGS) * ROUNDING
         self._step_work = self._step.nnz + 3 * len(loss) + _STEP_OVERHEAD
 
-    def advance(self, start: Floats, time: float) -> Passage:
+    def advance(self, start: Floats, time: float) -> TransientSolution:
         if time == 0 or not start.any():
-            return Passage(start, np.zeros_like(start), 0.0)
+            return TransientSolution(start, np.zeros_like(start), 0.0)
         if self._pace * time * self._step_error > WORST_ERROR:
             raise self._too_stiff(time)
         size, steps = len(start), self._pace * time
@@ -63,21 +63,21 @@ class Evolution:
             150 * size * (self._step_work - _STEP_OVERHEAD) + math.log2(1 + steps) * size**3 / _DENSE_SPEED_UP
         )
         if size <= _MOST_DENSE_STATES and squaring_work < min(steps * self._step_work, 2 * _MOST_WORK):
-            passage = self._by_squaring(start, time)
+            solution = self._by_squaring(start, time)
         else:
-            passage = self._by_slices(start, time)
-        if not passage.error <= WORST_ERROR:
+            solution = self._by_slices(start, time)
+        if not solution.error <= WORST_ERROR:
             raise self._too_stiff(time)
-        return passage
+        return solution
 
-    def _by_slices(self, start: Floats, time: float) -> Passage:
+    def _by_slices(self, start: Floats, time: float) -> TransientSolution:
         """Slices of growing length, until the end is reached or the distribution has settled."""
         can_finish = 1.2 * self._pace * time * self._step_work <= _MOST_WORK
         now, time_in, error, work = start, np.zeros_like(start), 0.0, 0.0
         left, steps = time, _FIRST_SLICE
         while left > 0:
             if rest := self._if_settled(now, left):
-                return Passage(rest.end, time_in + rest.time_in, math.expm1(error + rest.error))
+                return TransientSolution(rest.end, time_in + rest.time_in, math.expm1(error + rest.error))
             length = min(left, steps / self._pace)
             weights = _poisson(self._pace * length)
             work += len(weights) * self._step_work
@@ -87,23 +87,23 @@ class Evolution:
             time_in += spent
             error += len(weights) * self._step_error
             left, steps = left - length, min(3 * steps // 2, _LONGEST_SLICE)
-        return Passage(now, time_in, math.expm1(error))
+        return TransientSolution(now, time_in, math.expm1(error))
 
-    def _if_settled(self, now: Floats, time: float) -> Passage | None:
+    def _if_settled(self, now: Floats, time: float) -> TransientSolution | None:
         """If a·p ≤ pQ ≤ b·p in every state, then e^(at)·p ≤ p(t) ≤ e^(bt)·p for ever, since e^(Qt) is not negative."""
         after = np.asarray(self._step @ now)
         matters = np.maximum(now, after) > _TINY
         if not matters.any():
-            return Passage(np.zeros_like(now), np.zeros_like(now), 0.0)
+            return TransientSolution(np.zeros_like(now), np.zeros_like(now), 0.0)
         spread = float(np.ptp(after[matters] / np.maximum(now[matters], _TINY**2)))
         if (spread - 2 * self._step_error) * self._pace * time > _SETTLED:
             return None
         decay = float(now[matters] @ self._loss[matters] / now[matters].sum())  # a mean of −pQ/p, so from −b to −a
         time_in = -math.expm1(-decay * time) / decay if decay * time > ROUNDING else time
         error = (spread + 2 * self._step_error) * self._pace * time + len(now) * ROUNDING * (1 + min(decay * time, 750))
-        return Passage(now * math.exp(-decay * time), now * time_in, error)
+        return TransientSolution(now * math.exp(-decay * time), now * time_in, error)
 
-    def _by_squaring(self, start: Floats, time: float) -> Passage:
+    def _by_squaring(self, start: Floats, time: float) -> TransientSolution:
         """E(2t) = E(t)², and the time spent up to 2t is s(t) + s(t)·E(t). The work grows with log(Λt) only."""
         doublings = max(0, math.ceil(math.log2(self._pace * time / _SQUARING_SLICE)))
         weights = _poisson(self._pace * time / 2**doublings)
@@ -114,7 +114,7 @@ class Evolution:
             time_in += matrix @ time_in
             matrix = matrix @ matrix
         error = 2**doublings * (len(weights) * self._step_error + 2 * product_error)
-        return Passage(matrix @ start, time_in, math.expm1(error))
+        return TransientSolution(matrix @ start, time_in, math.expm1(error))
 
     def _series(self, start: Floats, weights: Floats) -> tuple[Floats, Floats]:
         """The time spent has the weights P(N > k)/Λ in place of P(N = k)."""

@@ -9,7 +9,7 @@ _SAME_INSTANT = 1e-12  # as in a simulation, a renewal this close to the end of 
 
 
 def cumulative_hazard(time: ArrayLike, a: ArrayLike, b: ArrayLike, c: ArrayLike, d: ArrayLike) -> Floats:
-    """The additive Weibull law: H(t) = (a·t)^b + (c·t)^d."""
+    """The additive Weibull distribution: H(t) = (a·t)^b + (c·t)^d."""
     t = floats(time)
     return floats((floats(a) * t) ** floats(b) + (floats(c) * t) ** floats(d))
 

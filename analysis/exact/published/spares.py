@@ -13,7 +13,7 @@ from analysis.exact.published.arrays import Floats, floats
 def published_downtime(
     standby: ArrayLike, shelf: ArrayLike, rate: ArrayLike, *, standby_time: float, shelf_time: float
 ) -> Floats:
-    """The paper's share of the period down, for a rate λ above 0, with P the Poisson law of mean λ:
+    """The paper's share of the period down, for a rate λ above 0, with P the Poisson distribution of mean λ:
 
         D = min{1, Σ_{f≤k} standby_time·f·P(f) + Σ_{k<f≤k+l} shelf_time·(f−k)·P(f) + max(0, 1 − (k+l+1)/λ)·P(f > k+l)}
 

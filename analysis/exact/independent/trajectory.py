@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.exact.answer import NoExactMethod
-from analysis.exact.laws import Floats
+from analysis.exact.distributions import Floats
 from sim.model.plant import Plant, PlantTask
 
 INSTANT = 1e-12  # times this close, relatively, are one
@@ -102,7 +102,7 @@ def cell_means(sides: Floats) -> Floats:
     return np.asarray((sides[AFTER, ..., :-1] + sides[BEFORE, ..., 1:]) / 2)
 
 
-class Course:
+class Trajectory:
     """What is expected of one part. It begins as a part that is always up."""
 
     def __init__(self, grid: Grid) -> None:
@@ -124,12 +124,12 @@ class Part(ABC):
     """A model of a unit or a block. Making one raises `NoExactMethod` unless it covers everything about the part."""
 
     method: str
-    scale = math.inf  # the shortest time over which its course changes, apart from breaks
-    breaks: Sequence[float] = ()  # when its course may jump
+    scale = math.inf  # the shortest time over which its trajectory changes, apart from breaks
+    breaks: Sequence[float] = ()  # when its trajectory may jump
     most_cells = 2**20
     has_timed_tasks = False
     fails_for_good = False  # once a failure takes it down, it stays down
     is_poisson = False  # it is always up, and its failures are a Poisson process
 
     @abstractmethod
-    def course(self, grid: Grid) -> Course: ...
+    def trajectory(self, grid: Grid) -> Trajectory: ...

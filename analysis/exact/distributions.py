@@ -20,41 +20,41 @@ _QUARTILE_HAZARDS = -np.log([0.75, 0.25])
 _LARGEST_HAZARD = 1e300  # stands for infinity, so that a difference of two is a number
 
 
-class Law:
+class TimeDistribution:
     """A time's distribution, in the forms that the methods need."""
 
     def __init__(self, distribution: kinds.Distribution) -> None:
         self.distribution = distribution
         self.rate = distribution.rate if isinstance(distribution, kinds.Exponential) else None
-        self.values: Floats | None = None  # of a discrete law, each equally likely
+        self.values: Floats | None = None  # of a discrete distribution, each equally likely
         if isinstance(distribution, kinds.Fixed):
             self.values = np.array([distribution.value], float)
         elif isinstance(distribution, kinds.Empirical):
             self.values = np.array(distribution.values, float)
         self.fixed = float(self.values[0]) if self.values is not None and np.ptp(self.values) == 0 else None
 
-    def hazard(self, age: ArrayLike) -> Floats:
-        """The cumulative hazard H(t) = −ln P(X > t) of a continuous law."""
+    def cumulative_hazard(self, age: ArrayLike) -> Floats:
+        """The cumulative hazard H(t) = −ln P(X > t) of a continuous distribution."""
         with np.errstate(all="ignore"):
             hazard = _cumulative_hazard(self.distribution, np.maximum(np.asarray(age, float), 0.0))
         return np.asarray(np.clip(hazard, 0.0, _LARGEST_HAZARD))
 
-    def gained(self, age: ArrayLike, elapsed: ArrayLike) -> Floats:
+    def hazard_gained(self, age: ArrayLike, elapsed: ArrayLike) -> Floats:
         """H(age + elapsed) − H(age)."""
         if self.rate is not None:
             return np.asarray(self.rate * np.maximum(elapsed, 0.0) + np.zeros(np.shape(age)))
-        start = self.hazard(age)
+        start = self.cumulative_hazard(age)
         if np.any(start > 1e6):
             raise NoExactMethod("a unit reaches an age that it has next to no chance of surviving")
-        return np.maximum(self.hazard(np.add(age, elapsed)) - start, 0.0)
+        return np.maximum(self.cumulative_hazard(np.add(age, elapsed)) - start, 0.0)
 
-    def ended(self, elapsed: ArrayLike, age: ArrayLike = 0.0) -> Floats:
+    def cdf(self, elapsed: ArrayLike, age: ArrayLike = 0.0) -> Floats:
         """P(X ≤ age + elapsed | X > age)."""
-        return np.asarray(-np.expm1(-self.gained(age, elapsed)))
+        return np.asarray(-np.expm1(-self.hazard_gained(age, elapsed)))
 
     @cached_property
     def spread(self) -> float:
-        """The distance between the quartiles, or less for a law crowded at 0: a grid must be finer than this."""
+        """The distance between the quartiles, or less if it is crowded at 0: a grid must be finer than this."""
         if self.values is not None:
             return math.inf
         if self.rate is not None:
@@ -81,15 +81,15 @@ class Law:
         return np.diff(self._cell_means(step, cells, before, ended=True), prepend=0.0)
 
     def _cell_means(self, step: float, cells: int, cut: float, *, ended: bool) -> Floats:
-        """Gauss's rule between the lattice points and the law's quantiles, so a narrow law is not missed."""
+        """Gauss's rule between the lattice points and the quantiles, so that a narrow distribution is not missed."""
         used = int(min(cells, min(self._knots.max(), cut) / step + 1))
         lattice = step * np.arange(used + 1)
         knots = np.append(self._knots, cut)
         edges = np.union1d(lattice, knots[knots < lattice[-1]])
         widths = np.diff(edges)
-        hazard = self.hazard(np.minimum(edges[:-1, None] + widths[:, None] * _POINTS, cut))
+        hazard = self.cumulative_hazard(np.minimum(edges[:-1, None] + widths[:, None] * _POINTS, cut))
         pieces = (-np.expm1(-hazard) if ended else np.exp(-hazard)) @ _WEIGHTS * widths
-        means = np.full(cells, float(self.ended(min(lattice[-1], cut))) if ended else 0.0)
+        means = np.full(cells, float(self.cdf(min(lattice[-1], cut))) if ended else 0.0)
         means[:used] = np.add.reduceat(pieces, np.searchsorted(edges, lattice[:-1])) / np.diff(lattice)
         return means
 
@@ -102,42 +102,42 @@ class Law:
         low, high = np.full(len(hazards), -230.0), np.full(len(hazards), 230.0)
         for _ in range(48):
             middle = (low + high) / 2
-            reached = self.hazard(np.exp(middle)) >= hazards
+            reached = self.cumulative_hazard(np.exp(middle)) >= hazards
             low, high = np.where(reached, low, middle), np.where(reached, middle, high)
         return np.asarray(np.exp(high))
 
 
-def _cumulative_hazard(law: kinds.Distribution, t: Floats) -> Floats:
-    match law:
+def _cumulative_hazard(dist: kinds.Distribution, t: Floats) -> Floats:
+    match dist:
         case kinds.Exponential():
-            hazard = law.rate * t
+            hazard = dist.rate * t
         case kinds.Weibull():
-            hazard = (t / law.scale) ** law.shape
+            hazard = (t / dist.scale) ** dist.shape
         case kinds.PowerLaw():
-            hazard = law.rate * t**law.shape
+            hazard = dist.rate * t**dist.shape
         case kinds.AdditiveWeibull():
-            hazard = (law.a * t) ** law.b + (law.c * t) ** law.d
+            hazard = (dist.a * t) ** dist.b + (dist.c * t) ** dist.d
         case kinds.Gompertz():
-            hazard = law.a * np.expm1(law.c * t)
+            hazard = dist.a * np.expm1(dist.c * t)
         case kinds.Lognormal():
-            hazard = -special.log_ndtr((law.mu - np.log(t)) / law.sigma)
+            hazard = -special.log_ndtr((dist.mu - np.log(t)) / dist.sigma)
         case kinds.Normal():
-            hazard = special.log_ndtr(law.mean / law.sd) - special.log_ndtr((law.mean - t) / law.sd)
+            hazard = special.log_ndtr(dist.mean / dist.sd) - special.log_ndtr((dist.mean - t) / dist.sd)
         case kinds.Gamma():
             hazard = _from_tails(
-                special.gammainc(law.shape, t / law.scale), special.gammaincc(law.shape, t / law.scale)
+                special.gammainc(dist.shape, t / dist.scale), special.gammaincc(dist.shape, t / dist.scale)
             )
         case kinds.Uniform():
-            hazard = -np.log1p(-np.clip((t - law.low) / (law.high - law.low), 0, 1))
+            hazard = -np.log1p(-np.clip((t - dist.low) / (dist.high - dist.low), 0, 1))
         case kinds.Triangular():
             from scipy.stats import triang  # slow to import, and seldom needed
 
-            shape = ((law.mode - law.low) / (law.high - law.low), law.low, law.high - law.low)
+            shape = ((dist.mode - dist.low) / (dist.high - dist.low), dist.low, dist.high - dist.low)
             hazard = _from_tails(triang.cdf(t, *shape), triang.sf(t, *shape))
         case kinds.Fixed() | kinds.Empirical():
             raise NoExactMethod("a fixed or empirical life has no hazard")
         case _:
-            raise NoExactMethod(f"it has no formula for the {law.tag} distribution")
+            raise NoExactMethod(f"it has no formula for the {dist.tag} distribution")
     return np.asarray(hazard)
 
 
