@@ -44,7 +44,7 @@ _SAMPLE = 20_000  # bytes, of lines that are not plain ASCII
 
 
 def likely_code_pages(raw: bytes) -> list[str]:
-    """Those in which the text reads as some language does; it may be none, or several."""
+    """The code pages in which the text reads as some language does; it may be none, or several."""
     sample = b"\n".join(line for line in raw.splitlines() if not line.isascii())[:_SAMPLE]
     likely = _alphabetic_pages(raw, sample)
     if likely and _IDEOGRAPH.sub(b"", sample).isascii():

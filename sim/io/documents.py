@@ -24,6 +24,8 @@ _LONG_DOTTED_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'
 
 @dataclass(frozen=True)
 class Document:
+    """A file's data, with the line of each key."""
+
     data: dict[str, Any]
     path: Path | None = None
     lines: Mapping[KeyPath, int] = field(default_factory=dict)

@@ -41,6 +41,8 @@ def toml_lines(text: str) -> dict[KeyPath, int]:
 
 
 class _Scanner:
+    """Steps through the tokens of JSON or TOML, and records the line of each key."""
+
     def __init__(self, token: re.Pattern[str], text: str, equals: str, unquote: Callable[[str], str]) -> None:
         self.lines: dict[KeyPath, int] = {(): 1}
         self.repeats: list[Problem] = []
@@ -60,7 +62,7 @@ class _Scanner:
         return self._token == token and bool(self._advance())
 
     def skip_blanks(self) -> bool:
-        """Returns whether anything is left."""
+        """Skip line ends and commas, and return whether anything is left."""
         while self._token in ("\n", ","):
             self._advance()
         return bool(self._token)

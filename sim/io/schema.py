@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import inspect
+import re
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
@@ -38,6 +40,15 @@ _EQUIPMENT_TABLE = {
 
 
 class _Generator(GenerateJsonSchema):
+    """Takes each description from the class's docstring: its summary, and the lines under `Attributes:`."""
+
+    def model_schema(self, schema: Any) -> dict[str, Any]:
+        generated = super().model_schema(schema)
+        summary, _, rest = (inspect.getdoc(schema["cls"]) or "").partition("\n\nAttributes:")
+        for key, text in re.findall(r"^    (\w+): (.*(?:\n        .*)*)", rest.partition("\n\n")[0], re.MULTILINE):
+            generated["properties"][key]["description"] = " ".join(text.split())
+        return generated | {"description": " ".join(summary.split())}
+
     def encode_default(self, dft: Any) -> Any:
         return plain(dft)
 
@@ -46,7 +57,15 @@ class _Generator(GenerateJsonSchema):
 
 
 def json_schema() -> dict[str, Any]:
-    """It checks keys and single values. Names and the rules between keys are left to `load`."""
+    """The JSON Schema of a scenario file, as a dict.
+
+    It checks keys and single values. Names and the rules between keys are left to `load`.
+
+    Example:
+        >>> from sim.io import json_schema
+        >>> json_schema()["required"]
+        ['format', 'horizon', 'components', 'system']
+    """
     choices = {DISTRIBUTION: TIME.schema(), BLOCK: Naming().schema(), RESTORATION: {"enum": ["new", "minimal"]}}
     kinds: list[type[SchemaModel]] = [Scenario, Demand]
     kinds += [kind for choice in choices for kind in choice.kinds() if kind.tag]

@@ -30,6 +30,8 @@ _COMMENT = re.compile(r"(^|\s)#.*")
 
 @dataclass(frozen=True, slots=True)
 class Decoded:
+    """A file's text, and how sure its encoding is."""
+
     text: str
     guess: str | None = None  # the code page, where the file did not say
     likely: tuple[str, ...] = ()  # every code page that fits, the guess first
@@ -79,7 +81,7 @@ def read_text(path: Path) -> str:
 
 
 def decode(raw: bytes, file: object, encoding: str | None = None) -> Decoded:
-    """Without a byte-order mark, and with plain line ends. A mark overrules `encoding`."""
+    """A file's text, without a byte-order mark and with plain line ends. A mark overrules `encoding`."""
     known = next((name for mark, name in _MARKS if raw.startswith(mark)), None) or encoding or _wide_encoding(raw)
     try:
         return Decoded(_plain_lines(_with_persian_yeh(raw.decode(known or "utf-8"), known or "utf-8")))
@@ -99,7 +101,7 @@ def _decodes(raw: bytes, encoding: str) -> bool:
 
 
 def _with_persian_yeh(text: str, encoding: str) -> str:
-    """Code page 1256 has no Persian yeh, so Windows saves the Arabic one in its place."""
+    """Restore the Persian yeh: code page 1256 has none, so Windows saves the Arabic one in its place."""
     is_persian = codecs.lookup(encoding).name == "cp1256" and re.search("[پچژگک]", text)
     return text.replace("ي", "ی") if is_persian else text
 
@@ -112,12 +114,12 @@ def is_encoding(name: object) -> bool:
 
 
 def plain_digits(text: str) -> str:
-    """With 0 to 9 for Persian, Arabic, Devanagari and full-width digits."""
+    """The text with 0 to 9 for Persian, Arabic, Devanagari and full-width digits."""
     return text.translate(_DIGITS)
 
 
 def tidy(text: str) -> str:
-    """Without what cannot be seen, so that two names that look alike are alike."""
+    """The text without invisible characters, so that two names that look alike are alike."""
     if text.isascii():
         return text.strip()
     return unicodedata.normalize("NFC", text.translate(_INVISIBLE).replace("\u00a0", " ")).strip()
@@ -128,7 +130,7 @@ def _plain_lines(text: str) -> str:
 
 
 def _wide_encoding(raw: bytes) -> str | None:
-    """Without a mark, UTF-16 shows in the zero half of each digit, space and line end."""
+    """Detect UTF-16 without a byte-order mark, by the zero half of each digit, space and line end."""
     top = raw[:4096].rstrip(b"\0")
     even, odd = top[::2].count(0), top[1::2].count(0)
     if 20 * max(even, odd) <= len(top):

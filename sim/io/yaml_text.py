@@ -61,7 +61,7 @@ def _syntax_mistake(error: YAMLError, text: str) -> Exception:
 
 
 def _scalar(text: str) -> object:
-    """YAML 1.2's core schema: 1e-4 is a number, and no is text."""
+    """The value of a plain scalar, by YAML 1.2's core schema: 1e-4 is a number, and no is text."""
     if text in _WORDS:
         return _WORDS[text]
     if text[0] not in "+-.0123456789":
@@ -76,6 +76,8 @@ def _scalar(text: str) -> object:
 
 
 class _Builder:
+    """Builds plain data and line numbers from the YAML parser's events."""
+
     def __init__(self, stream: Iterator[Any]) -> None:
         self._stream = stream
         self._lines: dict[KeyPath, int] = {}
@@ -172,14 +174,23 @@ def repeated_key(path: KeyPath, first_line: int, line: int) -> Problem:
 
 
 def to_yaml(data: object) -> str:
-    """Plain data, such as `Scenario.to_dict()`, as YAML 1.2 in the order given."""
+    """Plain data, such as `Scenario.to_dict()`, as YAML 1.2 in the order given.
+
+    Args:
+        data: mappings, lists, text and numbers.
+
+    Returns:
+        The text of the file.
+
+    Example:
+        >>> from sim.io import to_yaml
+        >>> to_yaml({"costs": {"failure": 900}}).strip()
+        'costs: {failure: 900}'
+    """
     writer = YAML(typ="safe", pure=True)
     writer.width = 120
     writer.indent(mapping=2, sequence=4, offset=2)
     writer.representer.sort_base_mapping_type_on_output = False
-    copy = plain(data)
-    is_flat = isinstance(copy, dict) and not any(isinstance(value, dict | list) for value in copy.values())
-    writer.default_flow_style = False if is_flat else None
     text = io.StringIO()
-    writer.dump(copy, text)
+    writer.dump(plain(data), text)
     return text.getvalue()

@@ -78,6 +78,8 @@ def plant_job(work: Work, crews: Mapping[str, int], stores: Mapping[str, int]) -
 
 
 class _Assembly:
+    """Builds the plant of one scenario, and records its mistakes in the diagram."""
+
     def __init__(self, scenario: Scenario, diagram: Diagram) -> None:
         self._scenario = scenario
         self._diagram = diagram
@@ -208,7 +210,7 @@ class _Assembly:
             self._refuse(path, f"{shown(period)} would come round {limit}; lengthen it, or shorten the horizon")
 
     def _require_few_orders(self) -> None:
-        """On order is at most the reorder level, and a spare for each unit."""
+        """Refuse too many open orders. On order is at most the reorder level, and a spare for each unit."""
         orders = 0
         for name, store in self._scenario.stores.items():
             if store.reorder_at is not None:
@@ -254,7 +256,7 @@ class _Assembly:
         return PlantDemand((demand,), self._scenario.horizon)
 
     def _require_counted_once(self) -> None:
-        """No block but a series may reach a unit with a capacity through two of its members."""
+        """Refuse a block, other than a series, that reaches a unit with a capacity through two of its members."""
         diagram, used = self._diagram, self._diagram.used_nodes()
         blocks = [(i, len(self._units) + i, b) for i, b in enumerate(diagram.blocks) if len(self._units) + i in used]
         listed = {i: (*block.members, *diagram.repeats.get(i, ())) for i, _, block in blocks}

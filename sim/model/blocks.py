@@ -14,7 +14,12 @@ from sim.model.values import Choice, Items, Name, Naming, Number, Positive, Posi
 
 
 class Block(SchemaModel):
-    """A part of the system that is up or down as its members are."""
+    """A part of the system that is up or down as its members are: the base of `Series`, `Parallel` and the others.
+
+    Example:
+        >>> isinstance(ramsim.Series(["pump", "valve"]), ramsim.Block)
+        True
+    """
 
 
 def _read_name(value: Any, scope: Scope | None) -> str:
@@ -28,34 +33,63 @@ Member = Annotated[str | Block, BLOCK]
 
 
 class Series(Block):
-    """Up when all its members are."""
+    """A block that is up when all its members are.
+
+    Attributes:
+        of: Names and blocks.
+
+    Example:
+        >>> system = ramsim.Series(["valve", ramsim.Parallel(["pump"])])
+    """
 
     tag = "series"
     sole_key = "of"
-    of: Items[Member] = Field(description="Names and blocks.", kw_only=False)
+    of: Items[Member] = Field(kw_only=False)
 
 
 class Parallel(Block):
-    """Up when any of its members is."""
+    """A block that is up when any of its members is.
+
+    Attributes:
+        of: Names and blocks.
+
+    Example:
+        >>> system = ramsim.Parallel(["mains", "generator"])
+    """
 
     tag = "parallel"
     sole_key = "of"
-    of: Items[Member] = Field(description="Names and blocks.", kw_only=False)
+    of: Items[Member] = Field(kw_only=False)
 
 
 class KOfN(Block):
-    """Up when at least `k` of its members are."""
+    """A block that is up when at least `k` of its members are.
+
+    Attributes:
+        k: How many members must be up.
+        of: Names and blocks; a component's name means all its units.
+
+    Example:
+        >>> system = ramsim.KOfN(k=2, of=["sensor"])
+    """
 
     tag = "k_of_n"
-    k: PositiveCount = Field(description="How many members must be up.")
-    of: Items[Member] = Field(description="Names and blocks; a component's name means all its units.")
+    k: PositiveCount
+    of: Items[Member]
 
 
 class Network(Block):
-    """Up when a directed path of members that are up leads from `in` to `out`."""
+    """A block that is up when a directed path of members that are up leads from `in` to `out`.
+
+    Attributes:
+        links: Pairs [from, to] of in, out, units, components or named blocks.
+
+    Example:
+        >>> system = ramsim.Network(links=[["in", "a"], ["a", "out"], ["in", "b"], ["b", "out"]])
+    """
 
     tag = "network"
-    links: Items[Items[Name]] = Field(description="Pairs [from, to] of in, out, units, components or named blocks.")
+    links: Items[Items[Name]]
 
     def _problems(self) -> Iterator[Problem]:
         for i, link in enumerate(self.links):
@@ -68,21 +102,38 @@ class Network(Block):
 
 
 class Standby(Block):
-    """`need` units run and the rest wait, idle, to take over in the order listed."""
+    """A block in which `need` units run and the rest wait, idle, to take over in the order listed.
+
+    Attributes:
+        of: Units or components, the first to run first.
+        need: How many units must be running.
+
+    Example:
+        >>> system = ramsim.Standby(of=["duty pump", "spare pump"])
+    """
 
     tag = "standby"
-    of: Items[Name] = Field(description="Units or components, the first to run first.")
-    need: PositiveCount = optional(1, "How many units must be running.")
+    of: Items[Name]
+    need: PositiveCount = optional(1)
 
 
 class LoadSharing(Block):
-    """Running units share a load, under the factor (load / units running)^exponent."""
+    """A block whose running units share a load, under the factor (load / units running)^exponent.
+
+    Attributes:
+        of: Units or components.
+        load: The whole load, where 1 is the load at which a unit has its stated life.
+        exponent: How strongly load acts.
+        k: How many units must be running.
+        model: The factor multiplies the hazard (tampered) or the speed of ageing (accelerated).
+
+    Example:
+        >>> system = ramsim.LoadSharing(of=["fan"], load=2, exponent=1.5)
+    """
 
     tag = "load_sharing"
-    of: Items[Name] = Field(description="Units or components.")
-    load: Positive = Field(description="The whole load, where 1 is the load at which a unit has its stated life.")
-    exponent: Number = Field(description="How strongly load acts.")
-    k: PositiveCount = optional(1, "How many units must be running.")
-    model: Literal["tampered", "accelerated"] = optional(
-        "tampered", "The factor multiplies the hazard (tampered) or the speed of ageing (accelerated)."
-    )
+    of: Items[Name]
+    load: Positive
+    exponent: Number
+    k: PositiveCount = optional(1)
+    model: Literal["tampered", "accelerated"] = optional("tampered")

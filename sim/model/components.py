@@ -6,8 +6,6 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
-from pydantic import Field
-
 from sim.model.distributions import DISTRIBUTION, NO_TIME, Distribution, Duration, can_be_zero
 from sim.model.errors import KeyPath, Problem, shown
 from sim.model.jobs import Job
@@ -40,13 +38,23 @@ MAX_LOG_FACTOR = 340.0  # a load factor times a condition factor then stays a no
 
 
 class Start(SchemaModel):
-    """How an idle standby unit starts."""
+    """How an idle standby unit starts.
 
-    time: Duration = optional(NO_TIME, "How long a start takes.")
-    success: Share = optional(1.0, "The probability that a start works.")
+    Attributes:
+        time: How long a start takes.
+        success: The probability that a start works.
+
+    Example:
+        >>> start = ramsim.Start(time="5 min", success=0.98)
+    """
+
+    time: Duration = optional(NO_TIME)
+    success: Share = optional(1.0)
 
 
 class _Transitions(Reader):
+    """Reads a matrix of probabilities, or a list of such matrices."""
+
     def read(self, value: Any, scope: Scope | None) -> Any:
         problems: list[Problem] = []
 
@@ -77,15 +85,27 @@ def _depth(value: object) -> int:
 
 
 class Condition(SchemaModel):
-    """A Markov chain on states 0..M that multiplies the hazard by exp(weight × state)."""
+    """A unit's state of deterioration: a Markov chain on 0..M that multiplies the hazard by exp(weight × state).
 
-    every: PositiveTime = Field(description="The time between steps.")
+    Attributes:
+        every: The time between steps.
+        transitions: Probabilities [from][to]; with depends_on, one matrix for each state of that unit.
+        weight: The hazard is multiplied by exp(weight × state).
+        initial: The state at time 0.
+        depends_on: The unit whose state chooses the matrix.
+
+    Example:
+        >>> ramsim.Condition(every=24, transitions=[[0.9, 0.1], [0, 1]], weight=1.2).states
+        2
+    """
+
+    every: PositiveTime
     transitions: Annotated[
         Converted[Matrix | tuple[Matrix, ...], _WrittenMatrix | Sequence[_WrittenMatrix]], _Transitions()
-    ] = Field(description="Probabilities [from][to]; with depends_on, one matrix for each state of that unit.")
-    weight: Number = optional(0.0, "The hazard is multiplied by exp(weight × state).")
-    initial: Count = optional(0, "The state at time 0.")
-    depends_on: MaybeName = optional(None, "The unit whose state chooses the matrix.")
+    ]
+    weight: Number = optional(0.0)
+    initial: Count = optional(0)
+    depends_on: MaybeName = optional(None)
 
     @property
     def matrices(self) -> tuple[Matrix, ...]:
@@ -122,11 +142,20 @@ class Condition(SchemaModel):
 
 
 class Mode(SchemaModel):
-    """One way in which a unit fails."""
+    """A failure mode: one way in which a unit fails.
 
-    life: Duration = Field(description="The age at which it fails.")
-    repair: Job | None = optional(None, "The job that follows a failure; without one the unit stays failed.")
-    hidden: Flag = optional(False, "Whether a failure stays unknown until a test finds it.")
+    Attributes:
+        life: The age at which it fails.
+        repair: The job that follows a failure; without one the unit stays failed.
+        hidden: Whether a failure stays unknown until a test finds it.
+
+    Example:
+        >>> leak = ramsim.Mode(life=ramsim.Exponential(mean="3 y"), repair=ramsim.Job(time=4))
+    """
+
+    life: Duration
+    repair: Job | None = optional(None)
+    hidden: Flag = optional(False)
 
     def _problems(self) -> Iterator[Problem]:
         return _life_problems(self.life, self.repair)
@@ -144,25 +173,40 @@ def _life_problems(life: Distribution, repair: Job | None) -> Iterator[Problem]:
 
 
 class Component(SchemaModel):
-    """One unit, or `count` alike. It has either a `life` or several `modes`."""
+    """A kind of equipment: one unit, or `count` alike. It has either a `life` or several `modes`.
 
-    count: Annotated[MaybeWhole, COUNT] = optional(None, "Makes units NAME.1, NAME.2, ...; it may be 0.")
-    life: Annotated[Converted[Distribution | None, Distribution | float | str | None], DISTRIBUTION] = optional(
-        None, "The age at which a unit fails."
-    )
-    repair: Job | None = optional(None, "The job that follows a failure; without one the unit stays failed.")
-    hidden: Flag = optional(False, "Whether a failure stays unknown until a test finds it.")
-    modes: Named[Mode] = optional(FrozenDict(), "Several failure modes, in place of life, repair and hidden.")
-    age: Time = optional(0.0, "The age of every mode at time 0.")
-    price: Amount = optional(0.0, "Of each unit, paid at time 0.")
-    dormancy: Share = optional(0.0, "The speed of ageing while idle or starting: 0 is cold, 1 is hot.")
-    start: Start | None = optional(None, "How an idle standby unit starts.")
-    condition: Condition | None = optional(None, "A state of deterioration that scales the hazard.")
-    capacity: Annotated[MaybeReal, RATE] = optional(None, "What a running unit delivers; without it, no limit.")
+    Attributes:
+        count: Makes units NAME.1, NAME.2, ...; it may be 0.
+        life: The age at which a unit fails.
+        repair: The job that follows a failure; without one the unit stays failed.
+        hidden: Whether a failure stays unknown until a test finds it.
+        modes: Several failure modes, in place of life, repair and hidden.
+        age: The age of every mode at time 0.
+        price: Of each unit, paid at time 0.
+        dormancy: The speed of ageing while idle or starting: 0 is cold, 1 is hot.
+        start: How an idle standby unit starts.
+        condition: A state of deterioration that scales the hazard.
+        capacity: What a running unit delivers; without it, no limit.
+
+    Example:
+        >>> pump = ramsim.Component(count=2, life=ramsim.Weibull(shape=2, scale="1 y"), repair=ramsim.Job(time=8))
+    """
+
+    count: Annotated[MaybeWhole, COUNT] = optional(None)
+    life: Annotated[Converted[Distribution | None, Distribution | float | str | None], DISTRIBUTION] = optional(None)
+    repair: Job | None = optional(None)
+    hidden: Flag = optional(False)
+    modes: Named[Mode] = optional(FrozenDict())
+    age: Time = optional(0.0)
+    price: Amount = optional(0.0)
+    dormancy: Share = optional(0.0)
+    start: Start | None = optional(None)
+    condition: Condition | None = optional(None)
+    capacity: Annotated[MaybeReal, RATE] = optional(None)
 
     @property
     def lives(self) -> Mapping[str, Distribution]:
-        """By mode. A component written with `life` has one mode, named failure."""
+        """The life of each mode. A component written with `life` has one mode, named failure."""
         return {"failure": self.life} if self.life else {name: mode.life for name, mode in self.modes.items()}
 
     def _problems(self) -> Iterator[Problem]:

@@ -1,12 +1,10 @@
-"""What the system owes: the demand on it, and the cost of its stops."""
+"""The demand on the system, and the cost of its stops."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
 from typing import Annotated, Any
-
-from pydantic import Field
 
 from sim.model.errors import Problem
 from sim.model.parameters import Scope
@@ -15,19 +13,37 @@ from sim.model.values import POSITIVE_RATE, Amount, Positive, PositiveTime, Rate
 
 
 class Costs(SchemaModel):
-    """What the system's stops cost."""
+    """What the system's stops cost.
 
-    downtime: Rate = optional(0.0, "Per unit of time down.")
-    failure: Amount = optional(0.0, "For each system failure.")
-    planned_stop: Amount = optional(0.0, "For each planned stop.")
+    Attributes:
+        downtime: Per unit of time down.
+        failure: For each system failure.
+        planned_stop: For each planned stop.
+
+    Example:
+        >>> costs = ramsim.Costs(downtime=500, failure=2000)
+    """
+
+    downtime: Rate = optional(0.0)
+    failure: Amount = optional(0.0)
+    planned_stop: Amount = optional(0.0)
 
 
 class Demand(SchemaModel):
-    """A profile that repeats: value i, times `scale`, holds from i × step."""
+    """A profile of demand that repeats: value i, times `scale`, holds from i × step.
 
-    values: Annotated[Reals, list_of(Rate)] = Field(description="The levels of demand, in order.")
-    step: PositiveTime = optional(1.0, "How long each level holds.")
-    scale: Positive = optional(1.0, "Multiplies every level.")
+    Attributes:
+        values: The levels of demand, in order.
+        step: How long each level holds.
+        scale: Multiplies every level.
+
+    Example:
+        >>> day_and_night = ramsim.Demand(values=[100, 60], step="12 h")
+    """
+
+    values: Annotated[Reals, list_of(Rate)]
+    step: PositiveTime = optional(1.0)
+    scale: Positive = optional(1.0)
 
     def _problems(self) -> Iterator[Problem]:
         if not 0 < max(self.values, default=0) * self.scale < math.inf:
@@ -36,6 +52,8 @@ class Demand(SchemaModel):
 
 
 class LevelOrProfile(Reader):
+    """Reads `demand`: a constant level, or a profile."""
+
     def read(self, value: Any, scope: Scope | None) -> Any:
         if isinstance(value, dict | Demand):
             return Demand.__pydantic_validator__.validate_python(value, context=scope)

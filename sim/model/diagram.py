@@ -20,7 +20,7 @@ _BROKEN = -3  # stands for a member whose mistake is reported already
 
 
 class Diagram:
-    """Reads the structure from the components' counts alone, and gathers every mistake in `problems`."""
+    """Builds the block diagram from the components' counts alone, and gathers every mistake in `problems`."""
 
     def __init__(self, counts: Mapping[str, int | None], blocks: Mapping[str, str | Block]) -> None:
         self.problems: list[Problem] = []

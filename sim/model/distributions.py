@@ -127,11 +127,19 @@ def time_powers(kind: type[SchemaModel]) -> dict[str, int]:
 
 
 class Fixed(Distribution):
-    """Always the same time. A file writes it as a plain number or time."""
+    """Always the same time. A file writes it as a plain number or time.
+
+    Attributes:
+        value: The time.
+
+    Example:
+        >>> round(ramsim.Fixed(8).expected_value(), 1)
+        8.0
+    """
 
     sole_key = "value"
     is_discrete = True
-    value: Time = Field(description="The time.", kw_only=False)
+    value: Time = Field(kw_only=False)
 
     @property
     def upper_bound(self) -> float:
@@ -145,11 +153,20 @@ class Fixed(Distribution):
 
 
 class Exponential(Distribution):
-    """Constant hazard: H(t) = rate·t. Give `mean` or `rate`."""
+    """The exponential distribution, whose hazard is constant: H(t) = rate·t. Give `mean` or `rate`.
+
+    Attributes:
+        mean: The mean time, 1/rate.
+        rate: Events per unit of time, 1/mean.
+
+    Example:
+        >>> ramsim.Exponential(mean=200).rate
+        0.005
+    """
 
     tag = "exponential"
-    mean: Annotated[MaybeReal, POSITIVE_TIME] = optional(None, "The mean time, 1/rate.")
-    rate: PositiveRate = optional(None, "Events per unit of time, 1/mean.")
+    mean: Annotated[MaybeReal, POSITIVE_TIME] = optional(None)
+    rate: PositiveRate = optional(None)
 
     def _problems(self) -> Iterator[Problem]:
         if len(self.model_fields_set) != 1:
@@ -175,11 +192,20 @@ class Exponential(Distribution):
 
 
 class Weibull(Distribution):
-    """H(t) = (t/scale)^shape."""
+    """The Weibull distribution, with the cumulative hazard H(t) = (t/scale)^shape.
+
+    Attributes:
+        shape: Above 1 for wear-out, below 1 for early failures.
+        scale: The characteristic life, by which 63.2% have failed.
+
+    Example:
+        >>> round(ramsim.Weibull(shape=2, scale=1000).cdf(1000), 3)
+        0.632
+    """
 
     tag = "weibull"
-    shape: Positive = Field(description="Above 1 for wear-out, below 1 for early failures.")
-    scale: PositiveTime = Field(description="The characteristic life, by which 63.2% have failed.")
+    shape: Positive
+    scale: PositiveTime
 
     def _expected_value(self) -> float:
         return self.scale * math.gamma(1 + 1 / self.shape)
@@ -193,11 +219,20 @@ class Weibull(Distribution):
 
 
 class PowerLaw(Distribution):
-    """H(t) = rate·t^shape."""
+    """The Weibull distribution written as a power law, with the cumulative hazard H(t) = rate·t^shape.
+
+    Attributes:
+        rate: The cumulative hazard at one unit of time.
+        shape: The power of time.
+
+    Example:
+        >>> round(ramsim.PowerLaw(rate=0.01, shape=2).expected_value(), 1)
+        8.9
+    """
 
     tag = "power_law"
-    rate: Positive = Field(description="The cumulative hazard at one unit of time.")
-    shape: Positive = Field(description="The power of time.")
+    rate: Positive
+    shape: Positive
 
     def _expected_value(self) -> float:
         return math.pow(self.rate, -1 / self.shape) * math.gamma(1 + 1 / self.shape)
@@ -213,13 +248,24 @@ class PowerLaw(Distribution):
 
 
 class AdditiveWeibull(Distribution):
-    """The bathtub curve: H(t) = (a·t)^b + (c·t)^d."""
+    """The bathtub curve, with the cumulative hazard H(t) = (a·t)^b + (c·t)^d.
+
+    Attributes:
+        a: 1/scale of the first term.
+        b: Shape of the first term.
+        c: 1/scale of the second term.
+        d: Shape of the second term.
+
+    Example:
+        >>> round(ramsim.AdditiveWeibull(a=0.1, b=2, c=0.01, d=0.5).hazard(4), 3)
+        0.105
+    """
 
     tag = "additive_weibull"
-    a: PositiveRate = Field(description="1/scale of the first term.")
-    b: Positive = Field(description="Shape of the first term.")
-    c: PositiveRate = Field(description="1/scale of the second term.")
-    d: Positive = Field(description="Shape of the second term.")
+    a: PositiveRate
+    b: Positive
+    c: PositiveRate
+    d: Positive
 
     def _expected_value(self) -> float:
         """∫ exp(−H(t)) dt, summed over a grid in log t, which suits any scale."""
@@ -237,13 +283,26 @@ class AdditiveWeibull(Distribution):
 
 
 class Lognormal(Distribution):
-    """Give `mu` and `sigma`, or `mean` and `sd`: sigma² = ln(1 + sd²/mean²), mu = ln(mean) − sigma²/2."""
+    """The lognormal distribution. Give `mu` and `sigma`, or `mean` and `sd`.
+
+    They are related by sigma² = ln(1 + sd²/mean²) and mu = ln(mean) − sigma²/2.
+
+    Attributes:
+        mu: Mean of the logarithm of the time, in the scenario's time unit.
+        sigma: Standard deviation of the logarithm.
+        mean: Mean of the time.
+        sd: Standard deviation of the time.
+
+    Example:
+        >>> round(ramsim.Lognormal(mean=8, sd=4).expected_value(), 1)
+        8.0
+    """
 
     tag = "lognormal"
-    mu: Number = optional(None, "Mean of the logarithm of the time, in the scenario's time unit.")
-    sigma: Positive = optional(None, "Standard deviation of the logarithm.")
-    mean: Annotated[MaybeReal, POSITIVE_TIME] = optional(None, "Mean of the time.")
-    sd: Annotated[MaybeReal, POSITIVE_TIME] = optional(None, "Standard deviation of the time.")
+    mu: Number = optional(None)
+    sigma: Positive = optional(None)
+    mean: Annotated[MaybeReal, POSITIVE_TIME] = optional(None)
+    sd: Annotated[MaybeReal, POSITIVE_TIME] = optional(None)
 
     def _problems(self) -> Iterator[Problem]:
         if self.model_fields_set not in ({"mu", "sigma"}, {"mean", "sd"}):
@@ -271,11 +330,20 @@ class Lognormal(Distribution):
 
 
 class Gamma(Distribution):
-    """The gamma distribution, with mean shape·scale."""
+    """The gamma distribution, with mean shape·scale.
+
+    Attributes:
+        shape: The number of exponential stages; it need not be whole.
+        scale: The mean time of one stage.
+
+    Example:
+        >>> round(ramsim.Gamma(shape=2, scale=3).expected_value(), 1)
+        6.0
+    """
 
     tag = "gamma"
-    shape: Positive = Field(description="The number of exponential stages; it need not be whole.")
-    scale: PositiveTime = Field(description="The mean time of one stage.")
+    shape: Positive
+    scale: PositiveTime
 
     def _expected_value(self) -> float:
         return self.shape * self.scale
@@ -293,11 +361,20 @@ class Gamma(Distribution):
 
 
 class Normal(Distribution):
-    """The normal distribution, conditioned on being positive."""
+    """The normal distribution, conditioned on being positive.
+
+    Attributes:
+        mean: The mean before conditioning.
+        sd: The standard deviation before conditioning.
+
+    Example:
+        >>> round(ramsim.Normal(mean=10, sd=2).expected_value(), 1)
+        10.0
+    """
 
     tag = "normal"
-    mean: Time = Field(description="The mean before conditioning.")
-    sd: PositiveTime = Field(description="The standard deviation before conditioning.")
+    mean: Time
+    sd: PositiveTime
 
     def _expected_value(self) -> float:
         return self.mean + self.sd * NormalDist().pdf(self.mean / self.sd) / NormalDist().cdf(self.mean / self.sd)
@@ -311,11 +388,20 @@ class Normal(Distribution):
 
 
 class Gompertz(Distribution):
-    """H(t) = a·(e^(c·t) − 1)."""
+    """The Gompertz distribution, whose hazard grows exponentially: H(t) = a·(e^(c·t) − 1).
+
+    Attributes:
+        a: The factor of the cumulative hazard.
+        c: The rate at which the hazard grows.
+
+    Example:
+        >>> round(ramsim.Gompertz(a=0.5, c=0.01).hazard(0), 3)
+        0.005
+    """
 
     tag = "gompertz"
-    a: Positive = Field(description="The factor of the cumulative hazard.")
-    c: PositiveRate = Field(description="The rate at which the hazard grows.")
+    a: Positive
+    c: PositiveRate
 
     def _expected_value(self) -> float:
         return float(_special().hyperu(1.0, 1.0, self.a)) / self.c  # U(1, 1, a) = e^a · E1(a)
@@ -330,8 +416,8 @@ class Gompertz(Distribution):
 class _Range(Distribution):
     """A distribution between two times."""
 
-    low: Time = Field(description="The shortest time.")
-    high: Time = Field(description="The longest time.")
+    low: Time
+    high: Time
 
     @property
     def upper_bound(self) -> float:
@@ -343,7 +429,16 @@ class _Range(Distribution):
 
 
 class Uniform(_Range):
-    """Any time from `low` to `high`, each equally likely."""
+    """Any time from `low` to `high`, each equally likely.
+
+    Attributes:
+        low: The shortest time.
+        high: The longest time.
+
+    Example:
+        >>> round(ramsim.Uniform(low=2, high=6).expected_value(), 1)
+        4.0
+    """
 
     tag = "uniform"
 
@@ -358,10 +453,20 @@ class Uniform(_Range):
 
 
 class Triangular(_Range):
-    """A time from `low` to `high`, most likely near `mode`."""
+    """A time from `low` to `high`, most likely near `mode`.
+
+    Attributes:
+        low: The shortest time.
+        high: The longest time.
+        mode: The most likely time.
+
+    Example:
+        >>> round(ramsim.Triangular(low=1, mode=2, high=6).expected_value(), 1)
+        3.0
+    """
 
     tag = "triangular"
-    mode: Time = Field(description="The most likely time.")
+    mode: Time
 
     def _problems(self) -> Iterator[Problem]:
         yield from super()._problems()
@@ -385,11 +490,19 @@ class Triangular(_Range):
 
 
 class Empirical(Distribution):
-    """One of `values`, each equally likely."""
+    """One of `values`, each equally likely.
+
+    Attributes:
+        values: The observed times.
+
+    Example:
+        >>> round(ramsim.Empirical(values=[2, 3, 7]).expected_value(), 1)
+        4.0
+    """
 
     tag = "empirical"
     is_discrete = True
-    values: Annotated[Reals, list_of(Time)] = Field(description="The observed times.")
+    values: Annotated[Reals, list_of(Time)]
 
     @property
     def upper_bound(self) -> float:

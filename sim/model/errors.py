@@ -15,11 +15,28 @@ _MAX_NAMES_COMPARED = 2000
 
 
 class RamsimError(Exception):
-    """Base of every error that reports a fault in the user's input; its text is ready to show."""
+    """Base of every error that reports a fault in the user's input; its text is ready to show.
+
+    Example:
+        >>> try:
+        ...     ramsim.load("no_such_file.yaml")
+        ... except ramsim.RamsimError as error:
+        ...     print("no_such_file.yaml" in str(error))
+        True
+    """
 
 
 class SimulationError(RamsimError):
-    """A history cannot be finished."""
+    """A history cannot be finished, as when it would pass the limit on events.
+
+    Example:
+        >>> relay = ramsim.Component(life=1e-9, repair=ramsim.Job())
+        >>> try:
+        ...     ramsim.simulate(ramsim.Scenario(horizon="1 y", components={"relay": relay}, system="relay"))
+        ... except ramsim.SimulationError as error:
+        ...     print("limit on events" in str(error))
+        True
+    """
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +60,18 @@ class Problem:
 
 
 class ScenarioError(RamsimError):
-    """The input is not valid. `problems` has every mistake found, and the text gives one a line."""
+    """The input is not valid. The text gives one mistake a line.
+
+    Attributes:
+        problems: every mistake found, each with its `key` and `message`, and its `file` and `line` if known.
+
+    Example:
+        >>> try:
+        ...     ramsim.Weibull(shape=-1, scale=100)
+        ... except ramsim.ScenarioError as error:
+        ...     print(error.problems[0].key)
+        Weibull.shape
+    """
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(dict.fromkeys(problems))

@@ -27,12 +27,16 @@ class ExpressionError(ValueError):
 
 
 class Quantity(NamedTuple):
+    """A number with its dimension."""
+
     value: float
     dimension: float | None  # the power of time: 1 for "3 d", -1 for "2/y", 0 for a plain number; None if unknown
 
 
 @dataclass(frozen=True, slots=True)
 class Function:
+    """An operator or a function that an expression may use."""
+
     name: str
     arguments: int
     compute: Callable[..., float]
@@ -47,6 +51,8 @@ class Function:
 
 @dataclass(frozen=True, slots=True)
 class Expression:
+    """A parsed expression."""
+
     steps: tuple[float | str | Function, ...]  # in postfix order
     names: tuple[str, ...]
     has_units: bool
@@ -114,6 +120,8 @@ def _with_plain_digits(text: str) -> str:
 
 
 class _Parser:
+    """A recursive-descent parser, which turns text into steps in postfix order."""
+
     def __init__(self, text: str, functions: tuple[Function, ...]) -> None:
         self._functions = {function.name: function for function in functions}
         self._tokens: list[str] = ["", *reversed(_TOKEN.findall(_with_plain_digits(text)))]

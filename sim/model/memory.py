@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collection_paused() -> Iterator[None]:
-    """The garbage collector would otherwise search the growing heap again and again, and find nothing."""
+    """Pause the garbage collector, which would search the growing heap again and again, and find nothing."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -35,13 +35,13 @@ class Scope:
     mistakes: int = 0
 
     def count_mistake(self, error: ValueError) -> None:
-        """Listing millions would take minutes, and gigabytes."""
+        """Count a mistake, and give up at the limit: listing millions would take minutes, and gigabytes."""
         self.mistakes += 1
         if self.mistakes > MAX_MISTAKES:
             raise ScenarioError([Problem((), f"has more than {MAX_MISTAKES:,} wrong values, such as this: {error}")])
 
     def unknown(self, kind: str, name: str, known: Iterable[str]) -> str:
-        """Hints are slow to find, so they end once there are more mistakes than are shown."""
+        """The message for an unknown name. Hints are slow, so they end once there are more mistakes than are shown."""
         self.hints += 1
         return unknown(kind, name, known) if self.hints <= MAX_PROBLEMS_SHOWN else f"unknown {kind} {shown(name)}"
 

@@ -1,11 +1,11 @@
-"""The scenario: a whole system, its upkeep and its costs."""
+"""The scenario: a whole system, its maintenance and its costs."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PrivateAttr
+from pydantic import PrivateAttr
 
 from sim.model.assembly import assemble
 from sim.model.blocks import BLOCK, Member
@@ -28,6 +28,8 @@ FORMAT = 1
 
 
 class FormatVersion(Reader):
+    """Reads `format`."""
+
     def read(self, value: Any, scope: Scope | None) -> int:
         if isinstance(value, bool) or value not in (FORMAT, str(FORMAT), "۱", "١"):
             raise ValueError(f"expected {FORMAT}, the format that this version of ramsim reads, got {shown(value)}")
@@ -38,6 +40,8 @@ class FormatVersion(Reader):
 
 
 class ParameterValues(Reader):
+    """Reads `parameters`, whose values the scope has already worked out."""
+
     def read(self, value: Any, scope: Scope | None) -> Mapping[str, float]:
         if not isinstance(value, dict) or scope is None:
             raise ValueError(f"expected a mapping of names to values, got {shown(value)}")
@@ -52,32 +56,60 @@ class Scenario(SchemaModel):
 
     Any number may be given as an expression on `parameters`, and any time with its unit. Read back, each is a plain
     number, with times in `time_unit`.
+
+    Attributes:
+        format: The version of the file format.
+        name: The title of the results.
+        description: What the scenario is about.
+        time_unit: The unit of plain times and rates.
+        currency: A label for costs, such as EUR.
+        horizon: The time at which each history ends.
+        warm_up: If above 0, nothing at or before this time counts.
+        ageing_when_down: If false, ages stop and shocks miss while the system is down.
+        parameters: Named values. $name, or arithmetic on it, stands wherever a number can.
+        components: The equipment, by name.
+        blocks: Named blocks, for reuse; each gets its own availability.
+        system: The block that says when the system is up.
+        crews: Crews that jobs queue for, by name.
+        stores: Stores of spares, by name.
+        maintenance: Preventive maintenance and tests.
+        common_causes: Shocks that can fail several units at once.
+        demand: What the system should deliver: a level, or a repeating profile.
+        costs: What the system's stops cost.
+        optimize: A search over parameters.
+        stress: Uncertain parameters, and requirements.
+
+    Raises:
+        ScenarioError: with every mistake found, if the keys are not valid.
+
+    Example:
+        >>> pump = ramsim.Component(life=ramsim.Exponential(mean="90 d"), repair=ramsim.Job(time=8))
+        >>> ramsim.Scenario(horizon="1 y", components={"pump": pump}, system="pump").horizon
+        8760.0
     """
 
-    format: Annotated[int, FormatVersion()] = optional(FORMAT, "The version of the file format.")
-    name: MaybeText = optional(None, "The title of the results.")
-    description: MaybeText = optional(None, "What the scenario is about.")
-    time_unit: Literal["s", "min", "h", "d", "wk", "mo", "y"] = optional("h", "The unit of plain times and rates.")
-    currency: MaybeText = optional(None, "A label for costs, such as EUR.")
-    horizon: Annotated[Real, HORIZON] = Field(description="The time at which each history ends.")
-    warm_up: Time = optional(0.0, "If above 0, nothing at or before this time counts.")
-    ageing_when_down: Flag = optional(True, "If false, ages stop and shocks miss while the system is down.")
+    format: Annotated[int, FormatVersion()] = optional(FORMAT)
+    name: MaybeText = optional(None)
+    description: MaybeText = optional(None)
+    time_unit: Literal["s", "min", "h", "d", "wk", "mo", "y"] = optional("h")
+    currency: MaybeText = optional(None)
+    horizon: Annotated[Real, HORIZON]
+    warm_up: Time = optional(0.0)
+    ageing_when_down: Flag = optional(True)
     parameters: Annotated[Converted[Mapping[str, float], Mapping[str, float | str]], ParameterValues()] = optional(
-        FrozenDict(), "Named values. $name, or arithmetic on it, stands wherever a number can."
+        FrozenDict()
     )
-    components: Named[Component] = Field(description="The equipment, by name.")
-    blocks: Named[Member] = optional(FrozenDict(), "Named blocks, for reuse; each gets its own availability.")
-    system: Member = Field(description="The block that says when the system is up.")
-    crews: Named[Crew] = optional(FrozenDict(), "Crews that jobs queue for, by name.")
-    stores: Named[Store] = optional(FrozenDict(), "Stores of spares, by name.")
-    maintenance: Items[Task] = optional((), "Preventive maintenance and tests.")
-    common_causes: Items[CommonCause] = optional((), "Shocks that can fail several units at once.")
-    demand: Annotated[Converted[float | Demand | None, float | str | Demand | None], LevelOrProfile()] = optional(
-        None, "What the system should deliver: a level, or a repeating profile."
-    )
-    costs: Costs = optional(Costs.model_construct(), "What the system's stops cost.")
-    optimize: Optimize | None = optional(None, "A search over parameters.")
-    stress: Stress | None = optional(None, "Parameters in doubt, and requirements.")
+    components: Named[Component]
+    blocks: Named[Member] = optional(FrozenDict())
+    system: Member
+    crews: Named[Crew] = optional(FrozenDict())
+    stores: Named[Store] = optional(FrozenDict())
+    maintenance: Items[Task] = optional(())
+    common_causes: Items[CommonCause] = optional(())
+    demand: Annotated[Converted[float | Demand | None, float | str | Demand | None], LevelOrProfile()] = optional(None)
+    costs: Costs = optional(Costs.model_construct())
+    optimize: Optimize | None = optional(None)
+    stress: Stress | None = optional(None)
 
     _source: dict[str, Any] = PrivateAttr(init=False)  # as written; shared between variants, so never changed
     _plant: Plant = PrivateAttr(init=False)
@@ -87,7 +119,7 @@ class Scenario(SchemaModel):
 
     @property
     def title(self) -> str:
-        """What heads its results: its name, or else that of its file."""
+        """The heading of its results: its name, or else that of its file."""
         return self.name or self._file_name or "Scenario"
 
     @property
@@ -97,11 +129,23 @@ class Scenario(SchemaModel):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """A sentence for each thing that is allowed but has no effect."""
+        """A `Notice` for each thing that is allowed but has no effect, and for each choice made in reading a table."""
         return (*self._table_notes, *self._diagram_warnings, *warnings_for(self))
 
     def with_parameters(self, /, **values: float | str) -> Self:
-        """The same scenario with other values for some of its parameters."""
+        """The same scenario with other values for some of its parameters.
+
+        Args:
+            **values: by parameter, a number, a time or an expression.
+
+        Raises:
+            ScenarioError: if a name is unknown, or a value makes the scenario invalid.
+
+        Example:
+            >>> keys = {"horizon": "$span", "components": {"pump": {"life": 90}}, "system": "pump"}
+            >>> ramsim.Scenario(parameters={"span": 100}, **keys).with_parameters(span="2 d").horizon
+            48.0
+        """
         source, problems = override(self._source, plain(values))
         if problems:
             raise ScenarioError(problems)
@@ -111,7 +155,12 @@ class Scenario(SchemaModel):
         return scenario
 
     def to_dict(self) -> dict[str, Any]:
-        """Self-contained JSON data, with times and expressions as written, that `load` accepts."""
+        """Self-contained JSON data, with times and expressions as written, that `load` accepts.
+
+        Example:
+            >>> ramsim.load("pump_station").to_dict()["format"]
+            1
+        """
         data: dict[str, Any] = plain(self._source)
         return data
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import inspect
 import numbers
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
+from inspect import Parameter
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, NoReturn, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, model_validator
+from pydantic._internal._model_construction import ModelMetaclass
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
 from sim.model.errors import MAX_PROBLEMS_SHOWN, KeyPath, Problem, ScenarioError, nearest, shown, unknown
@@ -28,6 +31,8 @@ class Deferred(str):
 
 
 class FrozenDict(dict[str, V]):
+    """A dict that cannot be changed, and so can be hashed."""
+
     def _refuse(self, *args: object, **kwargs: object) -> NoReturn:
         raise TypeError("this mapping cannot be changed")
 
@@ -40,8 +45,8 @@ class FrozenDict(dict[str, V]):
         return FrozenDict, (dict(self),)
 
 
-def optional(default: object, description: str) -> Any:
-    """A key that may be left out."""
+def optional(default: object, description: str | None = None) -> Any:
+    """The field of a key that may be left out."""
     if isinstance(default, FrozenDict):
         return Field(default_factory=FrozenDict, description=description)
     return Field(default=default, description=description)
@@ -53,7 +58,30 @@ class _Stray(NamedTuple):
     known: tuple[str, ...]
 
 
-class SchemaModel(BaseModel):
+class _BriefHelp(ModelMetaclass):
+    """Makes `help` and editors show a class's own keys and methods, without all that it inherits from pydantic."""
+
+    def __dir__(cls) -> list[str]:
+        names = (name for name in super().__dir__() if not name.startswith(("_", "model_")))
+        own = (name for name in names if name not in vars(BaseModel))
+        return [name for name in own if inspect.isfunction(member := getattr(cls, name)) or type(member) is property]
+
+    @property
+    def __signature__(cls: Any) -> inspect.Signature:
+        """The keys and their defaults."""
+        parameters = []
+        for key, field in cls.model_fields.items():
+            place = Parameter.POSITIONAL_OR_KEYWORD if key == cls.sole_key else Parameter.KEYWORD_ONLY
+            default = Parameter.empty if field.is_required() else field.get_default(call_default_factory=True)
+            parameters.append(Parameter(key, place, default=default))
+        return inspect.Signature(parameters)
+
+    @__signature__.setter
+    def __signature__(cls, signature: object) -> None:
+        """Pydantic sets one that lists validators as types, and only once the class has been used."""
+
+
+class SchemaModel(BaseModel, metaclass=_BriefHelp):
     """An immutable, validated mapping of a file, whose fields are its keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)

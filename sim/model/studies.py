@@ -1,12 +1,10 @@
-"""A scenario's own search (`optimize`) and doubts (`stress`)."""
+"""A scenario's own search (`optimize`) and uncertainty (`stress`)."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any
-
-from pydantic import Field
 
 from sim.model.distributions import DISTRIBUTION, Distribution
 from sim.model.errors import Problem, shown
@@ -16,10 +14,18 @@ from sim.model.values import QUANTITY, Converted, Flag, MaybeReal, MaybeReals, N
 
 
 class Limits(SchemaModel):
-    """The range that a metric must stay in."""
+    """The range that a metric must stay in.
 
-    min: Annotated[MaybeReal, QUANTITY] = optional(None, "The lowest value allowed.")
-    max: Annotated[MaybeReal, QUANTITY] = optional(None, "The highest value allowed.")
+    Attributes:
+        min: The lowest value allowed.
+        max: The highest value allowed.
+
+    Example:
+        >>> require = {"availability": ramsim.Limits(min=0.99)}
+    """
+
+    min: Annotated[MaybeReal, QUANTITY] = optional(None)
+    max: Annotated[MaybeReal, QUANTITY] = optional(None)
 
     def _problems(self) -> Iterator[Problem]:
         if self.min is None and self.max is None:
@@ -29,10 +35,20 @@ class Limits(SchemaModel):
 
 
 class Vary(Limits):
-    """The values that a search may give a parameter: `min` to `max`, or `choices`."""
+    """The values that a search may give a parameter: `min` to `max`, or `choices`.
 
-    integer: Flag = optional(False, "Whole numbers only.")
-    choices: Annotated[MaybeReals, list_of(Annotated[Real, QUANTITY])] = optional(None, "The values to choose from.")
+    Attributes:
+        min: The lowest value allowed.
+        max: The highest value allowed.
+        integer: Whole numbers only.
+        choices: The values to choose from.
+
+    Example:
+        >>> vary = {"spares": ramsim.Vary(min=0, max=6, integer=True)}
+    """
+
+    integer: Flag = optional(False)
+    choices: Annotated[MaybeReals, list_of(Annotated[Real, QUANTITY])] = optional(None)
 
     def _problems(self) -> Iterator[Problem]:
         if self.choices is not None:
@@ -49,6 +65,8 @@ class Vary(Limits):
 
 
 class _OneOrMoreNames(Reader):
+    """Reads a name or a list of names."""
+
     def read(self, value: Any, scope: Scope | None) -> tuple[str, ...]:
         return tuple(Naming().read(name, scope) for name in (value if isinstance(value, list | tuple) else [value]))
 
@@ -60,12 +78,22 @@ _Objectives = Annotated[Converted[tuple[str, ...], str | Sequence[str]], _OneOrM
 
 
 class Optimize(SchemaModel):
-    """A search over parameters. More than one objective asks for a Pareto front."""
+    """A search over parameters. More than one objective asks for a Pareto front.
 
-    vary: Named[Vary] = Field(description="The parameters to search over.")
-    minimize: _Objectives = optional((), "A metric, or a list of them, to make small.")
-    maximize: _Objectives = optional((), "A metric, or a list of them, to make large.")
-    subject_to: Named[Limits] = optional(FrozenDict(), "Limits on metrics.")
+    Attributes:
+        vary: The parameters to search over.
+        minimize: A metric, or a list of them, to make small.
+        maximize: A metric, or a list of them, to make large.
+        subject_to: Limits on metrics.
+
+    Example:
+        >>> search = ramsim.Optimize(vary={"interval": ramsim.Vary(min=100, max=900)}, minimize="cost_rate")
+    """
+
+    vary: Named[Vary]
+    minimize: _Objectives = optional(())
+    maximize: _Objectives = optional(())
+    subject_to: Named[Limits] = optional(FrozenDict())
 
     def _problems(self) -> Iterator[Problem]:
         objectives = self.minimize + self.maximize
@@ -78,12 +106,18 @@ class Optimize(SchemaModel):
 
 
 class Stress(SchemaModel):
-    """What is in doubt, and what must hold all the same."""
+    """The uncertain parameters of a scenario, and the requirements that must hold all the same.
 
-    uncertain: Named[Annotated[Distribution, DISTRIBUTION]] = optional(
-        FrozenDict(), "A distribution for each parameter in doubt."
-    )
-    require: Named[Limits] = optional(FrozenDict(), "Limits on metrics.")
+    Attributes:
+        uncertain: A distribution for each uncertain parameter.
+        require: Limits on metrics.
+
+    Example:
+        >>> stress = ramsim.Stress(uncertain={"mttr": ramsim.Uniform(low=4, high=12)})
+    """
+
+    uncertain: Named[Annotated[Distribution, DISTRIBUTION]] = optional(FrozenDict())
+    require: Named[Limits] = optional(FrozenDict())
 
 
 def studied_parameters(optimize: Optimize | None, stress: Stress | None) -> Mapping[tuple[str, str], Sequence[str]]:

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Annotated
 
-from pydantic import Field
-
 from sim.model.distributions import Duration, can_be_zero
 from sim.model.errors import Problem
 from sim.model.jobs import Job, Test
@@ -32,20 +30,38 @@ _TRIGGERS = ("every", "at", "at_age", "on_system_failure")
 
 
 class Task(SchemaModel):
-    """Maintenance or a test, for each of `units` separately: one trigger, any conditions, and `do` or `test`."""
+    """Maintenance or a test, for each of `units` separately: one trigger, any conditions, and `do` or `test`.
 
-    name: MaybeName = optional(None, "Its name in the event log; by default task 1, task 2, ...")
-    units: Items[Name] = Field(description="Units or components.")
-    every: Annotated[MaybeReal, POSITIVE_TIME] = optional(None, "Trigger: at this interval on the calendar.")
-    first: Annotated[MaybeReal, TIME] = optional(None, "The first time of `every`; by default one interval.")
-    at: Annotated[MaybeReals, list_of(Time)] = optional(None, "Trigger: at these times.")
-    at_age: Annotated[MaybeReal, POSITIVE_TIME] = optional(None, "Trigger: when the first mode has gained this age.")
-    on_system_failure: Flag = optional(False, "Trigger: when a unit's failure brings the system down.")
-    if_age_above: Annotated[MaybeReal, TIME] = optional(None, "Only if the first mode's age is at least this.")
-    if_hazard_above: Annotated[MaybeReal, RATE] = optional(None, "Only if the failure intensity is at least this.")
-    if_state_above: Annotated[MaybeWhole, COUNT] = optional(None, "Only if the condition is at least this state.")
-    do: Job | None = optional(None, "The maintenance job.")
-    test: Test | None = optional(None, "The test for hidden failures.")
+    Attributes:
+        name: Its name in the event log; by default task 1, task 2, ...
+        units: Units or components.
+        every: Trigger: at this interval on the calendar.
+        first: The first time of `every`; by default one interval.
+        at: Trigger: at these times.
+        at_age: Trigger: when the first mode has gained this age.
+        on_system_failure: Trigger: when a unit's failure brings the system down.
+        if_age_above: Only if the first mode's age is at least this.
+        if_hazard_above: Only if the failure intensity is at least this.
+        if_state_above: Only if the condition is at least this state.
+        do: The maintenance job.
+        test: The test for hidden failures.
+
+    Example:
+        >>> overhaul = ramsim.Task(units=["pump"], every="1 y", do=ramsim.Job(time=24, cost=900))
+    """
+
+    name: MaybeName = optional(None)
+    units: Items[Name]
+    every: Annotated[MaybeReal, POSITIVE_TIME] = optional(None)
+    first: Annotated[MaybeReal, TIME] = optional(None)
+    at: Annotated[MaybeReals, list_of(Time)] = optional(None)
+    at_age: Annotated[MaybeReal, POSITIVE_TIME] = optional(None)
+    on_system_failure: Flag = optional(False)
+    if_age_above: Annotated[MaybeReal, TIME] = optional(None)
+    if_hazard_above: Annotated[MaybeReal, RATE] = optional(None)
+    if_state_above: Annotated[MaybeWhole, COUNT] = optional(None)
+    do: Job | None = optional(None)
+    test: Test | None = optional(None)
 
     def _problems(self) -> Iterator[Problem]:
         triggers = [key for key in _TRIGGERS if getattr(self, key) is not None and getattr(self, key) is not False]
@@ -59,13 +75,24 @@ class Task(SchemaModel):
 
 
 class CommonCause(SchemaModel):
-    """Shocks that can fail several units at once."""
+    """Shocks that can fail several units at once.
 
-    name: MaybeName = optional(None, "Its name in the event log; by default common cause 1, ...")
-    units: Items[Name] = Field(description="Units or components.")
-    interval: Duration = Field(description="The time between shocks.")
-    hits: Share = optional(1.0, "The probability that a shock fails each unit.")
-    mode: MaybeName = optional(None, "The mode that they fail in; by default the first.")
+    Attributes:
+        name: Its name in the event log; by default common cause 1, ...
+        units: Units or components.
+        interval: The time between shocks.
+        hits: The probability that a shock fails each unit.
+        mode: The mode that they fail in; by default the first.
+
+    Example:
+        >>> flood = ramsim.CommonCause(units=["pump"], interval=ramsim.Exponential(mean="20 y"), hits=0.5)
+    """
+
+    name: MaybeName = optional(None)
+    units: Items[Name]
+    interval: Duration
+    hits: Share = optional(1.0)
+    mode: MaybeName = optional(None)
 
     def _problems(self) -> Iterator[Problem]:
         if can_be_zero(self.interval):

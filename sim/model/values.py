@@ -63,6 +63,8 @@ class Reader:
 
 @dataclass(frozen=True)
 class Numeric(Reader):
+    """Reads a number in a range. `dimensions` are the powers of time that it may have: 1 for a time, −1 for a rate."""
+
     expected: str
     low: float = -sys.float_info.max
     high: float = sys.float_info.max
@@ -141,6 +143,8 @@ def _has_controls(text: str) -> bool:
 
 
 class Prose(Reader):
+    """Reads free text."""
+
     def read(self, value: Any, scope: Scope | None) -> str:
         text = shown(value) if type(value) is int or (type(value) is float and math.isfinite(value)) else value
         if not isinstance(text, str) or _has_controls("".join(text.split())):
@@ -152,6 +156,8 @@ class Prose(Reader):
 
 
 class Switch(Reader):
+    """Reads true or false."""
+
     def read(self, value: Any, scope: Scope | None) -> bool:
         if not isinstance(value, bool):
             raise ValueError(f"expected true or false, got {shown(value)}")

@@ -96,7 +96,7 @@ def age_at_hazard(dist: NumericDistribution, level: float) -> float:
 
 
 def _other_age_at_hazard(dist: NumericDistribution, level: float) -> float:
-    """Apart from `age_at_hazard` so that the compiler inlines the two common distributions."""
+    """`age_at_hazard` for the rest, kept apart so that the compiler inlines the two common distributions."""
     if dist.kind == FIXED:
         return dist.a
     if dist.kind == EMPIRICAL:
@@ -180,7 +180,7 @@ def _other_hazard(dist: NumericDistribution, age: float) -> float:
 
 @inlined
 def _exp(x: float) -> float:
-    """Python raises on overflow where compiled code does not, so both stop short of it."""
+    """e^x, capped: Python raises on overflow where compiled code does not, so both stop short of it."""
     return math.exp(x if x < 690.0 else 690.0)
 
 
@@ -215,7 +215,7 @@ def _weibull_hazard(rate: float, shape: float, age: float) -> float:
 
 
 def _additive_weibull_at_hazard(dist: NumericDistribution, level: float) -> float:
-    """Newton's method on log H, which is convex in log age: from above the root it cannot overshoot."""
+    """Invert H by Newton's method on log H, which is convex in log age: from above the root it cannot overshoot."""
     log_level, log_a, log_c = math.log(level), math.log(dist.a), math.log(dist.c)
     log_age = min(log_level / dist.b - log_a, log_level / dist.d - log_c)
     for _ in range(100):
@@ -248,7 +248,7 @@ def _triangular_cumulative_hazard(dist: NumericDistribution, age: float) -> floa
 
 
 def _bounded_hazard(dist: NumericDistribution, age: float) -> float:
-    """Of a uniform or triangular distribution."""
+    """The hazard of a uniform or triangular distribution."""
     low, high, mode = dist.a, dist.b, dist.c
     if age < low:
         return 0.0

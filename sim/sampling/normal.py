@@ -55,7 +55,7 @@ def _ratio(top: tuple[float, ...], bottom: tuple[float, ...], x: float) -> float
 
 @inlined
 def _polynomial(c: tuple[float, ...], x: float) -> float:
-    """Degree 7, in Estrin's order: the halves do not wait for each other, as Horner's steps would."""
+    """A polynomial of degree 7, in Estrin's order: the halves do not wait for each other, as Horner's steps would."""
     square = x * x
     low = (c[0] + c[1] * x) + square * (c[2] + c[3] * x)
     high = (c[4] + c[5] * x) + square * (c[6] + c[7] * x)

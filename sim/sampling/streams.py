@@ -33,14 +33,14 @@ def mix(bits: int) -> int:
 
 
 def history_key(seed: int, history: int) -> int:
-    """The seed is mixed before and after the history, so no shift of the histories turns one seed into another."""
+    """A history's key. The seed is mixed in twice, so no shift of the histories turns one seed into another."""
     seed_bits = mix((seed + STEP) & MASK)
     return mix(mix((seed_bits + history * STEP) & MASK) ^ seed_bits)
 
 
 @inlined
 def to_uniform(bits: int) -> float:
-    """Strictly between 0 and 1."""
+    """A uniform draw, strictly between 0 and 1."""
     return ((bits >> 12) + 0.5) * 2.220446049250313e-16
 
 

@@ -19,7 +19,7 @@ _REASON = "common causes are covered only on hidden, exponential units with the 
 
 
 class _Struck(Part):
-    """Up and down as `own` says, with the failures and costs of `counted`, or none."""
+    """A unit or a shock: up and down as `own` says, with the failures and costs of `counted`, or none."""
 
     method = ProofTested.method
 

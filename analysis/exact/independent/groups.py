@@ -22,7 +22,7 @@ def _lives(members: Sequence[PlantComponent]) -> list[TimeDistribution]:
 
 
 class ColdStandby(Part):
-    """When a unit is called follows from when the one before it was: c′ = (1 − p)·c + p·c ∗ start ∗ life."""
+    """A cold standby block. Each unit's time of call follows from the last: c′ = (1 − p)·c + p·c ∗ start ∗ life."""
 
     method = "convolutions for cold standby"
 
@@ -55,7 +55,10 @@ class ColdStandby(Part):
 
 
 class SharingPair(Part):
-    """P(both failed by t) = Σ ∫ P(the other survives to s)·P(it then fails by t, alone) dF(s), over which is first."""
+    """Two units that share a load.
+
+    P(both failed by t) = Σ ∫ P(the other survives to s)·P(it then fails by t, alone) dF(s), over which is first.
+    """
 
     method = "integrals for load sharing"
     most_cells = 2048

@@ -36,7 +36,9 @@ class _RunningPeriod:
 
 
 class KnownAges(Part):
-    """A minimally repaired mode fails H(b) − H(a) times between ages a and b. One with no repair survives that with
+    """A unit whose age is known at every time.
+
+    A minimally repaired mode fails H(b) − H(a) times between ages a and b. One with no repair survives that with
     chance exp(H(a) − H(b)). One that its repairs renew follows a renewal equation from each replacement.
     """
 

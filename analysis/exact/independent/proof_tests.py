@@ -14,7 +14,7 @@ MOST_TESTS_WITH_AGEING = 400
 
 
 class ProofTested(Part):
-    """The unit is renewed only at known times, so while it runs it has one of a few ages, each with its chance."""
+    """A proof-tested unit. It is renewed only at known times, so it has one of a few ages, each with its chance."""
 
     method = "cumulative hazards between proof tests"
 

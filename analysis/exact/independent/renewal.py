@@ -37,11 +37,13 @@ class TwoStates(Part):
 
 
 class Renewal(Part):
-    """A cycle is a life and its repair, or a life cut short at an age and its replacement.
+    """An alternating renewal process.
 
-    With f, r and d for the densities of a life that ends in failure, a repair and a replacement, and p for the chance of
-    reaching the age A, the starts of cycles solve s = s₀ + s ∗ (f ∗ r + p·δ_A ∗ d). The cycles before the first failure
-    may start at fixed times. They are kept apart from the lattice, which would blur them.
+    A cycle is a life and its repair, or a life cut short at an age and its replacement.
+
+    With f, r and d for the densities of a life that ends in failure, a repair and a replacement, and p for the chance
+    of reaching the age A, the starts of cycles solve s = s₀ + s ∗ (f ∗ r + p·δ_A ∗ d). The cycles before the first
+    failure may start at fixed times. They are kept apart from the lattice, which would blur them.
     """
 
     method = "renewal equations"

@@ -9,7 +9,7 @@ from analysis.exact.distributions import Floats, TimeDistribution
 
 
 def convolve(a: Floats, b: Floats) -> Floats:
-    """The first len(a) terms."""
+    """The first len(a) terms of the convolution."""
     size = fft.next_fast_len(len(a) + len(b), real=True)
     return np.asarray(fft.irfft(fft.rfft(a, size) * fft.rfft(b, size), size)[: len(a)])
 

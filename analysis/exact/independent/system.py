@@ -23,7 +23,7 @@ MOST_NUMBERS = 4_000_000  # parts × times
 
 
 class System:
-    """`left_out` gathers the reason for each metric that the trajectories of the parts do not settle."""
+    """A system of independent parts. `left_out` gathers the reason for each metric that they do not settle."""
 
     def __init__(self, plant: Plant) -> None:
         self._plant = plant

@@ -61,7 +61,7 @@ def delivery(plant: Plant, demand: PlantDemand, trajectories: Mapping[int, Traje
 
 
 def _outputs(plant: Plant, node: int, trajectories: Mapping[int, Trajectory], first: int, peak: float) -> Outputs:
-    """Capacities are cut off at the peak demand, above which they make no difference."""
+    """The distribution of a node's output. Capacities are cut off at the peak demand."""
     if node < len(plant.units):
         capacity = min(plant.units[node].component.capacity, peak)
         return {(1, capacity): trajectories[node].up[:, first:], (0, 0.0): trajectories[node].down[:, first:]}

@@ -103,7 +103,7 @@ def cell_means(sides: Floats) -> Floats:
 
 
 class Trajectory:
-    """What is expected of one part. It begins as a part that is always up."""
+    """One part's state probabilities and expected counts over time. It begins as a part that is always up."""
 
     def __init__(self, grid: Grid) -> None:
         times = len(grid.times)

@@ -20,7 +20,7 @@ _BATCH_OVERHEAD = 20_000  # the fixed work of a batch, in cells
 
 @dataclass(frozen=True)
 class Chain:
-    """State 0 is the state after time 0. The vectors have an entry for each state, and counts are per unit of time."""
+    """A Markov chain that starts in state 0. Each vector has an entry for each state; counts are per unit of time."""
 
     rates: csr_array  # from the row's state to the column's
     rates_without_failure: csr_array  # the part of `rates` in which no system failure is counted
@@ -99,7 +99,7 @@ def generate_chain(plant: Plant) -> Chain:
 
 
 def _time_zero(layout: Layout) -> Moves:
-    """No unit has to start at time 0, so it has one outcome."""
+    """The initial state. No unit has to start at time 0, so there is only one."""
     plant = layout.plant
     cells = np.zeros((1, layout.width), np.int16)
     for block in plant.blocks:

@@ -24,7 +24,7 @@ def events_from(layout: Layout, states: Moves) -> Moves:
 
 
 def _multiplicity(layout: Layout, status: Cells) -> Indices:
-    """The first of a lump's units with one status stands for them all: it has their number, and the others have 0."""
+    """How many units each stands for: the first of a lump with one status has their number, and the others 0."""
     first = np.ones(status.shape, bool)
     first[:, 1:] = (status[:, 1:] != status[:, :-1]) | (layout.lumps[1:] != layout.lumps[:-1])
     counts = np.zeros(status.shape, np.intp)

@@ -99,7 +99,7 @@ def _places(layout: Layout, cells: Cells, waiting: Flags) -> Indices:
 
 
 def _start_standby(layout: Layout, moves: Moves, parent: Indices, block: PlantBlock) -> tuple[Moves, Indices]:
-    """A start that may fail splits its move in two. `parent` follows each row back to the beginning of the step."""
+    """Start units. A start that may fail splits its move in two; `parent` is the row that each came from."""
     members = np.array(block.members, np.intp)
     status = moves.cells[:, members]
     missing = block.need - ((status == RUNNING) | (status == STARTING)).sum(axis=1)

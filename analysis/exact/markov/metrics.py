@@ -76,7 +76,7 @@ class _Period:
 
 
 def _reliability(plant: Plant, chain: Chain, warm: TransientSolution) -> ExactValue:
-    """What is left when every transition that counts a failure drains its probability away."""
+    """The reliability: what is left when every transition that counts a failure drains its probability away."""
     solver = TransientSolver(chain.rates_without_failure, chain.failing_rate, plant.horizon)
     unfailed = _Period(solver, warm, plant.horizon - plant.warm_up)
     return _share(unfailed.at_end(np.ones_like(chain.up)), unfailed.total(chain.failing_rate))
@@ -96,7 +96,7 @@ def _delivery(counted: _Period, capacity: Floats, demand: float) -> dict[str, Ex
 
 
 def _share(part: ExactValue, rest: ExactValue) -> ExactValue:
-    """Of two shares that sum to 1, the smaller is known better, and gives the other."""
+    """One of two shares that sum to 1, taken from the smaller, which is known better."""
     if part.mean <= rest.mean:
         return part
     return ExactValue(1 - rest.mean, rest.error_bound + (ROUNDING if rest.mean else 0.0))

@@ -25,7 +25,9 @@ NONE = -1
 
 
 class Layout:
-    """A state is a row: each unit's status, each unit's place in its queue, each store's stock and open orders.
+    """How states are stored.
+
+    A state is a row: each unit's status, each unit's place in its queue, each store's stock and open orders.
 
     The tables are indexed by unit and status, or by unit and mode.
     """

@@ -14,7 +14,7 @@ MOST_FLOW_LINKS = 2_000_000
 
 
 def system_up(plant: Plant, running: Flags) -> Flags:
-    """`running` has a row for each state and a column for each unit."""
+    """Whether the system is up. `running` has a row for each state and a column for each unit."""
     return _nodes_up(plant, running)[plant.system].copy()  # type: ignore[no-any-return]
 
 
@@ -60,7 +60,7 @@ def _block_output(block: PlantBlock, members: Floats) -> Floats:
 
 
 def _greatest_flow(block: PlantBlock, capacities: list[float]) -> float:
-    """By shortest augmenting paths. Member m is an arc from vertex 2m to vertex 2m + 1."""
+    """The maximum flow, by shortest augmenting paths. Member m is an arc from vertex 2m to vertex 2m + 1."""
     arcs = [(2 * member, 2 * member + 1, capacity) for member, capacity in enumerate(capacities)]
     arcs += [(2 * start + 1, 2 * end, math.inf) for start, end in block.links]
     spare: dict[int, dict[int, float]] = {vertex: {} for vertex in range(2 * OUTLET, 2 * len(capacities))}

@@ -40,7 +40,7 @@ class TransientSolution:
 
 
 class TransientSolver:
-    """A chain with these rates, from which probability also drains for good at the rates `loss`."""
+    """Solves a chain with these rates over time. Probability also drains from it for good at the rates `loss`."""
 
     def __init__(self, rates: csr_array, loss: Floats, horizon: float) -> None:
         leaving = rates.sum(axis=1) + loss
@@ -71,7 +71,7 @@ class TransientSolver:
         return solution
 
     def _by_slices(self, start: Floats, time: float) -> TransientSolution:
-        """Slices of growing length, until the end is reached or the distribution has settled."""
+        """Advance by slices of growing length, until the end is reached or the distribution has settled."""
         can_finish = 1.2 * self._pace * time * self._step_work <= _MOST_WORK
         now, time_in, error, work = start, np.zeros_like(start), 0.0, 0.0
         left, steps = time, _FIRST_SLICE

@@ -141,7 +141,7 @@ def _is_plain(expression: str, scope: Scope) -> bool:
 
 
 def _resources(field: str, column: Column) -> list[str | None]:
-    """Names that differ only in case, spacing or a full stop are one, spelt as it first is."""
+    """The crew or store of each row. Names that differ only in case, spacing or a full stop are one."""
     kind = "a crew" if field == "crew" else "a store"
     if unclear := [
         cell
@@ -160,6 +160,6 @@ def _resources(field: str, column: Column) -> list[str | None]:
 
 
 def _tidy(number: float) -> float:
-    """As a person would write it, without the noise of a conversion."""
+    """The number as a person would write it, without the noise of a conversion."""
     rounded = float(f"{number:.15g}")
     return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded

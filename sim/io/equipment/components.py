@@ -26,6 +26,8 @@ _WATCHED = {"count": "quantity", "mtbf": "mtbf", "mttr": "mttr", "cost": "repair
 
 @dataclass
 class Equipment:
+    """The components of an equipment list, with the cell behind each value."""
+
     components: dict[str, dict[str, Any]] = field(default_factory=dict)  # as a scenario writes them
     needed: dict[str, int | str] = field(default_factory=dict)  # units, for the components whose rows say
     places: dict[KeyPath, Cell] = field(default_factory=dict)  # by the path from a component's name
@@ -64,12 +66,12 @@ class Equipment:
 
 
 def names_a_table(components: object) -> bool:
-    """A component may be named `file`, but is a mapping."""
+    """Whether `components` names a file. A component may be named `file` too, but is a mapping."""
     return isinstance(components.get("file") if isinstance(components, dict) else components, str)
 
 
 def read_equipment(path: Path, options: TableOptions, scenario: Mapping[str, Any]) -> Equipment:
-    """`scenario` is the data around the table, which has its time unit and parameters."""
+    """Read an equipment list. `scenario` is the data around the table, which has its time unit and parameters."""
     table = read_table(path, tuple(chain.from_iterable(HEADINGS.values())), options)
     columns = _columns(table)
     watched = [heading for name, heading in _WATCHED.items() if name not in columns]
@@ -123,7 +125,7 @@ def _rows(columns: Mapping[str, Column], scope: Scope) -> list[Row]:
 
 
 def _by_component(rows: list[Row]) -> tuple[dict[str, list[Row]], list[Problem]]:
-    """A mode without a name belongs to the component above, as under a merged cell."""
+    """The rows of each component. A mode without a name belongs to the component above, as under a merged cell."""
     groups: dict[str, list[Row]] = {}
     problems, name = [], None
     for row in rows:

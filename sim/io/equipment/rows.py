@@ -19,6 +19,8 @@ _LIFE_FIELDS = ("scale", "mtbf", "rate")
 
 @dataclass(frozen=True)
 class Row:
+    """One row of an equipment list."""
+
     values: Mapping[str, Any]  # by field, those that are filled in
     cells: Mapping[str, Cell]
     scope: Scope
@@ -43,7 +45,7 @@ class Row:
         return {path: self.cells[field] for path, field in fields.items() if field in self.cells}
 
     def number(self, field: str) -> float | None:
-        """In the scenario's time unit; None if it is empty or depends on parameters."""
+        """A field's number, in the scenario's time unit; None if it is empty or depends on parameters."""
         value = self.values.get(field)
         if not isinstance(value, str):
             return value
@@ -68,7 +70,7 @@ class Row:
         return {"exponential": {"mean": values["mtbf"]} if "mtbf" in values else {"rate": values["rate"]}}
 
     def _scale_from(self, field: str) -> float | str:
-        """scale = mean / Γ(1 + 1/shape)"""
+        """The Weibull scale for a mean: scale = mean / Γ(1 + 1/shape)."""
         value, ratio = self.values[field], self._mean_per_scale()
         if self.number(field) is not None:
             return self._mean(field) / ratio

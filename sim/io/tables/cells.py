@@ -21,7 +21,7 @@ OUTCOME = dict.fromkeys(_FAILED.split(), True) | dict.fromkeys(_SURVIVED.split()
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    """`row` counts as an editor or a spreadsheet does, and `column` is the heading."""
+    """A cell of a table. `row` counts as an editor or a spreadsheet does, and `column` is the heading."""
 
     text: str
     number: float | None  # the finite number that the text spells, if any; 5% is 0.05
@@ -44,7 +44,7 @@ class Cell:
 
     @property
     def hint(self) -> str:
-        """To end a message with, where the text seems meant as a number but is none."""
+        """A hint to end a message with, where the text seems meant as a number but is none."""
         if self.flaw or self.doubt:
             return f", which {self.flaw or self.doubt}"
         seems_meant = self.number is None and re.fullmatch(r"[-+]?[0-9\s']*[.,][0-9.,\s']*", self.text)

@@ -25,7 +25,7 @@ _LONGEST = 60
 
 
 def orders_shown(texts: Iterable[str]) -> frozenset[str]:
-    """Of dmy and mdy, those that some date can only be in."""
+    """The orders (dmy, mdy) that some date among the texts proves."""
     found: set[str] = set()
     for match in filter(None, map(_match, texts)):
         if _needs_order(match) and len(readings := _readings(match, ("dmy", "mdy"))) == 1:
@@ -43,7 +43,7 @@ def is_serial(text: str) -> bool:
 
 
 def read_date(text: str, stated: str | None, shown: frozenset[str]) -> datetime:
-    """Raises a ValueError whose text follows the cell's in a message."""
+    """The date that a text spells. Raises a ValueError whose text follows the cell's in a message."""
     match = _match(text)
     if match is None and is_serial(text):
         raise ValueError(
@@ -100,7 +100,7 @@ def _day(year_text: str, month_text: str, day_text: str) -> datetime:
 
 
 def _from_solar_hijri(year: int, month: int, day: int) -> datetime:
-    """Six months of 31 days, five of 30, and one of 29 or, in 8 years of every 33, of 30."""
+    """Convert from the Solar Hijri calendar: six months of 31 days, five of 30, one of 29 (30 in 8 years of 33)."""
 
     def days_before(year: int) -> int:
         return 365 * year + (8 * year + 21) // 33
@@ -114,7 +114,7 @@ def _from_solar_hijri(year: int, month: int, day: int) -> datetime:
 
 
 def _at_time(day: datetime, match: re.Match[str]) -> datetime:
-    """A time that states its zone is turned into UTC, so that differences are right across a change of clocks."""
+    """The day with its time of day. A stated zone is turned into UTC, so that a change of clocks does no harm."""
     hour, minute = int(match["hour"] or 0), int(match["minute"] or 0)
     if match["half"]:
         if hour > 12:

@@ -55,7 +55,7 @@ def _rows(text: str, delimiter: str, file: str) -> list[Row]:
 
 
 def _find_delimiter(text: str, expected: Sequence[str]) -> str:
-    """The one that gives the likeliest header. A single column is read with a tab, so that 1,5 stays whole."""
+    """The delimiter that gives the likeliest header. A single column is read with a tab, so that 1,5 stays whole."""
     top = text[:200_000]
 
     def merit(delimiter: str) -> tuple[int, bool, int, int]:

@@ -18,12 +18,16 @@ Place = tuple[int, int]  # the row's line, and the cell's position in it
 
 
 class Row(NamedTuple):
+    """One row of text, with its line in the file."""
+
     line: int
     cells: list[str]  # without empty ones at the end
 
 
 @dataclass
 class Grid:
+    """All the rows of a file or sheet, before the header is found."""
+
     file: str
     rows: list[Row]
     delimiter: str | None = None
@@ -33,7 +37,7 @@ class Grid:
 
 
 class Header(NamedTuple):
-    """The greater is the likelier."""
+    """A row that may be the header, with its score. Of two, the greater is the likelier."""
 
     matches: int
     rows_alike: int
@@ -67,7 +71,7 @@ def find_header(rows: Sequence[Row], expected: Sequence[str]) -> Header | None:
 
 
 def _last_before_values(candidates: list[tuple[int, int, int, list[str]]]) -> tuple[int, int, int, list[str]]:
-    """In a single column, a title is as wide as the heading."""
+    """The last candidate for the header above the values. In a single column, a title is as wide as the heading."""
     first = next((i for i, each in enumerate(candidates) if is_amount(each[3][-1]) or is_date(each[3][-1])), 0)
     above = [each for each in candidates[:first] if each[3][-1][0] not in "([#"]
     gaps = [after for before, after in zip(above, above[1:], strict=False) if after[2] > before[2] + 1]
@@ -75,7 +79,7 @@ def _last_before_values(candidates: list[tuple[int, int, int, list[str]]]) -> tu
 
 
 def is_comment(row: Row) -> bool:
-    """Neither #N/A nor a first column headed # is one."""
+    """Whether the row is a comment. Neither #N/A nor a first column headed # is one."""
     return bool(row.cells) and row.cells[0].startswith("# ") and not row.cells[0].lower().startswith("# of ")
 
 

@@ -55,7 +55,7 @@ def is_unit(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def name_and_unit(heading: str) -> tuple[str, str | None]:
-    """Of "MTBF (h)", "mtbf_h" or "MTBF in hours". A heading such as "Hours" is both."""
+    """The name and unit in "MTBF (h)", "mtbf_h" or "MTBF in hours". A heading such as "Hours" is both."""
     if len(heading) > _LONGEST:
         return heading, None
     if (match := _BRACKETED.fullmatch(heading.translate(_WIDE_BRACKETS))) and match[1]:

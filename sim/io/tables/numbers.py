@@ -28,7 +28,7 @@ _LONGEST = 60
 
 
 class Amount(NamedTuple):
-    """`unit` is a unit of time that the cell itself states. `doubt` says why there is no value."""
+    """A cell's number. `unit` is a unit of time that the cell itself states; `doubt` says why there is no value."""
 
     value: float | None = None
     unit: str | None = None
@@ -36,6 +36,8 @@ class Amount(NamedTuple):
 
 
 class _Spelling(NamedTuple):
+    """The values that a cell's text could have, by decimal mark."""
+
     by_point: float | None  # the value if the decimal mark is a point
     by_comma: float | None
     unit: str | None = None
@@ -50,7 +52,7 @@ def is_amount(text: str) -> bool:
 
 
 def read_amounts(columns: Sequence[Sequence[str]], decimal: str | None, delimiter: str | None) -> list[list[Amount]]:
-    """`delimiter` is None for a workbook or a single column."""
+    """The number in each cell of each column. `delimiter` is None for a workbook or a single column."""
     spellings = [[_spelling(text) for text in column] for column in columns]
     shown = [_marks_shown(column) for column in spellings]
     in_file = set().union(*shown)
@@ -99,7 +101,7 @@ def _marks_shown(column: Sequence[_Spelling | None]) -> set[str]:
 def _settled_mark(
     texts: Sequence[str], column: Sequence[_Spelling | None], marks: set[str], in_file: set[str], delimiter: str | None
 ) -> str | None:
-    """Other columns may show that a mark is decimal; only its own column shows that it separates thousands."""
+    """A column's decimal mark. Others may show that a mark is decimal, but not that it separates thousands."""
     if marks:
         return next(iter(marks)) if len(marks) == 1 else None
     open_texts = [text for text, each in zip(texts, column, strict=True) if each and each.by_point != each.by_comma]

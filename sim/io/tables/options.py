@@ -18,7 +18,7 @@ _MARK_NAMES = {"comma": ",", "point": ".", "dot": "."}
 
 @dataclass(frozen=True, slots=True)
 class TableOptions:
-    """Whatever is None is worked out from the file. The names are also the keys in a file and the flags."""
+    """How to read a table. What is None is worked out from the file. The names are also scenario keys and flags."""
 
     encoding: str | None = None  # such as cp1256
     decimal: str | None = None  # "." or ","

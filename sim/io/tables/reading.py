@@ -78,7 +78,7 @@ def _read_grid(path: Path, expected: Sequence[str], options: TableOptions) -> Gr
 
 
 def _body(rows: list[Row], header: Row) -> list[Row]:
-    """Without comments, empty rows, and the header where a printed report repeats it."""
+    """The rows of data: without comments, empty rows, and the header where a printed report repeats it."""
     return [row for row in rows if row.cells not in ([], header.cells) and (not is_comment(row) or _has_values(row))]
 
 
@@ -91,7 +91,7 @@ def _is_value(text: str) -> bool:
 
 
 def _is_units(row: Row, below: list[Row]) -> bool:
-    """It has no value, and only units where the rows below have numbers or dates."""
+    """Whether it is a row of units: it has no value, and only units where the rows below have numbers or dates."""
     if _has_values(row):
         return False
     if set(row.cells) <= {"", "-", "–"} and max(len(other.cells) for other in below) > 1:
@@ -116,7 +116,7 @@ def _refuse_long_rows(body: list[Row], header: Row, file: str) -> None:
 
 
 def _without_totals(table: Table) -> Table:
-    """A last row is one of totals if it says so and some column adds up to it."""
+    """The table without a last row of totals, which is one if it says so and some column adds up to it."""
     last = [column.cells[-1] for column in table.columns]
     label = next((cell for cell in last if cell.text), last[0])
     if len(table.columns[0].cells) == 1 or not _TOTAL.fullmatch(label.text):
@@ -132,7 +132,7 @@ def _without_totals(table: Table) -> Table:
 
 
 def _gaps(table: Table, column: Column) -> list[str]:
-    """In a single column, an empty row may be a missing value, without which all later ones would come early."""
+    """Refuse or note empty rows in a single column: one may be a missing value, which would shift all later ones."""
     lines = [cell.row for cell in column.cells]
     empty = sorted(line for line in table.empty_rows if line < lines[-1])
     if len(table.columns) > 1 or (

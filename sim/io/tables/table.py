@@ -27,7 +27,7 @@ _NEAR_MISS = 0.8  # difflib's ratio: one wrong letter in five
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Each reading gives a value for every row, None where it is empty, or raises with every cell that is wrong."""
+    """A column. Each reading gives a value for every row, None where it is empty, or raises with every wrong cell."""
 
     heading: str
     name: str  # the heading without its unit
@@ -50,17 +50,17 @@ class Column:
         return 2 * sum(map(is_date, filled)) > len(filled)
 
     def texts(self) -> list[str]:
-        """An empty cell is ""."""
+        """The text of each cell, which is "" for an empty one."""
         if flawed := [cell.problem(f"{shown(cell.text or None)} {cell.flaw}") for cell in self.cells if cell.flaw]:
             raise ScenarioError(flawed)
         return [cell.text for cell in self.cells]
 
     def numbers(self) -> list[float | None]:
-        """As written, whatever unit the heading states."""
+        """The numbers as written, whatever unit the heading states."""
         return self._read(lambda cell: cell.number, "a number")
 
     def times(self, unit: str) -> list[float | None]:
-        """In `unit`, from the cell's own unit ("3 d", "1:30"), else the column's, else taken as already in it."""
+        """The times in `unit`, from the cell's own unit ("3 d", "1:30"), else the column's, else as written."""
         if self.unit and not self.time_unit and any(cell.number is not None for cell in self.cells):
             raise ScenarioError([self.problem(f"expected a unit of time ({', '.join(SECONDS)}), got {self.unit!r}")])
 
@@ -79,7 +79,7 @@ class Column:
         return self._read(lambda cell: read_date(cell.text, self.date_order, orders), "a date")
 
     def switches(self) -> list[bool | None]:
-        """Yes or no, true or false, 1 or 0."""
+        """The cells as booleans: yes or no, true or false, 1 or 0."""
         return self.choices(SWITCH, "yes or no")
 
     def failures(self, *, yes: bool = True) -> list[bool | None]:
@@ -90,7 +90,7 @@ class Column:
         return self.choices(words, "yes or no, 1 or 0, or F (failed) or S (suspended)")
 
     def choices(self, words: Mapping[str, T], expected: str) -> list[T | None]:
-        """`words` are in lower case, with _ for a space."""
+        """The cells as one of `words`, which are in lower case, with _ for a space."""
         return self._read(lambda cell: words.get(cell.word), expected)
 
     def problem(self, message: str) -> Problem:
@@ -114,7 +114,7 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """There is at least one row. `notes` tell what the reader chose or left out, and are for the user's eyes."""
+    """The columns of a file, with at least one row. `notes` tell the user what the reader chose or left out."""
 
     file: str
     header_row: int

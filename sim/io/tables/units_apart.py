@@ -46,7 +46,7 @@ def _with_unit(cell: Cell, beside: Cell) -> Cell:
 
 
 def title_notes(titles: Sequence[Row], columns: Sequence[Column], file: str) -> Iterator[Notice]:
-    """A title such as "All times in days" is not obeyed, so it must not pass unremarked."""
+    """Warn of a unit in a title, such as "All times in days", since it is not used."""
     if not any(column.time_unit or column.cells[0].time for column in columns):
         for line, cells in titles:
             if word := next(filter(time_unit, _IN_TITLE.findall(" ".join(cells))), None):

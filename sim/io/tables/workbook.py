@@ -74,7 +74,7 @@ def _read(raw: bytes, file: str, expected: Sequence[str], wanted: str | int | No
 
 
 def _fill_merged(grid: Grid, xml: bytes, header_line: int) -> None:
-    """Under the header, a cell merged down several rows holds its value for each."""
+    """Copy the value of a cell that is merged down several rows, under the header, into each of them."""
     from openpyxl.utils import column_index_from_string
 
     filled = 0
