@@ -153,9 +153,6 @@ class Table:
         others = f" (it may also be called {', '.join(names[1:6])})" if names[1:] else ""
         raise mistake(unknown("column", names[0], filter(None, self.headings)) + others, self.header_row, self.file)
 
-    def column(self, name: str) -> list[Cell]:
-        return list(self.require(name).cells)
-
     def unused(self, used: Iterable[Column | None], known: Iterable[str] = ()) -> list[str]:
         """The table's notes, and one on the columns not `used`. Raises if one of those nearly has a `known` name."""
         taken = set(used)
@@ -170,10 +167,8 @@ class Table:
         if problems:
             raise ScenarioError(problems)
         listed = ", ".join(repr(column.heading) if column.heading else "one without a heading" for column in spare)
-        return [
-            *self.notes,
-            *([Notice("unused_columns", f"{self.file}: columns not used: {listed}.")] if spare else []),
-        ]
+        note = Notice("unused_columns", f"{self.file}: columns not used: {listed}.")
+        return [*self.notes, note] if spare else list(self.notes)
 
 
 def _near_miss(key: str, known: Iterable[str]) -> str | None:
