@@ -23,7 +23,7 @@ def lazy_exports(package: str) -> tuple[Callable[[str], object], Callable[[], li
 
     def attribute(name: str) -> object:
         if name in module.__all__:
-            origin, own_name = origins()[name]
+            origin, own_name = origins().get(name) or (origins()["*"][0], name)
             setattr(module, name, getattr(importlib.import_module(origin), own_name))
             return getattr(module, name)
         try:  # a module of the package, as in analysis.exact.published

@@ -1,4 +1,7 @@
-"""The list of studies. Each is a package here, with the modules `command`, `text`, `charts` and `page`."""
+"""The list of studies, by name, so that the command line need import none of them.
+
+Each is a package here, with the modules `command`, `text`, `charts` and `page`.
+"""
 
 # In the order of `ramsim --help`, each with the place of its result class.
 STUDIES = {

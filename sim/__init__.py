@@ -51,7 +51,8 @@ from sim.model import (
     Vary,
     Weibull,
 )
-from sim.result import Result
+from sim.notices import Notice
+from sim.run_result import Result
 from sim.running.progress import Progress
 from sim.simulation import simulate
 from sim.version import __version__
@@ -82,6 +83,7 @@ __all__ = [
     "Mode",
     "Network",
     "Normal",
+    "Notice",
     "Operator",
     "Optimize",
     "Parallel",

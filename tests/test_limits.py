@@ -12,7 +12,7 @@ from sim.engines import limits
 from sim.io import lines, text, yaml_text
 from sim.io.tables import grid, workbook
 from sim.model import assembly, components, diagram, expressions, jobs, parameters, schema_model, values
-from sim.running import event_limit, replication
+from sim.running import event_limit, simulator
 
 PAGE = (Path(__file__).parent.parent / "docs" / "limits.md").read_text(encoding="utf-8")
 STATED = {
@@ -40,7 +40,7 @@ STATED = {
     "[instants]": limits.MOST_INSTANTS,
     "repeats of": assembly.MAX_PERIODS,
     "rounds in one": limits.most_rounds(sim.load("panel", circuits=1).plant) - 10,
-    "seconds beyond": replication.GRACE_SECONDS,
+    "seconds beyond": simulator.GRACE_SECONDS,
 }
 
 
@@ -171,7 +171,7 @@ LONG = plant({"life": exponential(1e-3), "repair": {}})  # nine million failures
 
 
 def test_the_time_limit_ends_a_long_history(monkeypatch):
-    monkeypatch.setattr(replication, "GRACE_SECONDS", 0.05)
+    monkeypatch.setattr(simulator, "GRACE_SECONDS", 0.05)
     with pytest.raises(sim.RamsimError, match="no history had ended"):
         sim.simulate(LONG, engine="simpy", workers=1, max_seconds=0.05)
 

@@ -10,7 +10,8 @@ from typing import Annotated
 import typer
 
 from analysis.cli.errors import reporting_errors
-from analysis.cli.output import escape_unencodable_text
+from analysis.cli.options import with_shared_options
+from analysis.cli.output import prepare_streams
 from analysis.studies import COMMANDS
 
 app = typer.Typer(
@@ -23,7 +24,7 @@ app = typer.Typer(
 for name, module in COMMANDS.items():
     command = getattr(importlib.import_module(module), name)
     summary = (command.__doc__ or "").partition("\n")[0]  # given in full, or the list of commands cuts it short
-    app.command(short_help=summary)(reporting_errors(command))
+    app.command(short_help=summary)(reporting_errors(with_shared_options(command)))
 
 
 def _print_version(asked: bool) -> None:
@@ -48,5 +49,5 @@ def _ramsim(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, by default that of this process. It always ends by raising `SystemExit`."""
-    escape_unencodable_text()
+    prepare_streams()
     app(arguments, prog_name="ramsim")

@@ -12,15 +12,12 @@ def require_writable_folder(folder: Path, option: str) -> None:
     _try_writing_in(folder, f"{option} {folder}")
 
 
-def require_writable_file(path: Path, option: str, source: str) -> None:
-    """`source` is the command's input, which a slip of the hand must not overwrite."""
+def require_writable_file(path: Path, option: str) -> None:
     place = f"{option} {path}"
     if path.is_dir():
         raise RamsimError(f"{place}: this is a folder; expected the name of a file")
     if not path.exists():
         _try_writing_in(path.parent, place)
-    elif os.path.exists(source) and path.samefile(source):
-        raise RamsimError(f"{place}: this is the input file, which would be overwritten")
     elif not os.access(path, os.W_OK):
         raise RamsimError(f"{place}: this file is read-only")
 

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import io
 import json
+import os
 import shutil
 import sys
 import textwrap
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
-
-from analysis.report.text import printable
+from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -18,11 +17,18 @@ if TYPE_CHECKING:
 FILE_WIDTH = 100
 
 
-def escape_unencodable_text() -> None:
-    """A name that the terminal's encoding lacks is shown as escapes rather than ending the command."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+def prepare_streams() -> None:
+    """Make standard output and error safe to print to, even if they were closed or lack some letters."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115  # it stays open to the end
+        if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+
+
+def discard(stream: TextIO) -> None:
+    """Send the rest to nowhere. Python flushes once more as it exits, and would report a closed pipe then."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def show(report: RenderableType) -> None:
@@ -41,7 +47,13 @@ def print_json(document: object) -> None:
 
 
 def note(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
+    """Write to standard error. The work goes on even if nobody reads that any more."""
+    from sim.files import printable
+
+    try:
+        print(printable(message), file=sys.stderr, flush=True)
+    except OSError:
+        discard(sys.stderr)
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -8,9 +8,9 @@ from functools import partial
 from matplotlib.axes import Axes
 
 from analysis.compare import Comparison
-from analysis.compare.metrics import HIGHER_IS_BETTER
 from analysis.compare.text import metric_title, shown_differences
 from analysis.report.canvas import BLUE, GREY, Chart, literal
+from sim.metrics import METRICS
 
 _MOST_ROWS = 12
 
@@ -32,6 +32,7 @@ def _differences(result: Comparison, metric: str, ax: Axes) -> None:
     ax.set_yticks(range(len(shown)), labels, fontsize="small")
     ax.set_ylim(len(shown) - 0.5, -0.5)
     ax.locator_params(axis="x", nbins=5)
-    ax.set_xlabel(f"Difference ({'higher' if metric in HIGHER_IS_BETTER else 'lower'} is better); hollow: cannot tell")
+    better = "higher" if METRICS[metric].higher_is_better else "lower"
+    ax.set_xlabel(f"Difference ({better} is better); hollow: cannot tell")
     closest = f", the closest {len(shown)}" if len(shown) < len(every) else ""
-    ax.set_title(f"{metric_title(result, metric)}: paired differences{closest}", loc="left")
+    ax.set_title(f"{literal(metric_title(result, metric))}: paired differences{closest}", loc="left")

@@ -9,14 +9,12 @@ def content(result: Comparison) -> Content:
     run = result.run
     files = scenario_files(result.scenarios)
     metrics = [word for metric in result.compared for word in flags(metric=metric)]
-    settings = flags(seed=run.seed, replications=run.replications, confidence=run.confidence)
     return Content(
         kind="Comparison",
         title=", ".join(dict.fromkeys(scenario.name or name for name, scenario in result.scenarios.items())),
         headline=headline(result),
         details=summarise(result),
-        command=["compare", *files, *metrics, *settings],
+        command=["compare", *files, *metrics, *flags(replications=run.replications)],
         scenarios=files,
-        facts={"Seed": run.seed, "Histories of each": f"{run.replications:,}", "Engine": run.engine},
-        warnings=result.warnings,
+        run=run,
     )

@@ -2,60 +2,79 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
-from sim import Estimate, Scenario, __version__
-from sim.files import write_csv, write_json
-from sim.notebook import ShownAsTable
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-FORMAT = 1
-_ESTIMATE = ["mean", "low", "high", "std_error"]
-_COLUMNS = ["metric", "alternative", "baseline", *_ESTIMATE, "better", "differing", "pairing_gain"]
+from sim import Estimate, Notice, Scenario
+from sim.estimates.estimate import COLUMNS, cells
+from sim.metrics import METRICS
+from sim.output_folder import StudyFiles
+from sim.results import StudyResult, StudyRun, Table
 
 
 @dataclass(frozen=True)
 class Difference:
-    """`alternative` minus `baseline`, in one metric."""
+    """The difference between two alternatives in one metric.
+
+    Attributes:
+        metric: the metric's name.
+        alternative: the name of one alternative.
+        baseline: the name of the other.
+        estimate: `alternative` minus `baseline`.
+        better: the name of the better one; None where the interval holds 0.
+        differing: the number of histories in which the two differ.
+        pairing_gain: how many times more histories independent runs would need; None if too few differ.
+
+    Example:
+        >>> designs = {f"{kits} kits": ramsim.load("pump_station", kits=kits) for kits in (0, 3)}
+        >>> ramsim.compare(designs, replications=100, seed=1).differences[0].better
+        '3 kits'
+    """
 
     metric: str
     alternative: str
     baseline: str
     estimate: Estimate
-    better: str | None  # None where the interval holds 0
-    differing: int  # histories in which the two differ
-    pairing_gain: float | None  # how many times more histories independent runs would need; None if too few differ
+    better: str | None
+    differing: int
+    pairing_gain: float | None
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"estimate": self.estimate.to_dict()}
+        """Return the difference as strict JSON data."""
+        return vars(self) | {"estimate": self.estimate.to_dict()}
 
 
 @dataclass(frozen=True)
-class ComparisonRun:
-    engine: str
-    seed: int
-    replications: int  # of each alternative
-    confidence: float  # that all the differences' intervals hold at once
-    seconds: float
+class Comparison(StudyResult):
+    """The result of `compare`: each alternative's metrics, and their differences. Times are in the first one's unit.
 
+    Attributes:
+        scenarios: the alternatives, by name.
+        metrics: the estimates by alternative, then by metric.
+        differences: one for every pair in every metric. Their intervals all hold at once with `run.confidence`.
+        run: the engine, seed and `replications` of each alternative, and whether the result is partial.
+        warnings: sentences on what the numbers cannot show.
 
-@dataclass(frozen=True)
-class Comparison(ShownAsTable):
-    """Times are in the first scenario's unit."""
+    Example:
+        >>> designs = {f"{kits} kits": ramsim.load("pump_station", kits=kits) for kits in (0, 3)}
+        >>> ramsim.compare(designs, replications=100, seed=1).contenders("availability")
+        ['3 kits']
+    """
 
-    _study = "compare"
+    _files = StudyFiles(
+        "compare",
+        "compare.json",
+        {"differences.csv": "metric,alternative,baseline,mean,", "alternatives.csv": "alternative,metric,mean,low,"},
+        charts=tuple(METRICS),
+    )
 
     scenarios: Mapping[str, Scenario]
-    metrics: Mapping[str, Mapping[str, Estimate]]  # by alternative, then by metric
-    differences: tuple[Difference, ...]  # every pair in every metric
-    run: ComparisonRun
-    warnings: tuple[str, ...]
+    metrics: Mapping[str, Mapping[str, Estimate]]
+    differences: tuple[Difference, ...]
+    run: StudyRun
+    warnings: tuple[Notice, ...]
 
     @property
     def compared(self) -> tuple[str, ...]:
@@ -73,45 +92,41 @@ class Comparison(ShownAsTable):
         }
 
     def contenders(self, metric: str) -> list[str]:
-        """The alternatives that none is shown to beat."""
+        """Return the alternatives that none is shown to beat in the `metric` of this name."""
         decided = [each for each in self.differences if each.metric == metric and each.better is not None]
         beaten = {each.baseline if each.better == each.alternative else each.alternative for each in decided}
         return [name for name in self.scenarios if name not in beaten]
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, object]:
+        own = {
+            name: {"parameters": each.parameters, "metrics": self.metrics[name]}
+            for name, each in self.scenarios.items()
+        }
+        unit = next(iter(self.scenarios.values())).time_unit
         return {
             "best": self.best,
-            "alternatives": {
-                name: {
-                    "parameters": dict(self.scenarios[name].parameters),
-                    "metrics": {metric: estimate.to_dict() for metric, estimate in metrics.items()},
-                }
-                for name, metrics in self.metrics.items()
-            },
-            "differences": [each.to_dict() for each in self.differences],
-            "time_unit": next(iter(self.scenarios.values())).time_unit,
-            "run": asdict(self.run),
-            "warnings": list(self.warnings),
+            "alternatives": own,
+            "differences": self.differences,
+            "time_unit": unit,
+            "run": self.run,
         }
 
-    def to_frame(self) -> pd.DataFrame:
-        """A row for each difference."""
-        import pandas as pd
+    def _saved_data(self) -> dict[str, object]:
+        return {"scenarios": self.scenarios}
 
-        return pd.DataFrame(self._rows(), columns=_COLUMNS)
+    @classmethod
+    def _from_saved(cls, data: dict[str, Any], file: Path) -> Self:
+        metrics = {name: each["metrics"] for name, each in data["alternatives"].items()}
+        return super()._from_saved(data | {"metrics": metrics}, file)
 
-    def save(self, directory: str | os.PathLike[str]) -> Path:
-        """Write compare.json, which holds the scenarios too and whose path is returned, and two tables."""
-        path = Path(directory) / "compare.json"
-        scenarios = {name: scenario.to_dict() for name, scenario in self.scenarios.items()}
-        write_json(path, {"compare_format": FORMAT, "version": __version__, **self.to_dict(), "scenarios": scenarios})
-        write_csv(path.with_name("differences.csv"), _COLUMNS, self._rows())
-        levels = [[name, key, *astuple(each)] for name, own in self.metrics.items() for key, each in own.items()]
-        write_csv(path.with_name("alternatives.csv"), ["alternative", "metric", *_ESTIMATE], levels)
-        return path
-
-    def _rows(self) -> list[list[object]]:
-        return [
-            [d.metric, d.alternative, d.baseline, *astuple(d.estimate), d.better, d.differing, d.pairing_gain]
+    def _tables(self) -> dict[str, Table]:
+        differences = [
+            [d.metric, d.alternative, d.baseline, *cells(d.estimate), d.better, d.differing, d.pairing_gain]
             for d in self.differences
         ]
+        levels = [[name, key, *cells(each)] for name, own in self.metrics.items() for key, each in own.items()]
+        columns = ["metric", "alternative", "baseline", *COLUMNS, "better", "differing", "pairing_gain"]
+        return {
+            "differences": Table(columns, differences),
+            "alternatives": Table(["alternative", "metric", *COLUMNS], levels),
+        }

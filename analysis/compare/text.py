@@ -5,11 +5,11 @@ from __future__ import annotations
 from rich.console import Group, RenderableType
 
 from analysis.compare import Comparison, Difference
-from analysis.compare.metrics import HIGHER_IS_BETTER
 from analysis.report.layout import line, sections, table
 from analysis.report.numbers import alike, estimate_text, significant
 from analysis.report.text import counted, listed
 from sim import Estimate
+from sim.metrics import METRICS
 
 _EVERY_PAIR_UP_TO = 4  # alternatives
 
@@ -45,7 +45,7 @@ def shown_differences(result: Comparison, metric: str) -> list[Difference]:
     own = [each for each in result.differences if each.metric == metric]
     if len(result.scenarios) <= _EVERY_PAIR_UP_TO:
         return own
-    sign = 1 if metric in HIGHER_IS_BETTER else -1
+    sign = 1 if METRICS[metric].higher_is_better else -1
     leader = max(result.metrics, key=lambda name: sign * result.metrics[name][metric].mean)
     return [d if d.baseline == leader else _reversed(d) for d in own if leader in (d.alternative, d.baseline)]
 
@@ -56,10 +56,8 @@ def _reversed(d: Difference) -> Difference:
 
 
 def metric_title(result: Comparison, metric: str) -> str:
-    unit = next(iter(result.scenarios.values())).time_unit
-    titles = {"cost_rate": f"Cost per {unit}", "downtime": f"Downtime, {unit}"}
-    titles["shortfall_time"] = f"Shortfall time, {unit}"
-    return titles.get(metric, metric.replace("_", " ").capitalize())
+    first = next(iter(result.scenarios.values()))
+    return METRICS[metric].title(first.time_unit, first.currency)
 
 
 def summarise(result: Comparison) -> RenderableType:

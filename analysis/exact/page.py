@@ -13,5 +13,4 @@ def content(result: ExactResult) -> Content:
         details=summarise(result),
         command=["exact", SCENARIO_FILE],
         scenarios={SCENARIO_FILE: result.scenario},
-        warnings=result.warnings,
     )

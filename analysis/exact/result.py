@@ -2,57 +2,47 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
 
 from analysis.exact.answer import ExactValue
-from sim import Scenario, __version__
-from sim.files import write_csv, write_json
-from sim.notebook import ShownAsTable
+from sim import Notice, Scenario
+from sim.output_folder import StudyFiles
+from sim.results import StudyResult, Table
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-EXACT_FORMAT = 1
-_COLUMNS = ["metric", "mean", "error_bound"]
+_COLUMNS = ("metric", "mean", "error_bound")
 
 
 @dataclass(frozen=True)
-class ExactResult(ShownAsTable):
-    """`left_out` gives the reason for each metric that no method could answer."""
+class ExactResult(StudyResult):
+    """The result of `exact`: a scenario's metrics, calculated without simulation.
 
-    _study = "exact"
+    Attributes:
+        scenario: what was calculated.
+        method: the methods that gave the values, in words.
+        metrics: each value with a bound on its error, by the metric's name.
+        left_out: the reason, by name, for each metric that no method gives.
+        warnings: those about the scenario.
+
+    Example:
+        >>> list(ramsim.exact("panel").to_frame().columns)
+        ['mean', 'error_bound']
+    """
+
+    _files = StudyFiles("exact", "exact.json", {"exact.csv": ",".join(_COLUMNS)}, charts=("chances",))
 
     scenario: Scenario
     method: str
     metrics: Mapping[str, ExactValue]
     left_out: Mapping[str, str]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "metrics": {name: asdict(value) for name, value in self.metrics.items()},
-            "method": self.method,
-            "left_out": dict(self.left_out),
-            "warnings": list(self.warnings),
-        }
+    def _data(self) -> dict[str, object]:
+        return {"metrics": self.metrics, "method": self.method, "left_out": self.left_out}
 
-    def to_frame(self) -> pd.DataFrame:
-        """A row for each metric, with its `mean` and `error_bound`."""
-        import pandas as pd
+    def _saved_data(self) -> dict[str, object]:
+        return {"scenario": self.scenario}
 
-        return pd.DataFrame(self._rows(), columns=_COLUMNS).set_index("metric")
-
-    def save(self, directory: str | os.PathLike[str]) -> Path:
-        """Write `exact.json`, which holds the scenario too, and `exact.csv`. Returns the path of the first."""
-        path = Path(directory) / "exact.json"
-        header = {"exact_format": EXACT_FORMAT, "version": __version__}
-        write_json(path, {**header, **self.to_dict(), "scenario": self.scenario.to_dict()})
-        write_csv(path.with_suffix(".csv"), _COLUMNS, self._rows())
-        return path
-
-    def _rows(self) -> list[tuple[str, float, float]]:
-        return [(name, value.mean, value.error_bound) for name, value in self.metrics.items()]
+    def _tables(self) -> dict[str, Table]:
+        rows = [(name, value.mean, value.error_bound) for name, value in self.metrics.items()]
+        return {"exact": Table(_COLUMNS, rows, keys=1)}

@@ -9,7 +9,9 @@ from analysis.exact.independent.refinement import solve_independent
 from analysis.exact.independent.system import DELIVERY
 from analysis.exact.ratios import RATIOS, ratio
 from analysis.exact.result import ExactResult
-from sim import RamsimError, Scenario
+from sim import Scenario, load
+from sim.io.loading import ScenarioSource
+from sim.metrics import metric_names as metrics_of
 from sim.model.plant import Plant
 
 MEANS = (
@@ -18,17 +20,29 @@ MEANS = (
 )
 
 
-def solve(scenario: Scenario) -> ExactResult:
-    """The scenario's metrics without simulation, each with a bound on its error.
+def solve(scenario: ScenarioSource) -> ExactResult:
+    """Calculate a scenario's metrics without simulation, each with a bound on its error.
 
-    Raises `NoExactMethod`, with each method's reason, where none applies.
+    Args:
+        scenario: a `Scenario`, or anything that `load` takes.
+
+    Returns:
+        The metrics that a method gives, and the reason for each that is left out.
+
+    Raises:
+        NoExactMethod: with each method's reason, where none applies.
+        ScenarioError: for a bad scenario.
+
+    Example:
+        >>> round(ramsim.exact("panel").metrics["reliability"].mean, 6)
+        0.980379
     """
-    if not isinstance(scenario, Scenario):
-        raise RamsimError(f"expected a scenario, such as sim.load gives, got {type(scenario).__name__}")
-    return solve_for(scenario, metric_names(scenario.plant))
+    loaded = load(scenario)
+    return solve_for(loaded, dict.fromkeys([*metric_names(loaded.plant), *metrics_of(loaded.plant)]))
 
 
 def metric_names(plant: Plant) -> tuple[str, ...]:
+    """The metrics of this plant for which there is an exact method at all."""
     return (*MEANS, *RATIOS, *(() if plant.demand is None else DELIVERY))
 
 

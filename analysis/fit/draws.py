@@ -19,10 +19,10 @@ _GRID = 64
 _WALKERS, _SETTLING, _THINNING = 32, 150, 12
 
 
-def draw_table(fit: Fit) -> dict[str, list[float]] | None:
+def draw_table(fit: Fit) -> Mapping[str, list[float]] | None:
     """Equally likely sets of parameters, by column. None for a fit that has no likelihood of its own, or no peak."""
     if fit._peak is None or fit.at_bound:
-        return None
+        return fit._draws
     peak = _tilted(fit._peak)
     points = _from_grid(peak) if len(peak.point) <= 2 else _from_walkers(peak)
     return {axis.name: [axis.value(each) for each in points[:, i]] for i, axis in enumerate(peak.likelihood.axes)}

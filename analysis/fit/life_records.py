@@ -9,7 +9,7 @@ from datetime import datetime
 
 from analysis.fit.lives import Lives
 from analysis.fit.model import Request
-from sim import RamsimError
+from sim import Notice, RamsimError
 from sim.io.tables import Column, Table
 from sim.io.tables.dates import read_date
 from sim.model.errors import Problem, ScenarioError
@@ -45,7 +45,7 @@ _Life = tuple[float, float, float, float]  # lower, upper, entry, count
 class LifeRecords:
     rows: Sequence[_Life]
     time_unit: str | None
-    warnings: Sequence[str]
+    warnings: Sequence[Notice]
 
     def lives(self, positions: Sequence[int]) -> Lives:
         return Lives.of(*zip(*(self.rows[position] for position in positions), strict=True))
@@ -96,7 +96,7 @@ def _find_columns(table: Table) -> dict[str, Column]:
     return columns
 
 
-def _check_columns(table: Table, columns: dict[str, Column], request: Request) -> list[str]:
+def _check_columns(table: Table, columns: dict[str, Column], request: Request) -> list[Notice]:
     """Refuses what would be misread, and gives warnings."""
     headings = {column.heading for column in columns.values()}
     used = [column for column in table.columns if column.heading in headings]
@@ -115,7 +115,8 @@ def _check_columns(table: Table, columns: dict[str, Column], request: Request) -
     if not columns.keys() & {"failed", "censored", "failed_on", "upper"}:
         if request.until or columns["time"] is table.find(*UNTIL) or any(map(holds_outcomes, spare)):
             raise _refusal(table, "expected a column 'failed'; name yours with --column failed=HEADING")
-        warnings.append(f"{table.file} has no column 'failed', so every row is taken as a failure.")
+        text = f"{table.file} has no column 'failed', so every row is taken as a failure."
+        warnings.append(Notice("all_rows_failures", text))
     return warnings
 
 
@@ -131,16 +132,14 @@ def check_is_age(table: Table, column: Column, request: Request) -> None:
         raise ScenarioError([column.problem(message)])
 
 
-def _repeats(spare: Sequence[Column], installed: Column) -> list[str]:
+def _repeats(spare: Sequence[Column], installed: Column) -> list[Notice]:
     """A name that recurs with one date of installation may be a repaired machine's, under an unknown heading."""
     for column in spare:
         named = [(a.text, b.text) for a, b in zip(column.cells, installed.cells, strict=True) if not a.is_empty]
         names = {name for name, _ in named}
         if len(set(named)) == len(names) < len(named) == len(column.cells):
-            return [
-                f"Each row is taken as a life of its own. If {column.heading!r} names machines that were repaired, "
-                f'give --column "unit={column.name}".'
-            ]
+            advice = f'If {column.heading!r} names machines that were repaired, give --column "unit={column.name}".'
+            return [Notice("repeated_names", f"Each row is taken as a life of its own. {advice}")]
     return []
 
 
@@ -171,9 +170,11 @@ class Clock:
         self.day = SECONDS["d"] / SECONDS[self.unit or "d"] if self._installed else None
         self.warnings = []
         if self._other_unit and not self.unit:
-            self.warnings.append(f"The ages are in {self._other_unit}, so the fit is too; a scenario needs times.")
+            text = f"The ages are in {self._other_unit}, so the fit is too; a scenario needs times."
+            self.warnings.append(Notice("ages_not_times", text))
         if "installed" in columns and not self._installed:
-            self.warnings.append(f"The column {columns['installed'].heading!r} is not used, since ages are given.")
+            text = f"The column {columns['installed'].heading!r} is not used, since ages are given."
+            self.warnings.append(Notice("unused_columns", text))
 
     def ages(self, role: str) -> list[float | None]:
         column = self._columns[role]

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
+
+from sim.io.plain_data import from_data, value_from
 
 if TYPE_CHECKING:
     from analysis.fit.likelihood import Peak
+else:
+    Peak = Any  # for reading the annotations: that module imports this one
 
+_DRAWS = dict[str, list[float]]
 Interval = tuple[float | None, float | None]  # None where the data set no limit
 
 
@@ -18,6 +23,8 @@ class Request:
 
     Attributes:
         distribution: the only model to fit; by default all that suit.
+        kind: the kind of records; by default the columns tell.
+        by: the column that divides them into groups.
         time_unit: the unit of the answer, and of ages that state none; by default that of the records.
         until: the date on which observation ended, for rows that give none.
         dates: the order of day and month in `until`, where the user has stated it.
@@ -25,11 +32,18 @@ class Request:
     """
 
     distribution: str | None = None
+    kind: str | None = None
+    by: str | None = None
     time_unit: str | None = None
     confidence: float = 0.95
     until: str | None = None
     dates: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> Request:
+        """The request that a result's `options` state."""
+        return from_data(cls, options, distribution=options.get("distribution", "").lower() or None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,15 +51,22 @@ class Fit:
     """One model fitted to records.
 
     Attributes:
+        distribution: the model's name.
         parameters: by the scenario format's own keys, in the time unit of the records.
-        aicc: None where the records are too few to have one.
+        log_likelihood: its maximum.
+        aicc: the corrected Akaike criterion; lower is better. None where the records are too few to have one.
         intervals: (low, high) by parameter, with None where the data set no limit.
         covariance: in the order of `parameters`, of the logarithms of those in `logarithmic` and of the others
             themselves. None where the likelihood has no rounded peak.
+        logarithmic: the parameters whose logarithms `covariance` is of.
         at_bound: parameters that ran off to the end of their range, so that their values are not estimates.
         notes: what the data cannot tell, in whole sentences.
         yaml: lines to paste under a component.
         extras: further keys of the JSON.
+
+    Example:
+        >>> ramsim.fit([60, 90, 150], distribution="exponential", time_unit="h").fits[0].yaml
+        'life: {exponential: {mean: 100 h}}'
     """
 
     distribution: str
@@ -60,8 +81,10 @@ class Fit:
     yaml: str = ""
     extras: Mapping[str, Any] = field(default_factory=dict)
     _peak: Peak | None = field(default=None, repr=False, compare=False)
+    _draws: Mapping[str, list[float]] | None = field(default=None, repr=False, compare=False)  # of a loaded fit
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the fit as JSON data."""
         return {
             "distribution": self.distribution,
             "parameters": dict(self.parameters),
@@ -75,6 +98,12 @@ class Fit:
             "yaml": self.yaml,
             **self.extras,
         }
+
+    @classmethod
+    def _from_saved(cls, data: Mapping[str, Any]) -> Fit:
+        intervals = {name: (each["low"], each["high"]) for name, each in data["intervals"].items()}
+        draws = data["draws"] and {name: list(each) for name, each in value_from(_DRAWS, data["draws"]).items()}
+        return from_data(cls, data, intervals=intervals, extras=extras_in(data, cls), _draws=draws)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +126,12 @@ class Findings:
     left_out: Mapping[str, str] = field(default_factory=dict)
     extras: Mapping[str, Any] = field(default_factory=dict)
     _records: object = field(default=None, repr=False, compare=False)  # what the charts show
+
+
+def extras_in(data: Mapping[str, Any], kind: type[Fit | Findings]) -> dict[str, Any]:
+    """The keys of a saved fit or group that are none of its fields."""
+    known = {"group", "draws", *(each.name for each in fields(kind))}
+    return {key: value for key, value in data.items() if key not in known}
 
 
 def aicc(log_likelihood: float, parameters: int, observations: int) -> float | None:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from analysis.fit.result import FitResult
+from analysis.fit.result import IN_MEMORY, FitResult
 from analysis.fit.text import headline, summarise
 from analysis.report.html.content import Content, flags
 
@@ -16,7 +16,6 @@ def content(result: FitResult) -> Content:
         title=name,
         headline=headline(result),
         details=summarise(result),
-        command=["fit", name, *flags(**options), *columns],
+        command=[] if result.file == IN_MEMORY else ["fit", name, *flags(**options), *columns],
         facts={"Rows": f"{len(result.records) - 1:,}"},
-        warnings=result.warnings,
     )

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.signal import lfilter
 
 from analysis.fit.likelihood import Array, Axis, Likelihood, Peak, maximise
 
@@ -68,6 +67,8 @@ class Fleet:
 
     def ages_keeping(self, kept: float) -> Array:
         """At the start of each run. Kijima II: vₙ = q·(vₙ₋₁ + xₙ)."""
+        from scipy.signal import lfilter  # slow to import, and only this model needs it
+
         running = lfilter([0, kept], [1, -kept], self.lengths)
         carried_over = running[np.arange(len(running)) - self.earlier_runs] * kept**self.earlier_runs
         return np.asarray(np.maximum(running - carried_over, 0))

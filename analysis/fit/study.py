@@ -1,33 +1,30 @@
-"""`fit`: read the records, tell their kind, and fit each group."""
+"""`fit`: check the arguments, read the records from a file or from memory, and fit them."""
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Mapping, Sized
+from datetime import timedelta
+from numbers import Real
 from pathlib import Path
+from typing import Any
 
-from analysis.fit import life_records
-from analysis.fit.life import fit_lives
-from analysis.fit.model import Findings, Request
-from analysis.fit.result import FitResult
-from analysis.fit.unit_logs import UNIT, unit_names
+from analysis.fit.groups import fit_groups, read_records
+from analysis.fit.model import Request
+from analysis.fit.result import IN_MEMORY, RECORD_CLASSES, FitResult
 from sim import RamsimError
-from sim.io.tables import Table, TableOptions, read_table
+from sim.io.tables import TableOptions
 from sim.io.tables import time_unit as unit_named
-from sim.model.errors import ScenarioError, unknown
+from sim.io.tables.grid import Grid, Row, trimmed
+from sim.io.text import tidy
+from sim.model.errors import shown, unknown
 from sim.model.expressions import SECONDS
-from sim.running.arguments import checked_confidence
-
-KINDS = ("life", "repairs", "conditions")
-MAX_GROUPS = 500
-
-_CONDITION = ("condition", "state")
-_ROLES = (*life_records.HEADINGS, "unit", "condition")
+from sim.running.options import checked_confidence
 
 
 def fit(
-    records: str | os.PathLike[str],
+    records: str | os.PathLike[str] | Collection[Any],
     *,
     distribution: str | None = None,
     kind: str | None = None,
@@ -41,10 +38,11 @@ def fit(
     dates: str | None = None,
     sheet: str | int | None = None,
 ) -> FitResult:
-    """Fit models to a table of records by maximum likelihood, and rank them by AICc.
+    """Fit models to records of failures by maximum likelihood, and rank them by AICc.
 
     Args:
-        records: a CSV or xlsx file.
+        records: a CSV or xlsx file, a pandas DataFrame, a mapping from headings to columns, or a list of failure
+            times. All are read by the rules for a file. A mistake in one that is no file names its row, from 1.
         distribution: the only model to fit; by default all that suit.
         kind: life, repairs or conditions; by default the columns tell.
         by: a column whose values divide the records into groups, each fitted alone.
@@ -52,112 +50,80 @@ def fit(
         time_unit: the unit of the answer, and of ages that state none.
         until: the date on which observation ended, for units still running.
         confidence: the level of the intervals.
-        encoding: as for any table, like `decimal`, `dates` and `sheet`.
+        encoding: the file's encoding, such as "cp1256", if it cannot be told.
+        decimal: the decimal mark of numbers in text: "point" or "comma".
+        dates: the order in dates such as 03/04/2025: "dmy", "mdy" or "ymd".
+        sheet: the workbook's sheet, by name or number.
+
+    Returns:
+        The fits, the best first, with intervals and YAML to paste into a scenario.
+
+    Raises:
+        RamsimError: for a bad argument, or records that cannot be read.
+
+    Example:
+        >>> records = {"time": [60, 85, 110, 140, 150], "failed": [1, 1, 1, 1, 0]}
+        >>> round(ramsim.fit(records, distribution="exponential").fits[0].parameters["mean"])
+        136
     """
-    if kind is not None and kind not in KINDS:
-        raise RamsimError(unknown("kind of records", kind, KINDS))
+    if kind is not None and kind not in RECORD_CLASSES:
+        raise RamsimError(unknown("kind of records", kind, RECORD_CLASSES))
     if time_unit is not None and unit_named(time_unit) is None:
         raise RamsimError(unknown("time unit", time_unit, SECONDS))
-    reading = TableOptions(encoding, decimal, dates, sheet)
-    request = Request(
-        dates=reading.dates,
-        distribution=distribution and distribution.lower(),
-        time_unit=unit_named(time_unit),
-        confidence=checked_confidence(confidence),
-        until=None if until is None else str(until),
-        columns=dict(columns or {}),
-    )
-    known = [name for names in life_records.HEADINGS.values() for name in names]
-    whole = read_table(Path(records), [*known, *UNIT, *_CONDITION, *request.columns.values()], reading)
-    table, groups = _grouped(_renamed(whole, request.columns), by)
-    found_kind = kind or _kind_of(table, groups)
-    if found_kind == "life":
-        lives = life_records.read_lives(table, request)
-        found = [fit_lives(lives.lives(rows), request, lives.time_unit) for rows in groups.values()]
-        warnings = lives.warnings
-    else:
-        found, warnings = (
-            [_fit_histories(found_kind, _part(table, rows), request) for rows in groups.values()],
-            table.notes,
-        )
-    given = {"distribution": distribution, "kind": kind, "by": by, "columns": request.columns, "until": request.until}
-    given |= {"time_unit": request.time_unit}
+    reading, confidence = TableOptions(encoding, decimal, dates, sheet), checked_confidence(confidence)
+    given = {"distribution": distribution, "kind": kind, "by": by, "columns": dict(columns or {}) or None}
+    given |= {"until": None if until is None else str(until), "time_unit": unit_named(time_unit)}
+    options = {key: value for key, value in given.items() if value} | {"confidence": confidence} | reading.to_dict()
+    request = Request.of(options)
+    file = os.fspath(records) if isinstance(records, str | os.PathLike) else IN_MEMORY
+    if file is IN_MEMORY and (encoding, sheet) != (None, None):
+        raise RamsimError("encoding and sheet say how to read a file, and these records are not in one")
+    table = read_records(_grid(records) if file is IN_MEMORY else Path(file), request, reading)
+    kind, groups, warnings = fit_groups(table, request)
     return FitResult(
-        kind=found_kind,
-        file=os.fspath(records),
-        confidence=request.confidence,
-        groups=tuple(replace(each, group=name) for name, each in zip(groups, found, strict=True)),
-        options={key: value for key, value in given.items() if value} | {"confidence": confidence} | reading.to_dict(),
-        records=(whole.headings, *(tuple(cell.text for cell in row) for row in whole.rows)),
-        warnings=tuple(warnings),
+        kind=kind,
+        file=file,
+        confidence=confidence,
+        groups=groups,
+        options=options,
+        records=(table.headings, *(tuple(cell.text for cell in row) for row in table.rows)),
+        warnings=warnings,
     )
 
 
-def _fit_histories(kind: str, table: Table, request: Request) -> Findings:
-    if kind == "repairs":
-        from analysis.fit.repairs import fit_repairs
+def _grid(records: Any) -> Grid:
+    """Records in memory, as the cells of a workbook: a number is never read from its text."""
+    import pandas
 
-        return fit_repairs(table, request)
-    from analysis.fit.conditions import fit_conditions
-
-    return fit_conditions(table, request)
-
-
-def _renamed(table: Table, headings: Mapping[str, str]) -> Table:
-    """The user's columns take the names of their roles, and displace any that had them."""
-    if stray := next((role for role in headings if role not in _ROLES), None):
-        raise RamsimError(f"--column: {unknown('role', stray, _ROLES)}")
-    roles = {table.require(heading): role for role, heading in headings.items()}
-    if len(roles) < len(headings):
-        raise RamsimError("--column: one column is given two roles")
-    displaced = {table.find(role) for role in headings} - roles.keys()
-    columns = [
-        replace(column, heading=roles[column], name=roles[column]) if column in roles else column
-        for column in table.columns
-        if column not in displaced
-    ]
-    return replace(table, columns=tuple(columns))
+    if isinstance(records, pandas.DataFrame):
+        records = records.reset_index([name for name in records.index.names if name and name not in records])
+    elif not isinstance(records, Mapping):
+        records = {"time": records, "failed": [1] * len(_column("records", records))}
+    columns = [_column(f"the column {heading!r}", values) for heading, values in records.items()]
+    if len(set(lengths := list(map(len, columns)))) > 1:
+        raise RamsimError(f"the columns {shown(list(records))} must be equally long, but have {shown(lengths)} values")
+    grid = Grid(IN_MEMORY, [Row(0, [tidy(str(heading)) for heading in records])])
+    for line, row in enumerate(zip(*columns, strict=True), 1):
+        grid.rows.append(Row(line, trimmed(["" if pandas.isna(value) else _text(value) for value in row])))
+        grid.numbers |= {(line, place): float(value) for place, value in enumerate(row) if _is_number(value)}
+    return grid
 
 
-def _grouped(table: Table, by: str | None) -> tuple[Table, dict[str | None, list[int]]]:
-    """The table, without the column `by` unless that names the units, and the rows of each group."""
-    if by is None:
-        return table, {None: list(range(len(table.rows)))}
-    column = table.require(by)
-    names = column.texts()
-    if not all(names):
-        raise ScenarioError(cell.refusal("the name of a group") for cell in column.cells if not cell.text)
-    groups: dict[str | None, list[int]] = {}
-    for position, name in enumerate(names):
-        groups.setdefault(name, []).append(position)
-    if len(groups) > MAX_GROUPS:
-        raise ScenarioError([column.problem(f"expected at most {MAX_GROUPS} groups, got {len(groups):,}")])
-    if column is table.find("unit"):
-        return table, groups
-    return replace(table, columns=tuple(each for each in table.columns if each is not column)), groups
+def _column(name: str, values: Any) -> list[Any]:
+    import pandas
+    from pandas.api.types import is_list_like
+
+    is_ordered = isinstance(values, Sized) and is_list_like(values, allow_sets=False)
+    if not is_ordered or isinstance(values, Mapping) or any(map(is_list_like, values)):
+        raise RamsimError(f"{name} is {shown(values)}; expected a list of single values, one for each row")
+    return list(pandas.Series(values))
 
 
-def _part(table: Table, rows: Sequence[int]) -> Table:
-    columns = (replace(column, cells=tuple(column.cells[row] for row in rows)) for column in table.columns)
-    return replace(table, columns=tuple(columns), notes=())
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
-def _kind_of(table: Table, groups: Mapping[str | None, Sequence[int]]) -> str:
-    """A unit with several rows was repaired or inspected, unless each row has its own date of installation."""
-    units = table.find(*UNIT)
-    if units is None:
-        return "life"
-    installed = table.find(*life_records.HEADINGS["installed"])
-    dated = installed and not any(cell.is_empty for cell in installed.cells)
-    spelt = unit_names(units)
-    names = [
-        (group, spelt[row], installed.cells[row].text if installed and dated else "")
-        for group, rows in groups.items()
-        for row in rows
-        if units.cells[row].text
-    ]
-    if len(set(names)) == len(names):
-        return "life"
-    condition = table.find(*_CONDITION)
-    says_whether_failed = condition is table.find(*life_records.HEADINGS["failed"])
-    return "conditions" if condition and not says_whether_failed else "repairs"
+def _text(value: Any) -> str:
+    if isinstance(value, timedelta):
+        return f"{value / timedelta(hours=1):.16e} h"
+    return str(value).removesuffix(".0") if _is_number(value) else tidy(str(value)).removesuffix(" 00:00:00")

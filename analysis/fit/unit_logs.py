@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from analysis.fit.life_records import HEADINGS, LEAST_AGE, MOST_AGE, UNTIL, Clock, check_is_age, holds_outcomes
 from analysis.fit.model import Request
+from sim import Notice
 from sim.io.tables import Cell, Column, Table
 from sim.model.errors import ScenarioError
 
@@ -107,7 +108,7 @@ def _outcomes(table: Table, taken: Sequence[Column]) -> tuple[Sequence[bool | No
     return column.failures(yes=column is failed) if column else [None] * len(table.rows), column
 
 
-def _unused(table: Table, used: Sequence[Column | None], has_outcomes: bool) -> list[str]:
+def _unused(table: Table, used: Sequence[Column | None], has_outcomes: bool) -> list[Notice]:
     spare = [column for column in table.columns if column not in used]
     if not has_outcomes and (likely := next(filter(holds_outcomes, spare), None)):
         raise ScenarioError([likely.problem("expected a column 'failed'; name yours with --column failed=HEADING")])

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sim import Estimate
-from sim.estimates.intervals import FEW, proportion, skewed_mean, unseen_chance
+from sim.estimates.intervals import FEW, mean_of, proportion, unseen_chance
 from sim.estimates.moments import Floats
+from sim.estimates.tables import reciprocal
 
 
 @dataclass(frozen=True)
@@ -26,21 +27,17 @@ class Measures:
         found = {"birnbaum": self.mean(saved + lost)}
         if down.any():
             found["criticality"] = self.share(saved, down)
-            found["achievement_worth"] = _reciprocal(self.share(down, down + lost))
+            found["achievement_worth"] = reciprocal(self.share(down, down + lost))
             if (down > saved).any():
-                found["reduction_worth"] = _reciprocal(self.share(down - saved, down))
+                found["reduction_worth"] = reciprocal(self.share(down - saved, down))
         return found
 
     def mean(self, shares: Floats) -> Estimate:
         """Of values between 0 and 1."""
-        count, mean = len(shares), shares.mean(keepdims=True)
         if self.exact or np.ptp(shares) == 0:
-            value, chance = float(shares[0]), 0.0 if self.exact else float(unseen_chance(count, self.confidence))
+            value, chance = float(shares[0]), 0.0 if self.exact else float(unseen_chance(len(shares), self.confidence))
             return Estimate(value, value * (1 - chance), value + (1 - value) * chance, 0.0)
-        deviations = shares - mean
-        squares = deviations * deviations
-        sums = squares.sum(keepdims=True), (squares * deviations).sum(keepdims=True)
-        return skewed_mean(mean, *sums, count, self.confidence, freedom=count - 1, counted=False).within(0, 1).single()
+        return mean_of(shares, self.confidence).within(0, 1).single()
 
     def share(self, part: Floats, whole: Floats) -> Estimate:
         """Σ part / Σ whole: the exact interval of a proportion, for the trials that give the delta method's variance.
@@ -61,8 +58,3 @@ class Measures:
             trials = min(trials, total**2 / float(np.square(whole).sum()))
         found = proportion(np.array([share]), min(max(trials, 1.0), 1e15), self.confidence).within(0, 1).single()
         return replace(found, std_error=math.sqrt(variance))
-
-
-def _reciprocal(share: Estimate) -> Estimate:
-    high = 1 / share.low if share.low > 0 else math.inf
-    return Estimate(1 / share.mean, 1 / share.high, high, share.std_error / share.mean**2)

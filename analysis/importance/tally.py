@@ -13,6 +13,7 @@ from analysis.importance.structure import Judged
 from sim.engines.histories import Histories
 from sim.estimates.moments import Floats, Positions
 from sim.model.plant import Plant
+from sim.running.measurement import Arrays
 
 
 @dataclass(frozen=True)
@@ -22,10 +23,11 @@ class Tally:
     lost: Floats  # (units, histories): up, but down had the unit been out
     outage_history: Positions  # for each stretch that is down
     outage_time: Floats
-    outage_units: NDArray[np.uint8]  # (stretches, bytes): a bit for each unit behind it
+    outage_units: NDArray[np.uint8]  # (bytes, stretches): a bit for each unit behind it
 
     @classmethod
-    def of(cls, plant: Plant, histories: Histories, position: int) -> Tally:
+    def digest(cls, plant: Plant, histories: Histories, position: int) -> Arrays:
+        """The fields of a tally of consecutive histories, read from their event log."""
         assert histories.log is not None
         count, units = len(histories.rows), len(plant.units)
         saved, lost = np.zeros((2, units, count))
@@ -34,30 +36,24 @@ class Tally:
             judged = Judged(plant, part.states)
             down = np.flatnonzero(judged.down)
             history, time = part.history[down], part.ticks[down] / TICKS
-            outages.append((history + position, time, np.packbits(judged.behind_outage(), axis=0).T))
+            outages.append((history + position, time, np.packbits(judged.behind_outage(), axis=0)))
             starts = np.flatnonzero(np.diff(part.history, prepend=-1))
             present, up_time = part.history[starts], np.where(judged.down, 0.0, part.ticks / TICKS)
             for unit in range(units):
                 up = judged.up_with_reversed(unit)
                 saved[unit] += np.bincount(history, time * up[down], count)
                 lost[unit, present] += np.add.reduceat(up_time * ~up, starts)
-        history, time, behind = map(np.concatenate, zip(*outages, strict=True))
-        return cls(np.bincount(history - position, time, count).astype(np.float64), saved, lost, history, time, behind)
+        history, time, behind = (np.concatenate(each, axis=-1) for each in zip(*outages, strict=True))
+        downtime = np.bincount(history - position, time, count).astype(np.float64)
+        return vars(cls(downtime, saved, lost, history, time, behind))
 
     @classmethod
-    def joined(cls, parts: Sequence[Tally]) -> Tally:
-        return cls(
-            np.concatenate([part.down for part in parts]),
-            np.hstack([part.saved for part in parts]),
-            np.hstack([part.lost for part in parts]),
-            np.concatenate([part.outage_history for part in parts]),
-            np.concatenate([part.outage_time for part in parts]),
-            np.vstack([part.outage_units for part in parts]),
-        )
+    def joined(cls, parts: Sequence[Arrays]) -> Tally:
+        return cls(**{name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]})
 
     def worst_sets(self, most: int) -> list[tuple[Positions, Floats]]:
         """The sets of units with the most downtime, each with its downtime in every history."""
-        rows = np.ascontiguousarray(self.outage_units)
+        rows = np.ascontiguousarray(self.outage_units.T)
         keys = rows.view(f"V{rows.shape[1]}").ravel()
         _, examples, which = np.unique(keys, return_index=True, return_inverse=True)
         found = []

@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 from scipy.special import ndtri
 
-from analysis.exact.study import metric_names
-from analysis.optimize.samples import Sample, difference
 from sim import Estimate, Scenario
 from sim.estimates.moments import Floats
-from sim.model.errors import Problem, ScenarioError, unknown
-from sim.model.studies import Optimize
+from sim.estimates.pairing import difference
+from sim.estimates.sample import Sample
+from sim.metrics import why_no_metric
+from sim.model.errors import Problem, ScenarioError
+from sim.model.studies import Limits, Optimize
 
-_NEED_DEMAND = ("throughput", "unserved", "shortfall_time")
 _SPARE_ERRORS = 1.5  # standard errors kept in hand, so that a winner at a limit usually passes its confirmation
 
 
 class Aims:
+    """What a search is to minimise or maximise, and the limits that it must keep."""
+
     def __init__(self, scenario: Scenario, section: Optimize, confidence: float) -> None:
-        if problems := list(_unknown_metrics(scenario, section)):
+        named = [(key, name) for key in ("minimize", "maximize", "subject_to") for name in getattr(section, key)]
+        reasons = [(key, why_no_metric(name, scenario.plant)) for key, name in named]
+        if problems := [Problem(("optimize", key), reason) for key, reason in reasons if reason]:
             raise ScenarioError(problems)
         self.signs = dict.fromkeys(section.minimize, 1) | dict.fromkeys(section.maximize, -1)
         self.limits = section.subject_to
@@ -31,7 +34,7 @@ class Aims:
 
     def losses(self, sample: Sample) -> Floats:
         """The objectives, signed so that less is better."""
-        return np.array([sign * sample.mean(name) for name, sign in self.signs.items()])
+        return np.array([sign * mean_of(sample, name) for name, sign in self.signs.items()])
 
     def gains(self, sample: Sample, over: Sample, confidence: float | None = None) -> dict[str, Estimate]:
         """By how much `sample` is the better on each objective."""
@@ -40,7 +43,8 @@ class Aims:
 
     def beats(self, sample: Sample, other: Sample, confidence: float | None = None) -> bool:
         """Whether it is shown to be better on one objective, and is no worse on any."""
-        if (self.losses(sample) > self.losses(other)).any():
+        only_means = any(not each.values and not each.estimates for each in (sample, other))
+        if only_means or (self.losses(sample) > self.losses(other)).any():
             return False
         return any(gain.low > 0 for gain in self.gains(sample, other, confidence).values())
 
@@ -54,32 +58,30 @@ class Aims:
             if name in sample.estimates:
                 low, high = sample.estimates[name].low, sample.estimates[name].high
             else:
-                reach = sample.std_error(name) * (self._margin * math.sqrt(sample.count / histories) + doubt)
-                low, high = sample.mean(name) - reach, sample.mean(name) + reach
-            total += self._overstep(name, low, high)
+                batches = sample.batches_of(name)
+                std_error = float(batches.std(ddof=1)) / math.sqrt(len(batches))
+                reach = std_error * (self._margin * math.sqrt(sample.count / histories) + doubt)
+                low, high = float(batches.mean()) - reach, float(batches.mean()) + reach
+            total += overstep(self.limits[name], low, high)
         return total
 
     def unmet(self, sample: Sample) -> tuple[str, ...]:
         """The constraints that a confirmation's intervals do not show to be met."""
         found = sample.estimates
-        return tuple(name for name in self.limits if self._overstep(name, found[name].low, found[name].high))
+        return tuple(name for name in self.limits if overstep(self.limits[name], found[name].low, found[name].high))
 
     def broken(self, sample: Sample) -> tuple[str, ...]:
         """The constraints that they show to be broken."""
         found = sample.estimates
-        return tuple(name for name in self.limits if self._overstep(name, found[name].high, found[name].low))
-
-    def _overstep(self, name: str, low: float, high: float) -> float:
-        least, most = self.limits[name].min, self.limits[name].max
-        under = 0.0 if least is None else max(least - low, 0) / (abs(least) or 1)
-        over = 0.0 if most is None else max(high - most, 0) / (abs(most) or 1)
-        return under + over
+        return tuple(name for name in self.limits if overstep(self.limits[name], found[name].high, found[name].low))
 
 
-def _unknown_metrics(scenario: Scenario, section: Optimize) -> Iterator[Problem]:
-    known = metric_names(scenario.plant)
-    for key in ("minimize", "maximize", "subject_to"):
-        for name in getattr(section, key):
-            if name not in known:
-                lacking = f"{name} needs a demand, and this scenario has none"
-                yield Problem(("optimize", key), lacking if name in _NEED_DEMAND else unknown("metric", name, known))
+def overstep(limits: Limits, low: float, high: float) -> float:
+    """How far `low` lies below the limits and `high` above them, relative to the limits."""
+    under = 0.0 if limits.min is None else max(limits.min - low, 0) / (abs(limits.min) or 1)
+    over = 0.0 if limits.max is None else max(high - limits.max, 0) / (abs(limits.max) or 1)
+    return under + over
+
+
+def mean_of(sample: Sample, metric: str) -> float:
+    return sample.estimates[metric].mean if metric in sample.estimates else float(sample.batches_of(metric).mean())

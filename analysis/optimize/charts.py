@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from analysis.optimize import Candidate, OptimizeResult
+from analysis.optimize.text import metric_title
 from analysis.report.canvas import BLUE, GREEN, GREY, ORANGE, RED, Chart, literal
 from sim import Estimate
 
@@ -43,7 +44,7 @@ def _front(result: OptimizeResult, x: str, y: str, ax: Axes) -> None:
         ax.annotate(label, place, xytext=(6, 5), textcoords="offset points", fontsize=8)
     names = ", ".join(list(next(result.roles())[1].parameters)[:4])
     ax.set_title(literal(f"Pareto front, labelled by {names}"), loc="left", fontsize=10)
-    ax.set(xlabel=f"{x} ({result.objectives[x]})", ylabel=f"{y} ({result.objectives[y]})")
+    ax.set(xlabel=_axis_label(result, x), ylabel=_axis_label(result, y))
     ax.margins(0.08)
     ax.ticklabel_format(useOffset=False)
     ax.legend(fontsize=8)
@@ -60,11 +61,15 @@ def _profile(result: OptimizeResult, parameter: str, metric: str, ax: Axes) -> N
         level, (low, high) = bare.metrics[metric].mean, ax.get_ylim()
         if not bare.unmet and abs(level - (low + high) / 2) < high - low:  # further off, it would flatten the rest
             ax.axhline(level, color=RED, linestyle="--", linewidth=1, label="no maintenance")
-    if all(float(each.parameters[parameter]).is_integer() for each in result.tried):
+    if result.tried and all(float(each.parameters[parameter]).is_integer() for each in result.tried):
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set(xlabel=literal(parameter), ylabel=f"{metric} ({result.objectives[metric]})")
+    ax.set(xlabel=literal(parameter), ylabel=_axis_label(result, metric))
     ax.ticklabel_format(useOffset=False)
     ax.legend(fontsize=8)
+
+
+def _axis_label(result: OptimizeResult, metric: str) -> str:
+    return literal(f"{metric_title(result, metric)}, to {result.objectives[metric]}")
 
 
 def _groups(result: OptimizeResult) -> dict[str, list[Candidate]]:

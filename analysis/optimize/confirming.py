@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from analysis.optimize.evaluator import Draw, Evaluator
 from analysis.optimize.racing import Shortlist, standing, undominated
-from analysis.optimize.samples import Sample
 from analysis.optimize.space import Point
+from sim.estimates.sample import Sample
 
 MOST_RIVALS = 6
 
 _ATTEMPTS = 3
+_MOST_VALUES = 2**20  # of a metric, over all candidates; this bounds memory and the checkpoint
 
 
 @dataclass(frozen=True)
 class Confirmation:
+    """The shortlist on fresh histories, and what they show."""
+
     draw: Draw
     samples: dict[Point, Sample]
     winners: list[Point]  # the best, or the front; empty if nothing is shown to be feasible
@@ -35,9 +39,9 @@ def confirm(evaluator: Evaluator, shortlist: Shortlist, histories: int, *, rival
     aims, several = evaluator.aims, len(evaluator.aims.signs) > 1
     points, leaders = entrants(evaluator, shortlist, rivals), shortlist.leaders
     for attempt in range(1 if hurried else _ATTEMPTS, 0, -1):
-        draw = evaluator.draw(histories)
+        draw = evaluator.draw(histories, group=math.ceil(len(points) * histories / _MOST_VALUES), estimates=True)
         thorough = not hurried and not several
-        samples = evaluator.confirm(points, draw, thorough=thorough)
+        samples = dict(evaluator.samples(points, draw, thorough=thorough))
         field = {point: sample for point, sample in samples.items() if evaluator.space.holds(point)}
         feasible = {point: sample for point, sample in field.items() if not aims.unmet(sample)}
         winners = undominated(aims, {point: feasible[point] for point in leaders if point in feasible})
@@ -55,8 +59,8 @@ def confirm(evaluator: Evaluator, shortlist: Shortlist, histories: int, *, rival
         and not aims.broken(sample)
         and not any(aims.beats(field[winner], sample) for winner in winners)
     ]
-    maintained = bool(winners) and not several and _has_maintenance(evaluator, winners[0])
-    bare = evaluator.confirm(winners[:1], draw, thorough=thorough, maintained=False) if maintained else {}
+    maintained = bool(winners) and not several and evaluator.has_maintenance(winners[0])
+    bare = dict(evaluator.samples(winners[:1], draw, thorough=thorough, maintained=False)) if maintained else {}
     return Confirmation(
         draw,
         samples,
@@ -67,8 +71,3 @@ def confirm(evaluator: Evaluator, shortlist: Shortlist, histories: int, *, rival
         unchecked=len(set(shortlist.close) - set(points)),
         unmaintained=next(iter(bare.values()), None),
     )
-
-
-def _has_maintenance(evaluator: Evaluator, point: Point) -> bool:
-    scenario = evaluator.variant(point)
-    return scenario is not None and any(task.units for task in scenario.plant.tasks)

@@ -48,8 +48,9 @@ def evolve(evaluator: Evaluator, random: np.random.Generator, histories: int) ->
         kept = [space.place_of(point) for point in ranked[: size // 2 if stage else size]]
         newcomers = kept[0] + random.normal(0, _SCATTER / max(stage, 1), (size - len(kept), dimensions))
         population = np.clip([*kept, *newcomers], 0, 1)
-        generations = round(generations * math.sqrt(min(dimensions, 4)) * max(evaluator.means.effort, 1) ** 0.25)
+        generations = round(generations * math.sqrt(min(dimensions, 4)) * max(evaluator.effort, 1) ** 0.25)
         draw = evaluator.draw(evaluator.affordable(share, map(space.point_at, population), generations + 1))
+        evaluator.measure(map(space.point_at, population), draw)  # together; each later trial depends on the last
         _differential_evolution(evaluator, population, generations, draw, histories, random)
         ranked = _ranked(evaluator, histories)
     if ranked and evaluator.latest[ranked[0]].exact:
@@ -117,7 +118,7 @@ def evolve_front(evaluator: Evaluator, random: np.random.Generator, histories: i
     first = scattered(evaluator, random, _FRONT_POPULATION)
     if not first:
         return []
-    generations = round(_FRONT_GENERATIONS * math.sqrt(min(dimensions, 9)) * max(evaluator.means.effort, 1) ** 0.25)
+    generations = round(_FRONT_GENERATIONS * math.sqrt(min(dimensions, 9)) * max(evaluator.effort, 1) ** 0.25)
     draw = evaluator.draw(evaluator.affordable(_FRONT_SHARE, first, generations + 1))
     evaluator.measure(first, draw)
 

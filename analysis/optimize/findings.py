@@ -5,22 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 
-from analysis.optimize.aims import Aims
+from analysis.optimize.aims import Aims, mean_of
 from analysis.optimize.confirming import Confirmation
-from analysis.optimize.evaluator import Evaluator
+from analysis.optimize.evaluator import Evaluator, histories_of
 from analysis.optimize.result import Candidate, OptimizeResult, SearchRun, Tried
-from analysis.optimize.samples import Sample
-from analysis.optimize.space import Point
-from sim import Estimate, Scenario
+from analysis.optimize.space import Point, spelled
+from sim import Estimate, Notice
+from sim.estimates.sample import Sample
+from sim.running.study import stop_notice
 
 
-def spelled(parameters: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {value:.10g}" for name, value in parameters.items())
-
-
-def result_of(
-    scenario: Scenario, evaluator: Evaluator, found: Confirmation, run: SearchRun, notes: list[str]
-) -> OptimizeResult:
+def result_of(evaluator: Evaluator, found: Confirmation, run: SearchRun, notes: list[Notice]) -> OptimizeResult:
     aims, space, start = evaluator.aims, evaluator.space, found.samples.get(evaluator.start)
 
     def candidate(point: Point, sample: Sample | None = None) -> Candidate:
@@ -35,16 +30,19 @@ def result_of(
     shown = found.winners or ([found.closest] if found.closest else [])
     bare = found.unmaintained
     pays = _pays(aims, found.samples[best], bare) if best and bare else None
+    if run.partial and pays is False:  # a candidate not yet tried may make it pay
+        pays = None
     on_bounds = space.bounds_reached(best) if best else {}
     warnings = [
         *notes,
         *_about_the_search(evaluator, found, run),
         *(_about_bounds(space.named(best), on_bounds, advise=bool(pays or not bare)) if best else ()),
-        *(_about_maintenance(pays) if bare else ()),
-        *(map(_with_own_advice, found.samples[shown[-1]].cautions) if shown else ()),
+        *(_about_maintenance(pays) if bare and not run.partial else ()),
+        *(found.samples[shown[-1]].notices if shown else ()),
+        *_about_forcing(evaluator, found),
     ]
     return OptimizeResult(
-        scenario,
+        evaluator.scenario,
         objectives={name: "minimize" if sign > 0 else "maximize" for name, sign in aims.signs.items()},
         best=candidate(best) if best else None,
         front=() if best else tuple(map(candidate, found.winners)),
@@ -57,8 +55,8 @@ def result_of(
         tried=tuple(
             Tried(
                 space.named(point),
-                {name: sample.mean(name) for name in aims.metrics},
-                sample.count,
+                {name: mean_of(sample, name) for name in aims.metrics},
+                histories_of(sample),
                 not aims.violation(sample, 10**18),
             )
             for point, sample in evaluator.seen.items()
@@ -68,10 +66,17 @@ def result_of(
     )
 
 
-def _with_own_advice(caution: str) -> str:
-    """A search has no --rare, which the simulator's cautions advise in their last sentence."""
-    finding, _, advice = caution.rpartition(". ")
-    return f"{finding}. Raise --effort for more histories." if "--rare" in advice else caution
+def _about_forcing(evaluator: Evaluator, found: Confirmation) -> Iterator[Notice]:
+    """One notice for each kind of doubt about the forced samples by which any candidate was last judged."""
+    samples = list((evaluator.seen | found.samples).items())
+    by_code: dict[str, dict[Point, Notice]] = {}
+    for point, sample in samples + ([(found.winners[0], found.unmaintained)] if found.unmaintained else []):
+        for notice in sample.notices if sample.weighted else ():
+            by_code.setdefault(notice.code, {})[point] = notice
+    for code, notices in by_code.items():
+        (point, notice), *others = notices.items()
+        more = f" (one of {len(notices):,} such candidates)" if others else ""
+        yield Notice(code, f"With {spelled(evaluator.space.named(point))}{more}: {notice}")
 
 
 def _pays(aims: Aims, best: Sample, bare: Sample) -> bool | None:
@@ -81,37 +86,41 @@ def _pays(aims: Aims, best: Sample, bare: Sample) -> bool | None:
     return False if no_better and not aims.unmet(bare) else None
 
 
-def _about_maintenance(pays: bool | None) -> Iterator[str]:
+def _about_maintenance(pays: bool | None) -> Iterator[Notice]:
     if pays is False:
-        yield "Maintenance does not pay: with no task done at all, the result is at least as good as the best found."
+        text = "Maintenance does not pay: with no task done at all, the result is at least as good as the best found."
+        yield Notice("maintenance_does_not_pay", text)
     elif pays is None:
-        yield "Maintenance is not shown to pay: the best found cannot be told from doing no task at all."
+        text = "Maintenance is not shown to pay: the best found cannot be told from doing no task at all."
+        yield Notice("maintenance_undecided", text)
 
 
-def _about_bounds(parameters: Mapping[str, float], on_bounds: Mapping[str, str], *, advise: bool) -> Iterator[str]:
+def _about_bounds(parameters: Mapping[str, float], on_bounds: Mapping[str, str], *, advise: bool) -> Iterator[Notice]:
     for name, end in on_bounds.items():
         can_widen = end == "max" or parameters[name] != 0
         advice = "; a wider range may hold a better value." if advise and can_widen else "."
         side = "lower" if end == "min" else "upper"
-        yield f"The best {name}, {parameters[name]:.10g}, lies on its {side} bound{advice}"
+        yield Notice("on_bound", f"The best {name}, {parameters[name]:.10g}, lies on its {side} bound{advice}")
 
 
-def _about_the_search(evaluator: Evaluator, found: Confirmation, run: SearchRun) -> Iterator[str]:
+def _about_the_search(evaluator: Evaluator, found: Confirmation, run: SearchRun) -> Iterator[Notice]:
     named = evaluator.space.named
     if run.partial:
-        cause = "The time limit ended the search" if run.stopped_by == "time" else "The search was interrupted"
-        resume = "Repeat the command to resume it." if evaluator.checkpoint.path else "With --out, it could be resumed."
-        yield f"{cause} after {run.candidates:,} candidates: this is only the best so far. {resume}"
+        yield stop_notice(run.stopped_by, f"after {run.candidates:,} candidates: this is only the best so far")
     if evaluator.refused:
         point, reason = next(iter(evaluator.refused.items()))
-        yield (
+        yield Notice(
+            "candidates_refused",
             f"Candidates that cannot be run were left out: {len(evaluator.refused):,}. "
-            f"The first was {spelled(named(point))}: {reason}"
+            f"The first was {spelled(named(point))}: {reason}",
         )
     if found.closest and not evaluator.aims.broken(found.samples[found.closest]):
-        yield "The closest candidate may be feasible, but its interval is too wide to show it. Raise --effort."
+        text = "The closest candidate may be feasible, but its interval is too wide to show it. Raise --effort."
+        yield Notice("feasibility_undecided", text)
     for point in found.better[:1]:
         doubt = "is not shown to meet the limits" if evaluator.aims.unmet(found.samples[point]) else "was not confirmed"
-        yield f"{spelled(named(point))} did better, but {doubt}. A higher --effort may settle it."
+        text = f"{spelled(named(point))} did better, but {doubt}. A higher --effort may settle it."
+        yield Notice("better_unconfirmed", text)
     if found.unchecked and found.winners and not run.partial:
-        yield f"Besides those listed, the search could not rule out {found.unchecked:,} more of the candidates."
+        text = f"Besides those listed, the search could not rule out {found.unchecked:,} more of the candidates."
+        yield Notice("more_ties", text)

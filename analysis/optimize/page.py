@@ -10,12 +10,10 @@ _CUT_SHORT = "This search was cut short, so running it again may give another an
 def content(result: OptimizeResult) -> Content:
     run = result.run
     options = flags(
-        seed=run.seed,
         simulate=run.simulate,
         algorithm=run.algorithm if run.algorithm in ALGORITHM_NAMES else None,
         effort=None if run.effort == 1 else run.effort,
         replications=run.asked_replications,
-        confidence=None if run.confidence == 0.95 else run.confidence,
     )
     return Content(
         kind="Optimisation",
@@ -25,6 +23,7 @@ def content(result: OptimizeResult) -> Content:
         command=["optimize", SCENARIO_FILE, *options],
         scenarios={SCENARIO_FILE: result.scenario},
         diagram_caption="The design that the search started from.",
-        facts={"Seed": run.seed, "Candidates": f"{run.candidates:,}", "Engine": run.engine},
-        warnings=[*result.warnings, *([_CUT_SHORT] if run.partial else [])],
+        facts={"Candidates": f"{run.candidates:,}"},
+        run=run,
+        warnings=[_CUT_SHORT] if run.partial else [],
     )

@@ -10,20 +10,23 @@ import numpy as np
 
 from analysis.optimize.aims import Aims
 from analysis.optimize.evaluator import Evaluator
-from analysis.optimize.samples import Sample
 from analysis.optimize.space import Point
+from sim.estimates.sample import Sample
 
 MOST_ON_FRONT = 30
 
 _SURE = 0.999  # the confidence at which a candidate is dropped, high because there are many looks at many candidates
 _DOUBT = 3.0  # standard errors by which a constraint must hold or fail before a round acts on it
 _LAST_FEW = 4
+_MOST_VALUES = 2**18  # of a metric in one round, over all candidates; this bounds memory and the checkpoint
 
 Field = Mapping[Point, Sample]
 
 
 @dataclass(frozen=True)
 class Shortlist:
+    """The candidates that a race passes on to be confirmed."""
+
     leaders: list[Point]  # the winner, or the front
     close: list[Point]  # those that the race could not rule out, the most promising first
     reserves: list[Point]  # safer candidates, in case the winner fails a constraint
@@ -40,9 +43,10 @@ def race(evaluator: Evaluator, points: Sequence[Point], share: float, histories:
     rounds = 2 + math.ceil(math.log2(max(len(points) / last_few, 1)))
     field: dict[Point, Sample] = {}
     past: list[Field] = []
+    # Values are pooled over the rounds, so the size of their groups must stay the same.
+    group = math.ceil(len(points) * evaluator.affordable(share / rounds, points) / _MOST_VALUES)
     for _ in range(rounds):
-        draw = evaluator.draw(evaluator.affordable(share / rounds, points))
-        found = evaluator.measure(points, draw)
+        found = evaluator.measure(points, evaluator.draw(evaluator.affordable(share / rounds, points), group=group))
         field = {point: field[point].pooled(sample) if field else sample for point, sample in found.items()}
         if not field:
             return Shortlist([], [], [])

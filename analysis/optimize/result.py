@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-import os
+import csv
+import json
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal, Self
 
-from sim import Estimate, Scenario
-from sim.files import write_csv, write_json
-from sim.notebook import ShownAsTable
+from analysis.optimize.aims import overstep
+from sim import Estimate, Notice, RamsimError, Scenario
+from sim.files import CSV_ENCODING, json_bytes
+from sim.io.plain_data import to_data
+from sim.metrics import METRICS
+from sim.output_folder import StudyFiles
+from sim.results import StudyResult, StudyRun, Table
 
-if TYPE_CHECKING:
-    import pandas
-
-FORMAT = 1
-
-Stage = Literal["compiling", "searching", "racing", "confirming"]
+Stage = Literal["compiling", "resuming", "searching", "racing", "confirming"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,13 +43,8 @@ class Candidate:
     exact: bool
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "parameters": dict(self.parameters),
-            "metrics": {name: estimate.to_dict() for name, estimate in self.metrics.items()},
-            "gain": {name: estimate.to_dict() for name, estimate in self.gain.items()},
-            "unmet": list(self.unmet),
-            "exact": self.exact,
-        }
+        """Return the candidate as strict JSON data."""
+        return dict(to_data(vars(self)))
 
 
 @dataclass(frozen=True)
@@ -61,33 +57,45 @@ class Tried:
     within_limits: bool  # by the means
 
 
-@dataclass(frozen=True)
-class SearchRun:
+@dataclass(frozen=True, kw_only=True)
+class SearchRun(StudyRun):
+    """How a search was run. `replications` counts the histories of all candidates."""
+
     algorithm: str
-    seed: int
     simulate: bool
     effort: float
-    confidence: float
-    engine: str | None  # None if nothing was simulated
     candidates: int
     exact_candidates: int
     refused_candidates: int
-    replications: int
     confirmation_seed: int
     confirmation_replications: int
     asked_replications: int | None  # for the confirmation; None where the effort decided
-    seconds: float
     resumed: bool
-    partial: bool
-    stopped_by: str  # "finished", "time" or "interrupt"
     version: str
 
 
+def _is_saved_best(path: Path) -> bool:
+    """Whether a best.json is just what the result beside it gives. Any other may be the user's own, or edited."""
+    with suppress(RamsimError, OSError):
+        return OptimizeResult.load(path.with_name("result.json"))._documents().get(path.name) == path.read_bytes()
+    return False
+
+
 @dataclass(frozen=True)
-class OptimizeResult(ShownAsTable):
+class OptimizeResult(StudyResult):
     """One objective gives `best`, several give `front`. If nothing is shown to be feasible there is only `closest`."""
 
-    _study = "optimize"
+    _files = StudyFiles(
+        "optimize",
+        "result.json",
+        {
+            "candidates.csv": r"role,.*_low,.*_high,feasible\r\n",
+            "tried.csv": rf".+,({'|'.join(METRICS)}),replications\r\n",
+            "best.json": _is_saved_best,
+        },
+        charts=("front", "front-*", "search-*"),
+        checkpoint="checkpoint.json",
+    )
 
     scenario: Scenario
     objectives: Mapping[str, str]  # "minimize" or "maximize"
@@ -101,7 +109,7 @@ class OptimizeResult(ShownAsTable):
     without_maintenance: Candidate | None  # the best's parameters, with no task done
     tried: tuple[Tried, ...]
     run: SearchRun
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @property
     def feasible(self) -> bool:
@@ -125,56 +133,50 @@ class OptimizeResult(ShownAsTable):
         }
         return ((role, candidate) for role, group in groups.items() for candidate in group if candidate)
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "objectives": dict(self.objectives),
-            "feasible": self.feasible,
-            "best": self.best and self.best.to_dict(),
-            "front": [candidate.to_dict() for candidate in self.front],
-            "closest": self.closest and self.closest.to_dict(),
-            "start": self.start and self.start.to_dict(),
-            "ties": [candidate.to_dict() for candidate in self.ties],
-            "on_bounds": dict(self.on_bounds),
-            "maintenance_pays": self.maintenance_pays,
-            "without_maintenance": self.without_maintenance and self.without_maintenance.to_dict(),
-            "run": asdict(self.run),
-            "warnings": list(self.warnings),
-        }
+    def _data(self) -> dict[str, object]:
+        own = {name: value for name, value in vars(self).items() if name not in ("scenario", "tried", "warnings")}
+        return {"objectives": self.objectives, "feasible": self.feasible, **own}
 
-    def to_frame(self) -> pandas.DataFrame:
-        """A row for each confirmed candidate."""
-        import pandas
+    def _saved_data(self) -> dict[str, object]:
+        return {"scenario": self.scenario, "tried": self.tried}
 
-        header, rows = self._table()
-        return pandas.DataFrame(rows, columns=header)
+    def _documents(self) -> dict[str, bytes]:
+        best = self.best and self.scenario.with_parameters(**self.best.parameters)
+        return {"best.json": json_bytes(best.to_dict())} if best else {}
 
-    def save(self, directory: str | os.PathLike[str]) -> Path:
-        """Write result.json, whose path is returned, two tables, and the best as the scenario best.json."""
-        folder = Path(directory)
-        document = {"optimize_format": FORMAT, **self.to_dict(), "scenario": self.scenario.to_dict()}
-        write_json(folder / "result.json", document)
-        write_csv(folder / "candidates.csv", *self._table())
-        write_csv(
-            folder / "tried.csv",
-            [*self._parameter_columns(), *self.studied_metrics, "replications"],
-            [[*each.parameters.values(), *each.means.values(), each.replications] for each in self.tried],
-        )
-        if self.best:
-            write_json(folder / "best.json", self.scenario.with_parameters(**self.best.parameters).to_dict())
-        else:  # an earlier search's winner must not pass for this one's
-            (folder / "best.json").unlink(missing_ok=True)
-        return folder / "result.json"
+    @classmethod
+    def _from_saved(cls, data: dict[str, Any], file: Path) -> Self:
+        result = super()._from_saved({"tried": ()} | data, file)
+        return result if "tried" in data else replace(result, tried=result._tried_in(file.with_name("tried.csv")))
+
+    def _tried_in(self, table: Path) -> tuple[Tried, ...]:
+        """Version 0.1.0 saved these only as a table. There are none if that is missing, or is not this search's."""
+        search, tried = self.scenario.optimize, []
+        if search is None:
+            raise ValueError("its scenario has no optimize section")
+        with suppress(OSError, ValueError, csv.Error), table.open(encoding=CSV_ENCODING, newline="") as file:
+            header, *rows = csv.reader(file)
+            for *numbers, count in rows if header == self._tables()["tried"].columns else ():
+                parameters = dict(zip(search.vary, map(json.loads, numbers), strict=False))
+                means = dict(zip(self.studied_metrics, map(float, numbers[len(parameters) :]), strict=True))
+                outside = any(overstep(each, means[name], means[name]) for name, each in search.subject_to.items())
+                tried.append(Tried(parameters, means, int(count), not outside))
+        return tuple(tried) if len(tried) == self.run.candidates else ()
 
     def _parameter_columns(self) -> list[str]:
         taken = {"role", "feasible", "replications", *self.studied_metrics}
         varied = self.scenario.optimize.vary if self.scenario.optimize else {}
         return [f"${name}" if name in taken else name for name in varied]
 
-    def _table(self) -> tuple[list[str], list[list[object]]]:
+    def _tables(self) -> dict[str, Table]:
         columns = [f"{name}{end}" for name in self.studied_metrics for end in ("", "_low", "_high")]
         rows: list[list[object]] = []
         for role, each in self.roles():
             found = [each.metrics[name] for name in self.studied_metrics]
             numbers = [number for estimate in found for number in (estimate.mean, estimate.low, estimate.high)]
             rows.append([role, *each.parameters.values(), *numbers, not each.unmet])
-        return ["role", *self._parameter_columns(), *columns, "feasible"], rows
+        tried = [[*each.parameters.values(), *each.means.values(), each.replications] for each in self.tried]
+        return {
+            "candidates": Table(["role", *self._parameter_columns(), *columns, "feasible"], rows),
+            "tried": Table([*self._parameter_columns(), *self.studied_metrics, "replications"], tried),
+        }

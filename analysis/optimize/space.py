@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from sim.estimates.moments import Floats
+from sim.model.errors import Problem, ScenarioError
 from sim.model.studies import Vary
 
 Point = tuple[float, ...]  # a value for each varied parameter
@@ -19,7 +20,9 @@ _WIDE = 10  # a range whose ends differ by this factor is searched on a logarith
 
 
 class Axis:
-    def __init__(self, vary: Vary) -> None:
+    """The values of one parameter, and their places from 0 to 1."""
+
+    def __init__(self, name: str, vary: Vary) -> None:
         self.choices = sorted({_plain(choice) for choice in vary.choices or ()})
         self.integer = vary.integer
         ends = self.choices or [end for end in (vary.min, vary.max) if end is not None]
@@ -29,6 +32,10 @@ class Axis:
             self.choices = [_plain(self.low)]
         self.size = len(self.choices) or (self.high - self.low + 1 if self.integer else math.inf)
         self.logarithmic = self.size == math.inf and 0 < _WIDE * self.low <= self.high
+        width = self.high / self.low if self.logarithmic else float(self.high) - float(self.low)
+        if width == math.inf and not self.choices:
+            text = f"the range from {self.low:g} to {self.high:g} is too wide to calculate with; narrow it"
+            raise ScenarioError([Problem(("optimize", "vary", name), text)])
 
     def values(self) -> Iterable[float]:
         return self.choices or range(int(self.low), int(self.high) + 1)
@@ -59,9 +66,11 @@ class Axis:
 
 
 class Space:
+    """All the points that a search may try."""
+
     def __init__(self, vary: Mapping[str, Vary]) -> None:
         self.names = tuple(vary)
-        self.axes = tuple(map(Axis, vary.values()))
+        self.axes = tuple(map(Axis, vary, vary.values()))
         self.size = math.prod(float(axis.size) for axis in self.axes)
 
     def named(self, point: Point) -> dict[str, float]:
@@ -94,6 +103,10 @@ class Space:
             for name, axis, value in zip(self.names, self.axes, point, strict=True)
             if not axis.choices and value in (axis.low, axis.high)
         }
+
+
+def spelled(parameters: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value:.10g}" for name, value in parameters.items())
 
 
 def _plain(value: float) -> float:

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from rich.console import Group, RenderableType
 
+from analysis.optimize import OptimizeResult
+from analysis.optimize.space import spelled
 from analysis.report.layout import line, sections, table
 from analysis.report.numbers import EXACT_DIGITS, estimate_text, percent, significant
-
-if TYPE_CHECKING:
-    from analysis.optimize import Candidate, OptimizeResult
-    from sim import Estimate
+from analysis.report.text import counted
+from sim import Estimate
+from sim.metrics import METRICS
 
 ALGORITHM_NAMES = {"nsga2": "NSGA-II", "mopso": "MOPSO"}
 
@@ -20,20 +19,25 @@ _WIDTH = 100
 
 def headline(result: OptimizeResult) -> str:
     """The answer in one sentence."""
+    so_far = " so far" if result.run.partial else ""
     if best := result.best:
         (name,) = result.objectives
-        found = f"{_settings(best)}, with {name} {_estimate(best.metrics[name], best.exact)}"
+        found = f"{spelled(best.parameters)}, with {_label(name)} {_estimate(best.metrics[name], best.exact)}"
         if result.maintenance_pays is False:
             return f"Maintenance does not pay; within the ranges, the best is {found}."
-        return f"The best{' so far' if result.run.partial else ''} is {found}."
+        return f"The best{so_far} is {found}."
     if closest := result.closest:
         misses = " and ".join(
-            f"{name} is {_estimate(closest.metrics[name], closest.exact)} but must be {_limits(result, name)}"
+            f"{_label(name)} is {_estimate(closest.metrics[name], closest.exact)} but must be {_limits(result, name)}"
             for name in closest.unmet
         )
-        return f"Nothing is shown to be feasible: at the closest, {_settings(closest)}, {misses}."
-    count = "1 candidate" if len(result.front) == 1 else f"{len(result.front)} candidates"
-    return f"The Pareto front of {' and '.join(result.objectives)} has {count}."
+        return f"Nothing is shown to be feasible{so_far}: at the closest, {spelled(closest.parameters)}, {misses}."
+    objectives = " and ".join(map(_label, result.objectives))
+    return f"The Pareto front of {objectives}{so_far} has {counted(len(result.front), 'candidate')}."
+
+
+def metric_title(result: OptimizeResult, metric: str) -> str:
+    return METRICS[metric].title(result.scenario.time_unit, result.scenario.currency)
 
 
 def summarise(result: OptimizeResult) -> RenderableType:
@@ -74,12 +78,12 @@ def _candidates(result: OptimizeResult) -> RenderableType:
         ]
         for role, each in roles
     ]
-    headings = ["", *parameters, *metrics]
+    headings = ["", *parameters, *(metric_title(result, name) for name in metrics)]
     if sum(max(map(len, column)) + 2 for column in zip(headings, *rows, strict=True)) > _WIDTH:
         rows = [half for row in rows for half in _on_two_lines(row)]
     grid = table(headings, rows, "<" * len(headings))
     if unmet := dict.fromkeys(name for _, each in roles for name in each.unmet):
-        limits = " and ".join(f"{name} {_limits(result, name)}" for name in unmet)
+        limits = " and ".join(f"{_label(name)} {_limits(result, name)}" for name in unmet)
         return Group(grid, line(f"* not shown to keep {limits}"))
     return grid
 
@@ -110,8 +114,10 @@ def _method(result: OptimizeResult) -> list[str]:
     return lines
 
 
-def _settings(candidate: Candidate) -> str:
-    return ", ".join(f"{name} = {value:.10g}" for name, value in candidate.parameters.items())
+def _label(metric: str) -> str:
+    """The metric's label, for the middle of a sentence."""
+    label = METRICS[metric].label
+    return label if label.isupper() else label.lower()
 
 
 def _estimate(estimate: Estimate, exact: bool) -> str:

@@ -1,13 +1,15 @@
 """Joins what the papers state (data/claims.csv) to each paper's checks, and decides them all in one run."""
 
+import os
 from collections.abc import Callable
-from dataclasses import replace
 
 from analysis.papers import allocation, compressor, panel, placement, spares, tables
 from analysis.papers.checks import Check, Maximum, Unverifiable
-from analysis.validate.claims import Claim, Finding, Validation, decide
+from analysis.validate import Finding, Validation
+from analysis.validate.claims import Claim
+from analysis.validate.scheduler import decide
 from sim import Progress
-from sim.running import arguments
+from sim.running.options import SimulationOptions
 from sim.running.workers import Cluster
 
 _PAPERS = (placement, allocation, panel, compressor, spares)
@@ -23,22 +25,12 @@ def validate_papers(
     workers: int | None = None,
     cluster: Cluster | None = None,
     max_seconds: float | None = None,
+    out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Validation:
     """A finding for each claim of the five papers. The run ends when all are decided, by default within 120 s."""
-    entries = paper_claims(search_seconds=arguments.checked_seconds(max_seconds) or _SECONDS)
-    validation = decide(
-        [entry for entry in entries if isinstance(entry, Claim)],
-        confidence=confidence,
-        seed=seed,
-        engine=engine,
-        workers=workers,
-        cluster=cluster,
-        max_seconds=_SECONDS if max_seconds is None else max_seconds,
-        progress=progress,
-    )
-    decided = iter(validation.findings)
-    return replace(validation, findings=tuple(next(decided) if isinstance(each, Claim) else each for each in entries))
+    options = SimulationOptions(confidence, seed, engine, workers, cluster, max_seconds, out, progress)
+    return decide(paper_claims(search_seconds=options.max_seconds or _SECONDS), options, _SECONDS)
 
 
 def paper_claims(search_seconds: float = 0.0) -> list[Claim | Finding]:

@@ -1,4 +1,4 @@
-"""Each kind of problem is a package here, which exports `PROBLEM` and `solve`."""
+"""Each kind of problem is a package here, which exports `PROBLEM`, `solve` and `scenario_of`."""
 
 from __future__ import annotations
 
@@ -6,17 +6,22 @@ import importlib
 from typing import Protocol, cast
 
 from analysis.plan.problems import Problem
-from analysis.plan.solution import Solution
+from analysis.plan.solution import Design, Solution
+from sim import Scenario
 from sim.model.errors import RamsimError, unknown
 
 KINDS = ("schedule", "redundancy", "placement", "spares", "control-limit")
 
 
 class Planner(Protocol):
+    """The package of one kind of problem."""
+
     __name__: str
     PROBLEM: type[Problem]
 
     def solve(self, problem: Problem, max_seconds: float | None, /) -> Solution: ...
+
+    def scenario_of(self, problem: Problem, design: Design, /) -> Scenario: ...
 
 
 def kind_named(name: object) -> str | None:

@@ -20,10 +20,11 @@ from sim.model.expressions import SECONDS
 from sim.model.parameters import Scope, override
 from sim.model.scenario import FORMAT
 from sim.model.schema_model import plain, validate
+from sim.results import FORMAT as RESULT_FORMAT
 
-PLAN_FORMAT = 1
+_REPEATED = ("seed", "replications", "confidence", "rare")
 
-Source = str | os.PathLike[str] | Mapping[str, Any]
+Source = Problem | str | os.PathLike[str] | Mapping[str, Any]
 
 
 def load_problem(
@@ -67,14 +68,16 @@ def is_problem(source: str) -> bool:
 
 
 def saved_run(source: Source) -> dict[str, Any]:
-    """The seed, replications and confidence of a saved plan's simulation; nothing for any other problem."""
+    """The seed, replications, confidence and `rare` of a saved plan's simulation; nothing for any other problem."""
     data = _read(source).data
     simulated = data.get("simulated") if "plan_format" in data else None
     run = simulated.get("run") if isinstance(simulated, dict) else None
-    return {key: run[key] for key in ("seed", "replications", "confidence") if isinstance(run, dict) and key in run}
+    return {key: run[key] for key in _REPEATED if isinstance(run, dict) and key in run}
 
 
 def _read(source: Source) -> Document:
+    if isinstance(source, Problem):
+        return Document(source.to_dict())
     if not isinstance(source, Mapping | str | os.PathLike):
         raise RamsimError(f"the problem is {shown(source)}; expected a path, a shipped problem's name or a mapping")
     return Document(plain(source)) if isinstance(source, Mapping) else read_document(_find(os.fspath(source)))
@@ -84,8 +87,8 @@ def _document(source: Source) -> Document:
     document = _read(source)
     if "plan_format" not in document.data:
         return document
-    if (version := document.data["plan_format"]) != PLAN_FORMAT:
-        message = f"expected {PLAN_FORMAT}, the format that this version of ramsim reads, got {shown(version)}"
+    if (version := document.data["plan_format"]) != RESULT_FORMAT:
+        message = f"expected {RESULT_FORMAT}, the format that this version of ramsim reads, got {shown(version)}"
         raise document.error([Mistake(("plan_format",), message)])
     return document.section("problem")
 

@@ -10,10 +10,7 @@ _PROBLEM_FILE = "problem.yaml"
 
 def content(plan: Plan) -> Content:
     run = plan.simulation.run if plan.simulation else None
-    options = flags(no_simulate=True)
-    if run:
-        confidence = None if run.confidence == 0.95 else run.confidence
-        options = flags(replications=run.replications, seed=run.seed, confidence=confidence)
+    options = flags(replications=run.replications) if run else flags(no_simulate=True)
     return Content(
         kind=f"{plan.kind.replace('-', ' ').capitalize()} plan",
         title=plan.problem.name or f"A {plan.kind} plan",
@@ -24,6 +21,5 @@ def content(plan: Plan) -> Content:
         scenarios={SCENARIO_FILE: plan.scenario},
         diagram_caption=f"The design that was found, which is {SCENARIO_FILE} below.",
         simulation=plan.simulation,
-        facts={"Seed": run and run.seed, "Engine": run and run.engine},
-        warnings=plan.warnings,
+        run=run,
     )

@@ -24,6 +24,7 @@ from sim.model.errors import shown
 from sim.model.scenario import FORMAT, FormatVersion, ParameterValues
 from sim.model.schema_model import FrozenDict, SchemaModel, optional, plain
 from sim.model.values import Items, MaybeText
+from sim.notices import Notice
 
 __all__ = ["Mistake", "Problem", "Row", "Table"]
 
@@ -71,10 +72,10 @@ class Problem(SchemaModel):
     parameters: Annotated[Mapping[str, float], ParameterValues()] = optional(FrozenDict(), "Named values.")
 
     _source: dict[str, Any] = PrivateAttr(init=False)
-    _warnings: tuple[str, ...] = PrivateAttr(())
+    _warnings: tuple[Notice, ...] = PrivateAttr(())
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         """What was chosen or left out in reading its tables."""
         return self._warnings
 

@@ -3,45 +3,78 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
-from analysis.plan.loading import PLAN_FORMAT
+from analysis.plan.kinds import planner
+from analysis.plan.loading import load_problem
 from analysis.plan.problems import Problem
 from analysis.plan.solution import Design, Point, Solution
-from sim import Result, Scenario, __version__
-from sim.files import atomic_file, write_csv, write_json
+from sim import Notice, RamsimError, Result, Scenario
+from sim.estimates.tables import Band, Curves
+from sim.files import csv_bytes
+from sim.io.plain_data import from_data, to_data
 from sim.io.yaml_text import to_yaml
-from sim.model.schema_model import plain
-from sim.notebook import ShownAsTable
+from sim.output_folder import StudyFiles
+from sim.results import StudyResult, Table
 
-if TYPE_CHECKING:
-    import pandas as pd
+DESIGN_FILES, FRONT_FILES = ("scenario.yaml", "design.csv"), ("front.csv", "front-designs.csv")
 
+# What version 0.1.0 did not save of the simulation.
+_NO_TABLES = dict.fromkeys(("units", "blocks", "crews", "stores", "costs", "percentiles"), dict[str, object]())
+_NO_CURVES = Curves((), Band((), (), ()), Band((), (), ()))
 _ROUNDING = 1e-9  # a gap below this is none
 
 
-@dataclass(frozen=True, repr=False)
-class Plan(ShownAsTable):
-    """The best design found, a bound on any other, and `simulation`: the design's simulated result, if asked for."""
+def _is_as_saved(path: Path) -> bool:
+    """Whether the plan.json beside this file gives just this file. Users edit these, and no heading marks them."""
+    with suppress(RamsimError):
+        return Plan.load(path.parent)._documents().get(path.name) == path.read_bytes()
+    return False
 
-    _study = "plan"
+
+@dataclass(frozen=True, repr=False)
+class Plan(StudyResult):
+    """The result of `plan`: the best design found, a bound on any other, and the design's simulation.
+
+    Attributes:
+        problem: the problem that was solved.
+        solution: the search's answer. The properties below give most of it; it also has `formula`, `method` and
+            `stopped_by`, which is "time" or "interrupt" if the search was cut short.
+        simulation: the design's simulated `Result`; None if it was not simulated.
+        seconds: the time spent searching.
+        warnings: sentences on what the numbers cannot show.
+
+    Example:
+        >>> best = ramsim.plan("spares", "spares", simulate=False)
+        >>> best.design, best.gap
+        ({'standby': 3, 'shelf': 2}, 0.0)
+    """
+
+    _files = StudyFiles(
+        "plan",
+        "plan.json",
+        dict.fromkeys((*DESIGN_FILES, *FRONT_FILES), _is_as_saved),
+        charts=("availability", "cost", "design", "front", "reliability", "schedule"),
+    )
 
     problem: Problem
     solution: Solution
     simulation: Result | None = None
-    seconds: float = 0.0  # spent searching
-    warnings: tuple[str, ...] = ()
+    seconds: float = 0.0
+    warnings: tuple[Notice, ...] = ()
 
     @property
     def kind(self) -> str:
+        """The kind of problem, such as "spares"."""
         return self.problem.plan
 
     @property
     def objective(self) -> float:
+        """The design's value of what was optimised."""
         return self.solution.objective
 
     @property
@@ -59,75 +92,70 @@ class Plan(ShownAsTable):
 
     @property
     def cost(self) -> float:
+        """The design's cost."""
         return self.solution.cost
 
     @property
     def design(self) -> Design:
+        """The design as JSON data: a list of rows, or a mapping."""
         return self.solution.design
 
     @property
     def figures(self) -> Mapping[str, float]:
+        """Further numbers about the design, by name."""
         return self.solution.figures
 
     @property
     def front(self) -> Sequence[Point]:
+        """The trade-off with cost, the cheapest design first; empty unless it was asked for."""
         return self.solution.front
 
     @property
     def scenario(self) -> Scenario:
+        """The design as a scenario."""
         return self.solution.scenario
 
     def __repr__(self) -> str:
         return f"Plan({self.kind}, objective={self.objective:.9g}, bound={self.bound:.9g}, cost={self.cost:.9g})"
 
-    def to_dict(self) -> dict[str, Any]:
-        solution, simulated = self.solution, self.simulation.to_dict() if self.simulation else None
-        data = {
+    def _data(self) -> dict[str, object]:
+        solution, simulated = self.solution, self.simulation
+        return {
             "kind": self.kind,
-            "objective_name": solution.objective_name,
-            "maximize": solution.maximize,
-            **_point(solution),
-            "bound": self.bound,
-            "gap": self.gap,
-            **({"front": [_point(point) for point in self.front]} if self.front else {}),
+            **{key: getattr(solution, key) for key in ("objective_name", "maximize", "objective", "cost")},
+            **{key: getattr(self, key) for key in ("design", "figures", "bound", "gap")},
+            **({"front": self.front} if self.front else {}),
             "formula": solution.formula,
-            "simulated": simulated and {"metrics": simulated["metrics"], "run": simulated["run"]},
+            "simulated": simulated and {"metrics": simulated.metrics, "run": simulated.run},
             "method": solution.method,
             "stopped_by": solution.stopped_by,
             "seconds": self.seconds,
-            "warnings": self.warnings,
         }
-        return dict(_strict(plain(data)))
 
-    def to_frame(self) -> pd.DataFrame:
-        """A row for each point of the front; without a front, the rows of the design."""
-        import pandas as pd
+    def _saved_data(self) -> dict[str, object]:
+        return {"simulated": self.simulation, "problem": self.problem}
 
-        return pd.DataFrame(self._front_rows() or design_rows(self.design))
+    @classmethod
+    def _from_saved(cls, data: dict[str, Any], file: Path) -> Self:
+        problem, design = load_problem(None, dict(data["problem"])), _with_infinities(data["design"])
+        scenario = planner(problem.plan).scenario_of(problem, design)
+        bound = (math.inf if data["maximize"] else -math.inf) if data["bound"] is None else data["bound"]
+        solution = from_data(Solution, data | {"bound": bound}, design=design, scenario=scenario, warnings=())
+        if simulated := data["simulated"]:
+            whole = {**_NO_TABLES, "curves": to_data(_NO_CURVES), **simulated, "warnings": simulated.get("notices", ())}
+            simulated = from_data(Result, whole, scenario=scenario)
+        return from_data(cls, data, problem=problem, solution=solution, simulation=simulated)
 
-    def save(self, directory: str | os.PathLike[str]) -> Path:
-        """Write `plan.json`, which holds the problem too, `scenario.yaml` and tables. Returns the path of the first."""
-        path = Path(directory) / "plan.json"
-        replaces_a_plan = os.path.isfile(path)
-        header = {"plan_format": PLAN_FORMAT, "version": __version__}
-        write_json(path, {**header, **self.to_dict(), "problem": self.problem.to_dict()})
-        with atomic_file(path.with_name("scenario.yaml")) as file:
-            file.write(to_yaml(self.scenario.to_dict()))
-        _write_rows(path.with_name("design.csv"), design_rows(self.design))
-        if self.front:
-            _write_rows(path.with_name("front.csv"), self._front_rows())
-            rows = [{"point": i, **row} for i, point in enumerate(self.front, 1) for row in design_rows(point.design)]
-            _write_rows(path.with_name("front-designs.csv"), rows)
-        elif replaces_a_plan:  # an earlier plan's front would pass for this one's
-            for name in ("front.csv", "front-designs.csv"):
-                path.with_name(name).unlink(missing_ok=True)
-        return path
+    def _tables(self) -> dict[str, Table]:
+        design, points = {"design": _table(design_rows(self.design))}, dict(enumerate(self.front, 1))
+        front = [{"point": i, "objective": p.objective, "cost": p.cost, **p.figures} for i, p in points.items()]
+        designs = [{"point": i, **row} for i, point in points.items() for row in design_rows(point.design)]
+        return {"front": _table(front), **design, "front-designs": _table(designs)} if points else design
 
-    def _front_rows(self) -> list[dict[str, Any]]:
-        return [
-            {"point": i, "objective": point.objective, "cost": point.cost, **point.figures}
-            for i, point in enumerate(self.front, 1)
-        ]
+    def _documents(self) -> dict[str, bytes]:
+        """With the tables, since a design to do nothing has a file too."""
+        tables = {f"{name}.csv": csv_bytes(*table[:2]) for name, table in self._tables().items()}
+        return tables | {"scenario.yaml": to_yaml(self.scenario.to_dict()).encode()}
 
 
 def design_rows(design: Design) -> list[dict[str, Any]]:
@@ -144,18 +172,13 @@ def columns_of(rows: Sequence[Mapping[str, Any]]) -> list[str]:
     return list(dict.fromkeys(key for row in rows for key in row))
 
 
-def _write_rows(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
+def _table(rows: Sequence[Mapping[str, Any]]) -> Table:
     columns = columns_of(rows)
-    write_csv(path, columns, ([row.get(column) for column in columns] for row in plain(rows)))
+    return Table(columns, [[row.get(column) for column in columns] for row in rows])
 
 
-def _point(point: Point) -> dict[str, Any]:
-    return {"objective": point.objective, "cost": point.cost, "design": point.design, "figures": point.figures}
-
-
-def _strict(value: Any) -> Any:
+def _with_infinities(value: Any) -> Any:
+    """A design from JSON, where an open end is null."""
     if isinstance(value, dict):
-        return {key: _strict(inner) for key, inner in value.items()}
-    if isinstance(value, list):
-        return [_strict(inner) for inner in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+        return {key: _with_infinities(inner) for key, inner in value.items()}
+    return list(map(_with_infinities, value)) if isinstance(value, list) else math.inf if value is None else value

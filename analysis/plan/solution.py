@@ -6,13 +6,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from sim import RamsimError, Scenario
+from sim import Notice, RamsimError, Scenario
 
-Design = Sequence[Mapping[str, Any]] | Mapping[str, Any]  # JSON data: a list of rows, or one row
+Design = Any  # JSON data: a list of rows, or one row
 
 
 class Infeasible(RamsimError):
-    """No design meets the limits. The text says which limit, and what it would take."""
+    """No design meets the limits. The text says which limit, and what it would take.
+
+    Example:
+        >>> try:
+        ...     ramsim.plan("spares", "spares", parameters={"min_availability": 0.85, "budget": 30})
+        ... except ramsim.Infeasible as error:
+        ...     print(str(error).split(":")[0])
+        no design meets min_availability 0.85 within the budget of 30
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,8 +42,7 @@ class Solution(Point):
     bound: float  # no design within the limits has a better objective
     scenario: Scenario
     formula: Mapping[str, float] = field(default_factory=dict)  # what the model expects of the scenario, by metric
-    front: Sequence[Point] = ()  # cheapest first
+    front: tuple[Point, ...] = ()  # cheapest first
     method: str = ""  # a phrase: "branch and bound"
     stopped_by: Literal["finished", "time", "interrupt"] = "finished"  # `plan` warns of the last two
-    warnings: Sequence[str] = ()
-    details: Any = None  # for the kind's own charts and text, as `plan.solution.details`; never saved
+    warnings: Sequence[Notice] = field(default=(), compare=False)  # they are saved among the plan's own

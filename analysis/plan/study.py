@@ -2,22 +2,36 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
-import sim
 from analysis.plan.kinds import checked_kind, planner
 from analysis.plan.loading import Source, load_problem, saved_run
-from analysis.plan.result import Plan
+from analysis.plan.result import DESIGN_FILES, FRONT_FILES, Plan
+from sim import Notice, Progress, RamsimError, Result
+from sim.engines.simpy import PolicyFunction
 from sim.estimates.warnings import histories
-from sim.running import arguments
+from sim.results import NotSaved
+from sim.running.forecast import events_per_history
+from sim.running.options import SimulationOptions, checked_replications
+from sim.running.run_controller import RunController
+from sim.running.simulator import Simulator
+from sim.running.study import run_study
+from sim.running.workers import Cluster
+from sim.simulation import run_goal
 
 _CUT_SHORT = {
-    "time": "The time limit ended the search: this is the best design so far. Raise --max-seconds to search on.",
-    "interrupt": "The search was interrupted: this is the best design so far.",
+    "time": Notice(
+        "time_limit",
+        "The time limit ended the search: this is the best design so far. Raise --max-seconds to search on.",
+    ),
+    "interrupt": Notice("interrupted", "The search was interrupted: this is the best design so far."),
 }
 _CHECK_SECONDS = 1.5  # the simulation only checks the formula, so by default it should not outlast the search by much
+_FEW_OUTAGES = {"no_outage", "few_outages", "no_failure", "few_failures"}  # codes of notices
 _OUTAGE_METRICS = {"availability", "unavailability", "reliability", "failures"}
 
 
@@ -27,81 +41,121 @@ def plan(
     /,
     *,
     parameters: Mapping[str, float | str] | None = None,
-    seed: int | None = None,
+    simulate: bool = True,
     replications: int | None = None,
     confidence: float | None = None,
-    max_seconds: float | None = None,
-    simulate: bool = True,
+    seed: int | None = None,
     engine: str = "auto",
     workers: int | None = None,
-    progress: Callable[[sim.Progress], object] | None = None,
+    cluster: Cluster | None = None,
+    max_seconds: float | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    policy: PolicyFunction | None = None,
+    rare: bool = False,
     **kind_options: object,
 ) -> Plan:
     """Find the best design for a structured problem, with a bound on how much better any other could be.
 
+    The design is then simulated, as a check on the formula. If that fails or is interrupted, the plan is still
+    returned and saved, with a warning.
+
     Args:
         kind: "schedule", "redundancy", "placement", "spares" or "control-limit".
-        problem: a problem file, the name of a shipped problem, a saved `plan.json`, or a mapping.
+        problem: a problem file, the name of a shipped problem, a mapping, a plan's `problem`, or a saved `plan.json`,
+            which also supplies its own seed, replications, confidence and `rare`.
         parameters: other values for some of the problem's parameters.
-        max_seconds: a limit on the search, which then gives the best design so far.
-        simulate: whether to simulate the design. `seed`, `replications`, `confidence`, `engine`, `workers` and
-            `progress` are passed to `sim.simulate`; the search does not depend on them. Without `replications`, it
-            takes one core for 1.5 s at most. A saved plan supplies its own seed, replications and confidence.
-        kind_options: other values for keys of the problem, such as `objective`, `front` or `formula`.
+        simulate: whether to simulate the design.
+        replications: the histories to simulate. Without it, the simulation takes one core for 1.5 s at most.
+        max_seconds: a limit on the search and the simulation together. The search then gives its best design so far,
+            and the simulation still has up to 1.5 s.
+        out: a folder for the plan. The same call searches again, and goes on with an unfinished simulation.
+        confidence, seed, engine, workers, cluster, progress, policy, rare: as for `simulate`. The search does not
+            depend on them.
+        **kind_options: other values for keys of the problem, such as `objective`, `front` or `formula`.
+
+    Returns:
+        The design with its bound, its scenario and its simulation.
 
     Raises:
         Infeasible: if no design meets the limits.
-        RamsimError: for a bad argument or problem.
+        RamsimError: for a bad argument or problem, or a file in the way.
+
+    Example:
+        >>> ramsim.plan("spares", "spares", parameters={"rate": 2}, replications=100, seed=1).design
+        {'standby': 3, 'shelf': 1}
     """
     kind = checked_kind(kind)
-    stated = {"seed": seed, "replications": replications, "confidence": confidence, "workers": workers}
+    stated: dict[str, Any] = {"seed": seed, "replications": replications, "confidence": confidence, "workers": workers}
+    stated |= {
+        "engine": None if engine == "auto" else engine,
+        "cluster": cluster,
+        "policy": policy,
+        "rare": rare or None,
+    }
     stated = {key: value for key, value in stated.items() if value is not None}
-    unused = [] if simulate else [*stated, *(["engine"] if engine != "auto" else [])]
-    run = {"confidence": 0.95, **saved_run(problem), **stated}
-    max_seconds, seed = arguments.checked_seconds(max_seconds), arguments.checked_seed(run.get("seed"))
-    replications = arguments.checked_replications(run.get("replications"))
-    confidence = arguments.checked_confidence(run["confidence"])
-    engine, workers = arguments.checked_engine(engine), arguments.checked_workers(_workers(workers, replications))
+    run = saved_run(problem) | stated
+    count = checked_replications(run.pop("replications", None))
+    if count is None and cluster is None:
+        run.setdefault("workers", 1)
+    options = SimulationOptions(max_seconds=max_seconds, out=out, progress=progress, **run)
     if parameters is not None and not isinstance(parameters, Mapping):
-        raise sim.RamsimError(f"parameters is {parameters!r}; expected a mapping of names to values")
+        raise RamsimError(f"parameters is {parameters!r}; expected a mapping of names to values")
     loaded = load_problem(kind, problem, parameters, **kind_options)
+    if out is not None:
+        Plan._folder(out).require_free([*DESIGN_FILES, *(FRONT_FILES if getattr(loaded, "front", False) else ())])
     started = time.perf_counter()
-    solution = planner(loaded.plan).solve(loaded, max_seconds)
+    solution = planner(kind).solve(loaded, options.max_seconds)
     cut_short = [_CUT_SHORT[solution.stopped_by]] if solution.stopped_by in _CUT_SHORT else []
-    idle = [f"Nothing was simulated, so these had no effect: {', '.join(unused)}."] if unused else []
-    warnings = (*loaded.warnings, *cut_short, *solution.warnings, *idle)
+    warnings = (*loaded.warnings, *cut_short, *solution.warnings)
     found = Plan(loaded, solution, None, time.perf_counter() - started, warnings)
-    if not simulate or solution.stopped_by == "interrupt":
-        return found
+    if not simulate and stated:
+        warnings += (Notice("unused_options", f"Nothing was simulated, so these had no effect: {', '.join(stated)}."),)
+    elif simulate and solution.stopped_by != "interrupt":
+        try:
+            return _simulated(found, count, options)
+        except NotSaved:
+            raise
+        except RamsimError as error:  # neither may cost the user the search
+            warnings += (Notice("not_simulated", f"The design was not simulated: {error}."),)
+        except KeyboardInterrupt:
+            warnings += (Notice("interrupted", "The design was not simulated: stopped."),)
+    found = replace(found, warnings=warnings)
     try:
-        result = sim.simulate(
-            solution.scenario,
-            replications=replications,
-            confidence=confidence,
-            seed=seed,
-            engine=engine,
-            workers=workers,
-            max_seconds=None if replications else _CHECK_SECONDS,
-            progress=progress,
-        )
-    except (sim.RamsimError, KeyboardInterrupt) as error:  # neither may cost the user the search
-        return replace(found, warnings=(*found.warnings, f"The design was not simulated: {str(error) or 'stopped'}."))
-    return replace(found, simulation=result, warnings=(*found.warnings, *_about_the_check(result, solution.formula)))
+        if out is not None:
+            found.save(out)
+    except RamsimError as error:
+        raise NotSaved(str(error), found) from error
+    return found
 
 
-def _workers(workers: int | None, replications: int | None) -> int | None:
-    return 1 if workers is None and replications is None else workers
+def _simulated(found: Plan, replications: int | None, options: SimulationOptions) -> Plan:
+    """The plan with its design's simulation, which has the time that the search has left."""
+    limit, brief = options.max_seconds, min(_CHECK_SECONDS, options.max_seconds or _CHECK_SECONDS)
+    options.max_seconds = limit and max(limit - found.seconds, brief) if replications else brief
+    goal = run_goal(found.scenario, options, replications, None, logged=False)
+    goal = replace(goal, seconds=limit or goal.seconds)  # its warning quotes the user's limit
+
+    def method(simulator: Simulator) -> Plan:
+        result = RunController(simulator, found.scenario, goal, controls=True).run()
+        if not result.run.partial:  # a default check that has had its time is finished
+            simulator.stopped_by = None
+        return replace(found, simulation=result, warnings=(*found.warnings, *_notices(result, found.solution.formula)))
+
+    settings, events = (
+        {"problem": found.problem, "replications": replications},
+        events_per_history(found.scenario.plant),
+    )
+    return run_study(Plan, method, options, settings, events=events, histories=goal.least_expected, files=())
 
 
-def _about_the_check(result: sim.Result, shown: Mapping[str, float]) -> Iterator[str]:
-    """Those of the simulator's warnings that bear on the metrics shown.
-
-    Its warnings of few outages, which all advise --rare, quote metrics that a plan may define otherwise.
-    """
-    others = [warning for warning in result.warnings if "--rare" not in warning]
+def _notices(result: Result, shown: Mapping[str, float]) -> Iterator[Notice]:
+    """The simulation's warnings. Those of few outages quote metrics that a plan may not show, so one replaces them."""
+    others = [notice for notice in result.notices if notice.code not in _FEW_OUTAGES]
     yield from others
-    if len(others) < len(result.warnings) and (names := [name for name in shown if name in _OUTAGE_METRICS]):
-        yield (
+    if len(others) < len(result.notices) and (names := [name for name in shown if name in _OUTAGE_METRICS]):
+        yield Notice(
+            "few_failures",
             f"The system failed seldom or never in {histories(result.run.replications)}, so the simulation is only a "
-            f"rough check of the formula's {' and '.join(names)}. Raise --replications for a closer one."
+            f"rough check of the formula's {' and '.join(names)}. Raise --replications for a closer one.",
         )

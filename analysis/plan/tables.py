@@ -13,6 +13,7 @@ from sim.io.tables import Cell, Column, Table, TableOptions, read_table, time_un
 from sim.io.tables.cells import SWITCH
 from sim.model.errors import ScenarioError
 from sim.model.values import Naming, Numeric, Prose, Reader, Switch
+from sim.notices import Notice
 
 _DIGITS_AND_MARKS = re.compile(r"[-+\d.,٫٬'\s]+|\d+/\d+/\d+")
 _PER = re.compile(r"(?:1|[^\d/]*) ?(?:/|\bper )(.+)|(.+?)\^?(?:-1|⁻¹)", re.IGNORECASE)
@@ -22,9 +23,11 @@ _SCALED = re.compile(r"\d{2}|thousand|million|^[kKM] ?([$€£]|[A-Z]{3})|[$€�
 
 @dataclass(frozen=True)
 class TableFile:
+    """A table's rows as data, the cell that each value came from, and the reader's warnings."""
+
     cells: list[dict[str, Cell]]
     rows: list[dict[str, Any]]
-    notes: list[str]
+    notes: list[Notice]
 
     @classmethod
     def read(cls, path: Path, kind: type[Row], options: TableOptions | None = None, unit: str = "h") -> TableFile:
@@ -46,7 +49,8 @@ class TableFile:
             except ScenarioError as error:
                 mistakes += error.problems
             if name in names and _SCALED.search(column.unit or ""):
-                notes.append(f"{table.file}: the numbers under {column.heading!r} are taken as they stand, unscaled.")
+                text = f"{table.file}: the numbers under {column.heading!r} are taken as they stand, unscaled."
+                notes.append(Notice("column_not_scaled", text))
         if mistakes:
             raise ScenarioError(mistakes)
         positions = range(len(table.rows))

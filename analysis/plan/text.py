@@ -124,6 +124,8 @@ def _beside_simulation(plan: Plan) -> RenderableType | None:
     rows = [(_words(name), _text(formula.get(name)), *estimate_text(metrics[name])) for name in names]
     headings = ["", "Formula", "Simulated", f"{100 * run.confidence:g}% interval"]
     note = f"From {histories(run.replications)}, seed {run.seed}."
+    if run.policy:
+        note += f" They had the policy {run.policy}, which the formula knows nothing of."
     if plan.kind == "schedule":
         note += f" {_FIRST_ORDER}"
     return Group(table(headings, rows, "<>>>"), line(note, "dim"))

@@ -5,17 +5,17 @@ from __future__ import annotations
 import io
 import os
 from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
+from functools import partial
 
-import matplotlib
+from analysis.report.chart_settings import own_settings  # isort: skip  # it must be the first to import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from analysis.report.studies import study_module
 from sim import RamsimError
-from sim.files import atomic_file
+from sim.files import printable
+from sim.results import StudyResult
 
 Chart = Callable[[Axes], None]
 
@@ -37,7 +37,7 @@ _NARROW_SIZE = (4.6, 3.7)
 
 def literal(text: str) -> str:
     """A user's text, kept from being read as mathematics."""
-    return text.replace("$", r"\$")
+    return printable(text).replace("$", r"\$")
 
 
 def charts_of(result: object) -> dict[str, Chart]:
@@ -46,7 +46,23 @@ def charts_of(result: object) -> dict[str, Chart]:
 
 
 def plot(result: object, chart: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """Draw a chart of any result, by default its main one, on `ax` or on a new pyplot figure."""
+    """Draw a chart of any result, as its own `plot` does.
+
+    Args:
+        result: the result of any study.
+        chart: the name of the chart's PNG file without the ending; by default the main chart.
+        ax: where to draw it; by default on a new pyplot figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        RamsimError: if there is no such chart. The text lists those that there are.
+
+    Example:
+        >>> from matplotlib.figure import Figure
+        >>> ax = ramsim.plot(ramsim.exact("panel"), ax=Figure().add_subplot())
+    """
     found = charts_of(result)
     if not found:
         raise RamsimError("this result has nothing to plot")
@@ -60,42 +76,29 @@ def plot(result: object, chart: str | None = None, *, ax: Axes | None = None) ->
     return ax
 
 
+@own_settings()
 def render(chart: Chart, file_format: str, *, narrow: bool = False, title: str | None = None) -> bytes:
-    """A `narrow` chart is for a phone. It widens again where its words need the room."""
+    """A chart as the content of a file. A `narrow` one is for a phone. It widens again if its words need room."""
     figure = Figure(figsize=_NARROW_SIZE if narrow else _SIZE, layout="constrained")
     ax = figure.add_subplot()
     _draw(chart, ax)
     if narrow and isinstance(ticks := ax.xaxis.get_major_locator(), MaxNLocator):
         ticks.set_params(nbins=3)
     content = io.BytesIO()
-    with matplotlib.rc_context({"svg.fonttype": "none"}):
-        bounds, metadata = "tight" if narrow else None, {"Title": title} if title else None
-        figure.savefig(content, format=file_format, dpi=130, bbox_inches=bounds, metadata=metadata)
+    bounds, metadata = "tight" if narrow else None, {"Title": title} if title else None
+    figure.savefig(content, format=file_format, dpi=130, bbox_inches=bounds, metadata=metadata)
     if narrow and ax.get_position().width < 0.5:  # its ticks would collide
         return render(chart, file_format)
     return content.getvalue()
 
 
-def save_charts(result: object, directory: str | os.PathLike[str]) -> None:
+def save_charts(result: StudyResult, directory: str | os.PathLike[str]) -> None:
     """Write NAME.png for each chart, and remove those of an earlier result that would pass for this one's."""
-    found = charts_of(result)
-    for name, chart in found.items():
-        with atomic_file(Path(directory, f"{name}.png")) as file:
-            file.buffer.write(render(chart, "png", title=_signature(result, name)))
-    for path in Path(directory).glob("*.png"):
-        with suppress(OSError):
-            if path.stem not in found and _signature(result, path.stem).encode() in _first_bytes(path):
-                path.unlink()
+    result._folder(directory).save_charts({name: partial(_png, chart) for name, chart in charts_of(result).items()})
 
 
-def _signature(result: object, name: str) -> str:
-    """Kept in the file. It holds the name, so that a copy under another name is the user's own."""
-    return f"ramsim {type(result).__name__} chart {name!a}"
-
-
-def _first_bytes(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(1024)
+def _png(chart: Chart, title: str) -> bytes:
+    return render(chart, "png", title=title)
 
 
 def _draw(chart: Chart, ax: Axes) -> None:

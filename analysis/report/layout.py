@@ -7,7 +7,7 @@ from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderR
 from rich.table import Column, Table
 from rich.text import Text
 
-from analysis.report.text import printable
+from sim.files import printable
 
 _GAP = 2  # between columns
 _LONGEST_WORD = 28  # a longer one is a name, and may fold; no number is this long

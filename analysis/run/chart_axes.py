@@ -7,8 +7,8 @@ from matplotlib.ticker import FuncFormatter
 
 from analysis.report.canvas import literal
 from analysis.report.numbers import HOURS_IN, significant
-from analysis.report.text import printable
 from sim import Result
+from sim.files import printable
 
 _LONGEST_NAME = 28
 

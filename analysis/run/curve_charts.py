@@ -11,7 +11,7 @@ from analysis.report.canvas import BLUE, RED, Chart
 from analysis.report.numbers import estimate_text
 from analysis.run.chart_axes import interval_label, plain_numbers, time_scale, title
 from sim import Estimate, Result
-from sim.result import Band
+from sim.estimates.tables import Band
 
 _FEWEST_SEEN = 10  # histories down at one time, or failed by the end; fewer draw only noise
 _NEAR_ONE = 0.99  # a curve that stays above this is drawn as its distance from 1
@@ -19,7 +19,8 @@ _NEAR_ONE = 0.99  # a curve that stays above this is drawn as its distance from 
 
 def curve_charts(result: Result) -> dict[str, Chart]:
     found: dict[str, Chart] = {}
-    if not result.run.rare:  # whose curves come from its plain histories, and not from the forced failures
+    # A rare-event run's curves come from its plain histories only, and a plan saved by 0.1.0 has none.
+    if result.curves.times and not result.run.rare:
         if _shows_something(result, result.curves.availability):
             found["availability"] = partial(_availability, result)
         if _shows_something(result, result.curves.reliability) and result.curves.reliability.mean[1] > 0:

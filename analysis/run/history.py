@@ -15,7 +15,7 @@ from sim.engines.histories import Event, SystemTotal
 from sim.model.plant import Plant
 from sim.running.choice import compiled_is_ready
 from sim.running.forecast import events_per_history
-from sim.running.workers import start_workers
+from sim.running.workers import local_workers
 
 SYSTEM = -1  # the subject of the system's entries in a log
 
@@ -77,7 +77,7 @@ def rerun_history(result: Result) -> History:
         end = plant.horizon * (_LOG_EVENTS[engine] + 4 * len(plant.units)) / events
         plant = replace(plant, horizon=end, warm_up=plant.warm_up if plant.warm_up < end / 2 else 0.0)
     count = max(1, min(result.run.replications, int(_SEARCH_EVENTS[engine] / (events + 2 * len(plant.units)))))
-    with closing(start_workers(engine, 1)) as workers:
+    with closing(local_workers(engine, 1)) as workers:
         rows = workers.submit(lambda each: each.run(seed, 0, count), plant).result().rows
         number = int(np.argmax(2 * (rows[:, SystemTotal.FAILURES] > 0) + (rows[:, SystemTotal.DOWNTIME] > 0)))
         log = workers.submit(lambda each: each.run(seed, number, 1, log=True), plant).result().log

@@ -8,30 +8,18 @@ from sim import Result
 
 def content(result: Result) -> Content:
     run = result.run
-    options = flags(
-        replications=run.replications,
-        seed=run.seed,
-        confidence=None if run.confidence == 0.95 else run.confidence,
-        rare=run.rare,
-        no_control_variates=not (run.control_variates or run.rare),
-    )
+    options = flags(replications=run.replications, no_control_variates=not (run.control_variates or run.rare))
     return Content(
         kind="Simulation",
         title=result.scenario.title,
         headline=headline(result),
         key_figures=_key_figures(result),
         details=summarise(result, every_row=True),
-        command=[] if run.policy else ["run", SCENARIO_FILE, *options],  # only Python can attach a policy
+        command=["run", SCENARIO_FILE, *options],
         scenarios={SCENARIO_FILE: result.scenario},
         simulation=result,
-        facts={
-            "Seed": run.seed,
-            "Histories": f"{run.replications:,}",
-            "Engine": run.engine,
-            "Python policy, to pass to sim.simulate": run.policy,
-            "Simulated by": f"ramsim {run.version}",
-        },
-        warnings=result.warnings,
+        facts={"Simulated by": f"ramsim {run.version}"},
+        run=run,
     )
 
 

@@ -10,6 +10,7 @@ from analysis.report.numbers import HOURS_IN, duration, estimate_text, mean_text
 from analysis.report.scenario import parameters_line
 from analysis.report.text import counted
 from sim import Estimate, Result
+from sim.metrics import METRICS, Dimension, Metric
 
 MOST_ROWS = 12
 COST_SOURCES = {
@@ -80,46 +81,44 @@ def _heading(result: Result) -> Group:
 
 
 def _metric_rows(result: Result) -> Iterator[Sequence[str]]:
-    metrics, unit = result.metrics, result.scenario.time_unit
-    plant = result.scenario.plant
-
-    def row(label: str, name: str, remark: str = "") -> Iterator[Sequence[str]]:
+    metrics, scenario = result.metrics, result.scenario
+    is_maintained = scenario.plant.tasks or result.run.policy
+    shown = {  # in the table's order; any other metric follows
+        "availability": True,
+        "unavailability": _may_be_safety_function(result) or result.run.rare,
+        **dict.fromkeys(("end_availability", "reliability", "failures"), True),
+        "mtbf": _can_be_restored(result),
+        "planned_stops": is_maintained,
+        "mean_outage": _can_be_restored(result),
+        "unit_failures": True,
+        "tasks": is_maintained,
+        **dict.fromkeys(("downtime", "cost", "cost_rate"), False),
+    }
+    names = [name for name in dict.fromkeys([*shown, *metrics]) if shown.get(name, True)]
+    for name in [*names, "cost"] if result.costs else names:
         if name in metrics:
-            yield label, *estimate_text(metrics[name]), remark
+            title = METRICS[name].title(scenario.time_unit, scenario.currency)
+            yield title, *estimate_text(metrics[name]), _remark(result, METRICS[name])
+    for source, cost in sorted(result.costs.items(), key=lambda item: -item[1].mean) if len(result.costs) > 1 else ():
+        share = percent(cost.mean / metrics["cost"].mean) if metrics["cost"].mean else ""
+        yield f"  {COST_SOURCES.get(source, source)}", *estimate_text(cost), share
 
-    def time_row(label: str, name: str) -> Iterator[Sequence[str]]:
-        if name in metrics:
-            spoken = duration(metrics[name].mean, unit)
-            in_other_unit = metrics[name].mean and not spoken.endswith(f" {unit}")
-            yield from row(f"{label} ({unit})", name, f"about {spoken}" if in_other_unit else "")
 
-    yield from row("Availability", "availability", _downtime_in_words(result, metrics["unavailability"]))
-    if _may_be_safety_function(result):
-        yield from row("Unavailability", "unavailability", "PFDavg, see below")
-    elif result.run.rare:
-        yield from row("Unavailability", "unavailability")
-    yield from row("Up at the end", "end_availability")
-    yield from row("Reliability", "reliability", "chance of no failure")
-    yield from row("System failures", "failures", _yearly(result, metrics["failures"]))
-    if _can_be_restored(result):
-        yield from time_row("MTBF", "mtbf")
-    if plant.tasks or result.run.policy:
-        yield from row("Planned stops", "planned_stops", _yearly(result, metrics["planned_stops"]))
-    if _can_be_restored(result):
-        yield from time_row("Mean outage", "mean_outage")
-    yield from row("Unit failures", "unit_failures", _yearly(result, metrics["unit_failures"]))
-    if plant.tasks or result.run.policy:
-        yield from row("Maintenance tasks", "tasks", _yearly(result, metrics["tasks"]))
-    yield from row("Throughput", "throughput", "share of demand met")
-    yield from row("Unserved demand", "unserved", f"in units of demand × {unit}")
-    yield from time_row("Time below demand", "shortfall_time")
-    if result.costs:
-        currency = result.scenario.currency
-        yield from row(f"Cost ({currency})" if currency else "Cost", "cost", _yearly(result, metrics["cost"]))
-        for source, cost in sorted(result.costs.items(), key=lambda item: -item[1].mean):
-            share = percent(cost.mean / metrics["cost"].mean) if metrics["cost"].mean else ""
-            if len(result.costs) > 1:
-                yield f"  {COST_SOURCES.get(source, source)}", *estimate_text(cost), share
+def _remark(result: Result, metric: Metric) -> str:
+    """The estimate in everyday terms, or what it means."""
+    estimate, unit = result.metrics[metric.name], result.scenario.time_unit
+    if metric.per == "history" and metric.total.dimension in (Dimension.COUNT, Dimension.MONEY):
+        return _yearly(result, estimate)
+    if metric.total.dimension is Dimension.TIME and not metric.is_share:
+        spoken = duration(estimate.mean, unit)
+        return f"about {spoken}" if estimate.mean and not spoken.endswith(f" {unit}") else ""
+    return {
+        "availability": _downtime_in_words(result, result.metrics["unavailability"]),
+        "unavailability": "PFDavg, see below" if _may_be_safety_function(result) else "",
+        "reliability": "chance of no failure",
+        "throughput": "share of demand met",
+        "unserved": f"in units of demand × {unit}",
+    }.get(metric.name, "")
 
 
 def _can_be_restored(result: Result) -> bool:

@@ -6,30 +6,22 @@ from analysis.cli.output import print_json, show, warn
 
 def check(source: options.Source, settings: options.Settings = None, as_json: options.Json = False) -> None:
     """Report every mistake in a scenario or a problem file, or describe what it says."""
-    from analysis.plan.loading import is_problem
-
-    (_check_problem if is_problem(source) else _check_scenario)(source, settings, as_json)
-
-
-def _check_problem(source: str, settings: list[str] | None, as_json: bool) -> None:
-    from analysis.plan.loading import load_problem
-    from analysis.plan.text import describe
-
-    problem = load_problem(None, source, options.parse_settings(settings))
-    if as_json:
-        print_json({"problem": problem.to_dict(), "warnings": problem.warnings})
-    else:
-        show(describe(problem))
-        warn(problem.warnings)
-
-
-def _check_scenario(source: str, settings: list[str] | None, as_json: bool) -> None:
+    from analysis.plan.loading import is_problem, load_problem
     from analysis.report.scenario import describe
+    from sim.io.plain_data import to_data
 
-    scenario = options.load_scenario(source, settings)
-    if as_json:
-        units = [unit.name for unit in scenario.plant.units]
-        print_json({"scenario": scenario.to_dict(), "units": units, "warnings": list(scenario.warnings)})
+    data: dict[str, object]
+    if is_problem(source):
+        from analysis.plan.text import describe as describe_problem
+
+        problem = load_problem(None, source, options.parse_settings(settings))
+        data, text, notices = {"problem": problem}, describe_problem(problem), problem.warnings
     else:
-        show(describe(scenario))
-    warn(scenario.warnings)
+        scenario = options.load_scenario(source, settings)
+        data = {"scenario": scenario, "units": [unit.name for unit in scenario.plant.units]}
+        text, notices = describe(scenario), scenario.warnings
+    if as_json:
+        print_json(to_data(data | {"warnings": list(map(str, notices)), "notices": notices}))
+    else:
+        show(text)
+    warn(notices)

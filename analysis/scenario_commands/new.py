@@ -8,7 +8,6 @@ import typer
 
 from analysis.cli import options
 from analysis.cli.output import warn
-from analysis.report.text import printable
 from analysis.scenario_commands.examples import example_text
 
 
@@ -26,6 +25,7 @@ def new(
 ) -> None:
     """Write a commented scenario to start from. It never overwrites a file."""
     from sim import RamsimError
+    from sim.files import printable
     from sim.io.equipment import starter_scenario
     from sim.io.tables import TableOptions
 

@@ -6,14 +6,14 @@ limit, so it covers the true break point as often as that interval covers the tr
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from analysis.stress.bench import Bench, Sample, affordable
-from analysis.stress.cases import Axis
+from analysis.stress.bench import Bench, Measured, Stream, affordable
+from analysis.stress.cases import Axis, Case
 from analysis.stress.findings import BreakPoint
 
 _SCAN = 7
@@ -22,55 +22,66 @@ _EXACT_HALVINGS = 24
 _MEASUREMENTS = 14  # that the halvings for one requirement usually take
 
 
-def break_points(bench: Bench, axis: Axis, work: float, stream: tuple[int, ...]) -> Iterator[BreakPoint]:
-    """For each requirement, the nearest break point on either side of the stated value."""
-    spaced = (np.geomspace if axis.low > 0 else np.linspace)(axis.low, axis.high, _SCAN).tolist()
-    start = min(max(axis.stated, axis.low), axis.high)
-    values = sorted({round(value) if axis.whole else float(f"{value:.12g}") for value in [*spaced, start]})
-    cases = {value: case for value in values if (case := axis.case(value))}
-    if len(cases) < 2:
-        return
-    limits = next(iter(cases.values())).limits
-    count = affordable(work, cases.values(), 1 + len(limits) * _MEASUREMENTS / len(cases))
+def break_points(bench: Bench, axes: Sequence[Axis], work: float, stream: Stream) -> tuple[BreakPoint, ...]:
+    """For each axis and requirement, the nearest break point on either side of the stated value.
 
-    def measure(value: float) -> Sample | None:
-        case = axis.case(value)
-        return bench.measure(case, stream, count) if case else None
-
-    scan = dict(zip(cases, bench.measure_all([(case, stream) for case in cases.values()], count), strict=True))
-    line = _Line(axis, measure, scan)
-    for metric in limits:
-        blank = BreakPoint(axis.name, metric, axis.stated, (min(scan), max(scan)), axis.whole, "undecided")
-        cells = [(a, b) for a, b in pairwise(scan) if (scan[a].margin(metric) < 0) != (scan[b].margin(metric) < 0)]
-        below = [cell for cell in cells if sum(cell) / 2 < start]
-        for a, b in [*below[-1:], *cells[len(below) :][:1]]:
-            yield line.crossing(blank, *((a, b) if scan[b].margin(metric) < 0 else (b, a)))
-        if not cells:
-            verdicts = {sample.verdict(metric) for sample in scan.values()}
-            yield replace(
-                blank,
-                fails="nowhere" if verdicts == {"holds"} else "everywhere" if verdicts == {"fails"} else "undecided",
-            )
+    In each round every search is replayed as far as the points measured so far allow. The points that they need next
+    are then measured as one batch.
+    """
+    searches = [search for axis in axes if len((search := _Search(axis, work / len(axes))).scan) >= 2]
+    found: tuple[BreakPoint, ...] = ()
+    while wanted := [(search, value, case) for search in searches for value, case in search.wanted.items()]:
+        measured = bench.measure([(case, stream) for *_, case in wanted], [search.count for search, *_ in wanted])
+        for (search, value, _), each in zip(wanted, measured, strict=True):
+            search.measured[value] = each
+        found = tuple(point for search in searches for point in search.replay())
+    return found
 
 
-class _Line:
-    def __init__(self, axis: Axis, measure: Callable[[float], Sample | None], scan: dict[float, Sample]) -> None:
-        self._whole, self._measure = axis.whole, measure
-        self._samples = dict(scan)
+class _Search:
+    """The bisections along one axis. What `replay` yields is final only if it leaves nothing `wanted`."""
 
-    def at(self, value: float) -> Sample | None:
-        if value not in self._samples and (sample := self._measure(value)):
-            self._samples[value] = sample
+    def __init__(self, axis: Axis, work: float) -> None:
+        spaced = (np.geomspace if axis.low > 0 else np.linspace)(axis.low, axis.high, _SCAN).tolist()
+        self._axis, self._whole, self._start = axis, axis.whole, min(max(axis.stated, axis.low), axis.high)
+        values = sorted({round(value) if axis.whole else float(f"{value:.12g}") for value in [*spaced, self._start]})
+        self.wanted: dict[float, Case] = {value: case for value in values if (case := axis.case(value))}
+        self.scan, self.measured = list(self.wanted), dict[float, Measured]()
+        if cases := list(self.wanted.values()):
+            self.count = affordable(work, cases, 1 + len(cases[0].limits) * _MEASUREMENTS / len(cases))
+
+    def replay(self) -> Iterator[BreakPoint]:
+        axis, scan = self._axis, {value: self.measured[value] for value in self.scan}
+        self.wanted, self._samples = {}, dict(scan)
+        for metric in scan[self.scan[0]].case.limits:
+            blank = BreakPoint(axis.name, metric, axis.stated, (min(scan), max(scan)), axis.whole, "undecided")
+            cells = [(a, b) for a, b in pairwise(scan) if (scan[a].margin(metric) < 0) != (scan[b].margin(metric) < 0)]
+            below = [cell for cell in cells if sum(cell) / 2 < self._start]
+            for a, b in [*below[-1:], *cells[len(below) :][:1]]:
+                yield self.crossing(blank, *((a, b) if scan[b].margin(metric) < 0 else (b, a)))
+            if not cells:
+                seen = {each.verdict(metric) for each in scan.values()}
+                yield replace(
+                    blank, fails="nowhere" if seen == {"holds"} else "everywhere" if seen == {"fails"} else "undecided"
+                )
+
+    def at(self, value: float) -> Measured | None:
+        if value in self.measured:
+            self._samples[value] = self.measured[value]
+        elif case := self._axis.case(value):
+            self.wanted[value] = case
         return self._samples.get(value)
 
     def crossing(self, blank: BreakPoint, good: float, bad: float) -> BreakPoint:
         metric, side = blank.requirement, 1 if bad > good else -1
-        halvings = _EXACT_HALVINGS if self._samples[good].count == 1 else _HALVINGS
+        halvings = _EXACT_HALVINGS if self._samples[good].sample.count == 1 else _HALVINGS
 
         def noise_dominates(a: float, b: float) -> bool:
             return self._samples[a].verdict(metric) == self._samples[b].verdict(metric) == "undecided"
 
         good, bad = self._narrow(good, bad, lambda sample: sample.margin(metric) >= 0, noise_dominates, halvings)
+        if self.wanted:  # the interval's ends are sought among all the points of the searches before it
+            return blank
         within, beyond = self._samples[good].margin(metric), self._samples[bad].margin(metric)
         value = bad if self._whole else good + (bad - good) * within / (within - beyond)
         safe, broken = self._sure(metric, "holds", good, -side, value), self._sure(metric, "fails", bad, side, value)
@@ -97,7 +108,7 @@ class _Line:
         self,
         yes: float,
         no: float,
-        test: Callable[[Sample], bool],
+        test: Callable[[Measured], bool],
         close_enough: Callable[[float, float], bool],
         halvings: int,
     ) -> tuple[float, float]:

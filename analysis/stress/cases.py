@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from sim import Scenario
 from sim.model.errors import ScenarioError
@@ -15,10 +15,20 @@ STATED = "as stated"
 
 @dataclass(frozen=True)
 class Case:
+    """One scenario with some values changed, and the limits that it must then keep.
+
+    Attributes:
+        scenario: has the parameters that a Python policy reads. A standard stress changes only `plant`.
+        parameters: the values that were changed.
+        owner: the name of its scenario, where cases of several are measured together.
+    """
+
     label: str
+    scenario: Scenario
     plant: Plant
     limits: Mapping[str, Limits]
     parameters: Mapping[str, float] = field(default_factory=dict)
+    owner: str = ""
 
 
 @dataclass(frozen=True)
@@ -32,7 +42,7 @@ class Axis:
 
 
 def stated_case(scenario: Scenario) -> Case:
-    return Case(STATED, scenario.plant, scenario.stress.require if scenario.stress else {})
+    return Case(STATED, scenario, scenario.plant, scenario.stress.require if scenario.stress else {})
 
 
 def case_at(scenario: Scenario, values: Mapping[str, float]) -> Case | None:
@@ -42,7 +52,7 @@ def case_at(scenario: Scenario, values: Mapping[str, float]) -> Case | None:
     except ScenarioError:
         return None
     label = ", ".join(f"{name} = {float(f'{value:.5g}'):.12g}" for name, value in values.items())
-    return Case(label, case.plant, case.limits, dict(values))
+    return replace(case, label=label, parameters=dict(values))
 
 
 def must_be_whole(scenario: Scenario, name: str) -> bool:

@@ -22,13 +22,13 @@ _MOST_IN_FULL = 3  # policies
 def charts(result: StressResult) -> dict[str, Chart]:
     found: dict[str, Chart] = {}
     several = len(result.policies) > 1
-    if several:
+    if result.policies[0].standing:
         found |= {"regret": partial(_regret, result), "worst_case": partial(_worst, result)}
-    if len(result.swept) == 1:
+    if len(result.swept) == 1 and result.policies[0].sweep:
         found["sweep"] = partial(_sweep, result)
     for number, policy in enumerate(result.policies[:_MOST_IN_FULL], 1):
         own = {
-            "sweep": len(result.swept) == 2 and _map,
+            "sweep": len(result.swept) == 2 and bool(policy.sweep) and _map,
             "tornado": bool(policy.tornado) and _tornado,
             "stresses": bool(policy.stresses) and _stresses,
             "sobol": result.metrics[0] in policy.sobol and _sobol,
@@ -38,9 +38,9 @@ def charts(result: StressResult) -> dict[str, Chart]:
             for name, draw in own.items()
             if draw
         }
-    if result.doubts:
+    if result.policies[0].spread:
         found["spread"] = partial(_spread, result)
-    return found
+    return found or {"worst_case": partial(_worst, result)}  # a stopped test may have only the stated values
 
 
 def _title(ax: Axes, text: str, result: StressResult, policy: Findings | None = None) -> None:
@@ -123,15 +123,15 @@ def _sobol(result: StressResult, policy: Findings, ax: Axes) -> None:
 
 
 def _spread(result: StressResult, ax: Axes) -> None:
-    metric = result.metrics[0]
-    for row, policy in enumerate(result.policies):
+    metric, drawn = result.metrics[0], [policy for policy in result.policies if policy.spread]
+    for row, policy in enumerate(drawn):
         at = {name: each.mean for name, each in policy.spread[metric].percentiles.items()}
         for ends, width, label in ((("p5", "p95"), 2, "9 draws in 10"), (("p25", "p75"), 12, "Half the draws")):
             ax.hlines(row, at[ends[0]], at[ends[1]], BLUE, linewidth=width, label="" if row else label)
         ax.plot(at["p50"], row, "|", color="black", markersize=16, label="" if row else "Median")
         ax.plot(policy.stated.metrics[metric].mean, row - 0.1, "v", color=ORANGE, label=None if row else "As stated")
     _limits(ax, result)
-    _rows(ax, [policy.name for policy in result.policies], metric)
+    _rows(ax, [policy.name for policy in drawn], metric)
     _title(ax, "Spread over the doubts, without the noise", result)
     _legend(ax)
 
@@ -190,8 +190,9 @@ def _regret(result: StressResult, ax: Axes) -> None:
 def _worst(result: StressResult, ax: Axes) -> None:
     metric = result.metrics[0]
     _dots(ax, [policy.stated.metrics[metric] for policy in result.policies], BLUE, "As stated")
-    _dots(ax, [policy.standing[metric].worst for policy in result.policies], ORANGE, "Worst case")
+    if worst := [policy.standing[metric].worst for policy in result.policies if policy.standing]:
+        _dots(ax, worst, ORANGE, "Worst case")
     _limits(ax, result)
     _rows(ax, [policy.name for policy in result.policies], metric)
-    _title(ax, "Worst cases", result)
+    _title(ax, "Worst cases" if worst else "As stated", result)
     _legend(ax)

@@ -1,16 +1,14 @@
 """`ramsim stress`"""
 
-from __future__ import annotations
-
 import os
 import re
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Any
 
 import typer
 
 from analysis.cli import alternatives, options
 from analysis.cli.errors import CHECK_FAILED
-from analysis.cli.output import print_json, show, warn
 
 _REQUIREMENT = re.compile(r"\s*(\w+)\s*([<>])=?\s*([^<>=\s][^<>=]*)")
 
@@ -38,60 +36,24 @@ def stress(
         str | None, typer.Option(metavar="NAME", help="The metric to rank by; by default the first one required.")
     ] = None,
     draws: Annotated[int | None, typer.Option(metavar="N", help="Draws from the doubts: a power of two.")] = None,
-    effort: Annotated[
-        float, typer.Option(metavar="TIMES", help="Scale the work: 1 is about ten seconds of one core for each policy.")
-    ] = 1.0,
-    confidence: options.Confidence = 0.95,
-    seed: options.Seed = None,
-    engine: options.Engine = options.EngineName.AUTO,
-    workers: options.Workers = None,
-    cluster: options.Cluster = None,
-    as_json: options.Json = False,
-    out: options.Out = None,
-    report: options.Report = None,
+    effort: options.Effort = 1.0,
+    rare: options.Rare = False,
+    *,
+    simulation: options.Simulation,
+    output: options.Output,
 ) -> None:
     """Find out whether a design survives being wrong about its parameters.
 
     Several scenarios, or sets of parameters, also get their worst cases and regrets. Exits with 1 unless every
     requirement is shown to hold as stated, and to fail over the doubts with a chance of at most --risk.
     """
-    from analysis.cli.destinations import require_writable_folder
-    from analysis.cli.progress import simulation_progress
-    from analysis.cli.saving import require_writable_report, saved_afterwards
-    from analysis.stress import stress as run_stress
-    from analysis.stress.text import summarise
+    from analysis.cli.study_command import carry_out
+    from analysis.stress import StressResult, stress
 
-    ranges, limits = _ranges(sweep or []), _limits(require or [])
-    policies = alternatives.load_alternatives(sources, settings, variants)
-    if out:
-        require_writable_folder(out, "--out")
-    require_writable_report(report, *sources)
-    warn(dict.fromkeys(warning for scenario in policies.values() for warning in scenario.warnings))
-
-    with simulation_progress() as progress:
-        result = run_stress(
-            policies,
-            sweep=ranges,
-            require=limits,
-            fits=_fits(fit or []),
-            metric=metric,
-            risk=risk,
-            draws=draws,
-            effort=effort,
-            seed=seed,
-            confidence=confidence,
-            engine=engine.value,
-            workers=workers,
-            cluster=cluster,
-            progress=progress,
-        )
-    with saved_afterwards(result, out, report, "its tables and charts"):
-        if as_json:
-            print_json(result.to_dict())
-        else:
-            show(summarise(result))
-        warn(result.warnings)
-    if not result.passed:
+    asked: dict[str, Any] = {"sweep": _ranges(sweep or []), "require": _limits(require or []), "fits": _fits(fit or [])}
+    scenarios = alternatives.load_alternatives(sources, settings, variants)
+    study = partial(stress, scenarios, metric=metric, risk=risk, draws=draws, effort=effort, rare=rare, **asked)
+    if not carry_out(StressResult, study, output, simulation, scenarios=scenarios.values()).passed:
         raise typer.Exit(CHECK_FAILED)
 
 

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from analysis.stress.cases import Case, case_at, furthest, must_be_whole
-from sim import RamsimError, Scenario
+from sim import Notice, RamsimError, Scenario
 from sim.estimates.moments import Floats
 from sim.model.distributions import Distribution
 from sim.model.errors import ScenarioError, unknown
@@ -65,7 +65,7 @@ def columns_of(doubts: Sequence[Doubt]) -> list[slice]:
     return [slice(end - len(doubt.parameters), end) for doubt, end in zip(doubts, ends, strict=True)]
 
 
-def doubts_of(scenarios: dict[str, Scenario], given: Sequence[Doubt], warnings: list[str]) -> list[Doubt]:
+def doubts_of(scenarios: dict[str, Scenario], given: Sequence[Doubt], warnings: list[Notice]) -> list[Doubt]:
     """The doubts that all policies face. Those `given` take the place of the files' for the same parameters."""
     taken = [name for doubt in given for name in doubt.parameters]
     if len(set(taken)) < len(taken):
@@ -82,13 +82,15 @@ def doubts_of(scenarios: dict[str, Scenario], given: Sequence[Doubt], warnings: 
             if name not in scenario.parameters:
                 raise RamsimError(f"{policy}: the doubts name an {unknown('parameter', name, scenario.parameters)}")
         if len({scenario.parameters[name] for scenario in scenarios.values()}) > 1:
-            warnings.append(f"The policies state different values of {name}, but over the doubts all draw the same.")
+            text = f"The policies state different values of {name}, but over the doubts all draw the same."
+            warnings.append(Notice("stated_values_differ", text))
         if any(must_be_whole(scenario, name) for scenario in scenarios.values()):
-            warnings.append(f"{name} must be whole, so its draws are rounded to the nearest whole number.")
+            text = f"{name} must be whole, so its draws are rounded to the nearest whole number."
+            warnings.append(Notice("draws_rounded", text))
     return [*(_accepted_part(Marginal(*each), list(scenarios.values()), warnings) for each in written.items()), *given]
 
 
-def _accepted_part(doubt: Marginal, scenarios: Sequence[Scenario], warnings: list[str]) -> Marginal:
+def _accepted_part(doubt: Marginal, scenarios: Sequence[Scenario], warnings: list[Notice]) -> Marginal:
     """Cuts off tails that make no valid scenario, such as a probability above 1."""
 
     def accepted(share: float) -> bool:
@@ -108,7 +110,10 @@ def _accepted_part(doubt: Marginal, scenarios: Sequence[Scenario], warnings: lis
     if (cut := 1 - (high - low)) > _SHARE_WORTH_A_WARNING:
         least, most = doubt.values(np.array([[low], [high]]))[:, 0]
         warnings.append(
-            f"{cut:.1%} of the distribution of {doubt.name} makes no valid scenario. It is drawn from the rest, "
-            f"{least:.4g} to {most:.4g}."
+            Notice(
+                "distribution_cut",
+                f"{cut:.1%} of the distribution of {doubt.name} makes no valid scenario. It is drawn from the rest, "
+                f"{least:.4g} to {most:.4g}.",
+            )
         )
     return replace(doubt, shares=(low, high))

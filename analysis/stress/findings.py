@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
-from sim import Estimate
+from sim import Estimate, Limits
+from sim.io.plain_data import to_data
 
 Verdict = Literal["holds", "fails", "undecided"]
 
@@ -106,19 +108,38 @@ class Standing:
 class Findings:
     name: str
     stated: Outcome
-    requirements: Mapping[str, Requirement]
-    sweep: tuple[Outcome, ...]
-    tornado: tuple[Bar, ...]  # the widest first
-    stresses: tuple[Outcome, ...]
-    spread: Mapping[str, Spread]
-    sobol: Mapping[str, Mapping[str, SobolIndex]]  # by metric, then by doubt
-    break_points: tuple[BreakPoint, ...]
-    draws: tuple[Outcome, ...]
-    standing: Mapping[str, Standing]  # by metric; empty for a single policy
+    requirements: Mapping[str, Requirement] = field(default_factory=dict)
+    sweep: tuple[Outcome, ...] = ()
+    tornado: tuple[Bar, ...] = ()  # the widest first
+    stresses: tuple[Outcome, ...] = ()
+    spread: Mapping[str, Spread] = field(default_factory=dict)
+    sobol: Mapping[str, Mapping[str, SobolIndex]] = field(default_factory=dict)  # by metric, then by doubt
+    break_points: tuple[BreakPoint, ...] = ()
+    draws: tuple[Outcome, ...] = ()
+    standing: Mapping[str, Standing] = field(default_factory=dict)  # by metric; empty for a single scenario
 
     @property
     def verdict(self) -> Verdict:
         return worst_of(*(each.verdict for each in self.requirements.values()))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON data, without the draws, which are many."""
+        return {key: to_data(value) for key, value in vars(self).items() if key != "draws"} | {"verdict": self.verdict}
+
+
+def margin(value: float, limits: Limits) -> float:
+    """How far a value lies within its limits; negative outside them."""
+    return min(
+        math.inf if limits.min is None else value - limits.min, math.inf if limits.max is None else limits.max - value
+    )
+
+
+def judge(estimate: Estimate, limits: Limits) -> Verdict:
+    """A requirement holds if the whole interval is within the limits, and fails if none of it is."""
+    least, most = -math.inf if limits.min is None else limits.min, math.inf if limits.max is None else limits.max
+    if least <= estimate.low and estimate.high <= most:
+        return "holds"
+    return "fails" if estimate.high < least or estimate.low > most else "undecided"
 
 
 def worst_of(*verdicts: Verdict) -> Verdict:

@@ -9,15 +9,14 @@ import numpy as np
 from scipy.stats import qmc
 
 from analysis.stress import variance
-from analysis.stress.bench import BATCHES, Bench, Sample, affordable
+from analysis.stress.bench import BATCHES, Bench, Measured, affordable
 from analysis.stress.cases import Case, stated_case
 from analysis.stress.doubts import Doubt, columns_of, draw, name_of
 from analysis.stress.findings import Risk, SobolIndex, Spread
-from sim import Estimate, RamsimError, Scenario
-from sim.estimates.intervals import FEW, proportion
+from sim import Estimate, Notice, RamsimError, Scenario
+from sim.estimates.intervals import FEW, mean_of, proportion
 from sim.estimates.moments import Floats
-
-SHARES = ("availability", "unavailability", "end_availability", "reliability", "throughput")
+from sim.metrics import METRICS
 
 _DESIGN, _ROWS, _SECOND_LOOK = 10, 11, 12  # streams
 _FIRST_LOOK = 0.65  # share of the work
@@ -27,32 +26,36 @@ _MOST_ROWS_REFUSED = 0.02  # for Sobol indices, which need independent doubts
 
 @dataclass(frozen=True)
 class Propagated:
-    draws: list[Sample]
+    draws: list[Measured]
     spread: dict[str, Spread]
     sobol: dict[str, dict[str, SobolIndex]]
     risks: dict[str, Risk]
 
 
 def propagate(bench: Bench, scenario: Scenario, doubts: Sequence[Doubt], draws: int, work: float) -> Propagated:
-    designs = [list(draw(scenario, doubts, each)) for each in _designs(bench, doubts, draws // 2)]
+    designs: list[list[Case | None]] = []
+    for uniforms in _designs(bench, doubts, draws // 2):
+        designs.append([])
+        for case in draw(scenario, doubts, uniforms):
+            designs[-1].append(case)
+            bench.simulator.heartbeat()
     refused = (designs[0] + designs[1]).count(None)
     if refused > draws / 2:
         raise RamsimError(f"stress.uncertain: {refused} of {draws} draws make no valid scenario; narrow the doubts")
     if refused:
-        bench.warnings.append(f"{refused} of {draws} draws make no valid scenario. The results are for the others.")
+        text = f"{refused} of {draws} draws make no valid scenario. The results are for the others."
+        bench.warnings.append(Notice("invalid_draws", text))
     incomplete = np.array([None in row for row in zip(*designs, strict=True)])
     if len(designs) > 2 and incomplete.mean() > _MOST_ROWS_REFUSED:
-        bench.warnings.append(
-            "There are no Sobol indices, since the refused draws make the doubts depend on each other."
-        )
+        text = "There are no Sobol indices, since the refused draws make the doubts depend on each other."
+        bench.warnings.append(Notice("no_sobol_indices", text))
         del designs[2:]
     designs.append([stated_case(scenario)] * len(incomplete))
     count = affordable(_FIRST_LOOK * work, [case for design in designs for case in design if case])
-    samples = [_measured(bench, design, count, intervals=at < 2) for at, design in enumerate(designs)]
-    if any(each and 1 < each.count < FEW and each.case.limits for each in samples[0]):
-        bench.warnings.append(
-            f"With only {count} histories a draw, the chance of failing is rough. More --effort helps."
-        )
+    samples = [_measured(bench, design, count, estimates=at < 2) for at, design in enumerate(designs)]
+    if any(each and 1 < each.sample.count < FEW and each.case.limits for each in samples[0]):
+        text = f"With only {count} histories a draw, the chance of failing is rough. More --effort helps."
+        bench.warnings.append(Notice("few_histories_per_draw", text))
     spread, sobol = {}, {}
     for metric in bench.metrics:
         *raw, control = (_values(each, metric) for each in samples)
@@ -89,29 +92,32 @@ def _designs(bench: Bench, doubts: Sequence[Doubt], rows: int) -> list[Floats]:
     return designs
 
 
-def _measured(bench: Bench, design: Sequence[Case | None], count: int, *, intervals: bool) -> list[Sample | None]:
+def _measured(bench: Bench, design: Sequence[Case | None], count: int, *, estimates: bool) -> list[Measured | None]:
     cases = [(case, (_ROWS, row)) for row, case in enumerate(design) if case]
-    samples = iter(bench.measure_all(cases, count, intervals=intervals))
+    samples = iter(bench.measure(cases, count, estimates=estimates))
     return [next(samples) if case else None for case in design]
 
 
-def _values(samples: Sequence[Sample | None], metric: str) -> Floats:
-    return np.array([each.batches[metric] if each else np.full(BATCHES, np.nan) for each in samples])
+def _values(samples: Sequence[Measured | None], metric: str) -> Floats:
+    return np.array([each.sample.batches_of(metric) if each else np.full(BATCHES, np.nan) for each in samples])
 
 
 def _spread(bench: Bench, metric: str, a: Floats, b: Floats, control: Floats) -> Spread:
     values = np.vstack([a, b])
     values = values[~np.isnan(values[:, 0])]
     blocks = variance.by_block(np.column_stack([a.mean(axis=1), b.mean(axis=1)]))
-    found = variance.spread(values, bench.mean_of(blocks - blocks.mean() + values.mean()), bench.confidence)
-    most = 1.0 if metric in SHARES else np.inf
+    found = variance.spread(
+        values,
+        mean_of(blocks - blocks.mean() + values.mean(), bench.confidence, counted=True).single(),
+        bench.confidence,
+    )
 
     def possible(each: Estimate) -> Estimate:
-        mean, low, high = np.clip([each.mean, each.low, each.high], 0, most).tolist()
+        mean, low, high = np.clip([each.mean, each.low, each.high], 0, METRICS[metric].most).tolist()
         return Estimate(mean, low, high, each.std_error)
 
     # The control ties the draws to the mean of all rows, so that mean's error is in every percentile.
-    level = bench.mean_of(control.mean(axis=1))
+    level = mean_of(control.mean(axis=1), bench.confidence, counted=True).single()
     down, up = level.mean - level.low, level.high - level.mean
     widened = {
         name: replace(each, low=each.low - down, high=each.high + up) for name, each in found.percentiles.items()
@@ -120,21 +126,21 @@ def _spread(bench: Bench, metric: str, a: Floats, b: Floats, control: Floats) ->
     return replace(found, mean=possible(mean), percentiles={name: possible(each) for name, each in widened.items()})
 
 
-def _settled(bench: Bench, draws: list[Sample], work: float) -> list[Sample]:
+def _settled(bench: Bench, draws: list[Measured], work: float) -> list[Measured]:
     """Draws too near a limit to call are simulated afresh, with many more histories."""
     for look in range(_LOOKS):
-        near = [at for at, each in enumerate(draws) if "undecided" in map(each.verdict, each.case.limits)]
+        near = [at for at, each in enumerate(draws) if each.is_undecided]
         if not near:
             break
-        most = max(draws[at].count for at in near)
+        most = max(draws[at].sample.count for at in near)
         count = min(max(affordable(work / _LOOKS, [draws[at].case for at in near]), 2 * most), 16 * most)
-        again = bench.measure_all([(draws[at].case, (_SECOND_LOOK, look, at)) for at in near], count)
+        again = bench.measure([(draws[at].case, (_SECOND_LOOK, look, at)) for at in near], count)
         for at, sample in zip(near, again, strict=True):
             draws[at] = sample
     return draws
 
 
-def _risk(bench: Bench, draws: Sequence[Sample], metric: str) -> Risk:
+def _risk(bench: Bench, draws: Sequence[Measured], metric: str) -> Risk:
     verdicts, count = [each.verdict(metric) for each in draws], len(draws)
     failing, undecided = verdicts.count("fails"), verdicts.count("undecided")
     counts = np.array([failing, sum(each.margin(metric) < 0 for each in draws), failing + undecided])

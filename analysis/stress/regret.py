@@ -7,21 +7,22 @@ chosen from it is measured a third time, on histories that played no part in the
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from analysis.stress.bench import Bench, Sample, affordable
+from analysis.stress.bench import Bench, Measured, affordable
 from analysis.stress.findings import Standing
-from sim import Estimate
+from sim import Estimate, Notice
 from sim.estimates.moments import Floats, Positions
-
-MORE_IS_BETTER = ("availability", "end_availability", "reliability", "throughput", "mtbf")
+from sim.estimates.pairing import difference
+from sim.metrics import METRICS
 
 _SHORTLIST = 4
 _CHOOSING, _CONFIRMING = 30, 31  # streams
 
 
-def standings(bench: Bench, seen: Mapping[str, Sequence[Sample]], work: float) -> dict[str, dict[str, Standing]]:
+def standings(bench: Bench, seen: Mapping[str, Sequence[Measured]], work: float) -> dict[str, dict[str, Standing]]:
     """By policy, then by metric."""
     rows = _common_cases(bench, seen)
     listed = sorted({at for metric in bench.metrics for at in _extremes(rows, metric, _SHORTLIST).ravel().tolist()})
@@ -36,39 +37,44 @@ def standings(bench: Bench, seen: Mapping[str, Sequence[Sample]], work: float) -
             worst, at = final[pick[policy]][policy], pick[len(names) + policy]
             rival = next(int(other) for other in np.argsort(_losses(rows, metric)[at]) if other != policy)
             ours, theirs = final[at][policy], final[at][rival]
-            gap = bench.difference(*((theirs, ours) if metric in MORE_IS_BETTER else (ours, theirs)), metric)
+            larger, smaller = (theirs, ours) if METRICS[metric].higher_is_better else (ours, theirs)
+            gap = difference(larger.sample, smaller.sample, metric, bench.confidence)
             regret = Estimate(max(gap.mean, 0.0), max(gap.low, 0.0), max(gap.high, 0.0), gap.std_error)
             found[name][metric] = Standing(
-                worst.estimates[metric], worst.case.label, regret, ours.case.label, names[rival]
+                worst.sample.estimates[metric], worst.case.label, regret, ours.case.label, names[rival]
             )
     return found
 
 
-def _common_cases(bench: Bench, seen: Mapping[str, Sequence[Sample]]) -> list[list[Sample]]:
-    by_label = [{sample.case.label: sample for sample in samples} for samples in seen.values()]
+def _common_cases(bench: Bench, seen: Mapping[str, Sequence[Measured]]) -> list[list[Measured]]:
+    by_label = [
+        {each.case.label: replace(each, case=replace(each.case, owner=name)) for each in own}
+        for name, own in seen.items()
+    ]
     labels = dict.fromkeys(label for each in by_label for label in each)
     if lacking := [label for label in labels if not all(label in each for each in by_label)]:
         more = f"; and {len(lacking) - 3} more" if len(lacking) > 3 else ""
-        bench.warnings.append(
-            f"Worst cases and regrets leave out what does not apply to every policy: {'; '.join(lacking[:3])}{more}."
-        )
+        text = f"Worst cases and regrets leave out what does not apply to every policy: {'; '.join(lacking[:3])}{more}."
+        bench.warnings.append(Notice("cases_not_shared", text))
     return [[each[label] for each in by_label] for label in labels if label not in lacking]
 
 
-def _losses(rows: Sequence[Sequence[Sample]], metric: str) -> Floats:
+def _losses(rows: Sequence[Sequence[Measured]], metric: str) -> Floats:
     """Shaped (cases, policies), and signed so that less is better."""
-    means = np.array([[sample.estimates[metric].mean for sample in row] for row in rows])
-    return -means if metric in MORE_IS_BETTER else means
+    means = np.array([[each.sample.estimates[metric].mean for each in row] for row in rows])
+    return -means if METRICS[metric].higher_is_better else means
 
 
-def _extremes(rows: Sequence[Sequence[Sample]], metric: str, count: int) -> Positions:
+def _extremes(rows: Sequence[Sequence[Measured]], metric: str, count: int) -> Positions:
     """The positions of each policy's worst cases, and then of each policy's greatest regrets."""
     losses = _losses(rows, metric).T
     regrets = [own - np.delete(losses, policy, axis=0).min(axis=0) for policy, own in enumerate(losses)]
     return np.asarray(np.argsort(-np.vstack([losses, *regrets]), axis=1, kind="stable")[:, :count])
 
 
-def _again(bench: Bench, rows: Sequence[Sequence[Sample]], stream: int, work: float) -> list[list[Sample]]:
+def _again(bench: Bench, rows: Sequence[Sequence[Measured]], stream: int, work: float) -> list[list[Measured]]:
     cases = [sample.case for row in rows for sample in row]
-    samples = iter(bench.measure_all([(case, (stream,)) for case in cases], affordable(work, cases)))
+    samples = iter(
+        bench.measure([(case, (stream,)) for case in cases], affordable(work, cases), paired=stream == _CONFIRMING)
+    )
     return [[next(samples) for _ in row] for row in rows]

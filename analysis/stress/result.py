@@ -2,48 +2,72 @@
 
 from __future__ import annotations
 
-import math
-import os
+import csv
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, fields, is_dataclass
+from dataclasses import astuple, dataclass, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
-from analysis.stress.findings import BreakPoint, Findings, Outcome, Verdict, worst_of
+from analysis.stress.cases import case_at
+from analysis.stress.findings import BreakPoint, Findings, Outcome, Verdict, judge, worst_of
 from analysis.stress.fitted import FittedDoubt
-from sim import Estimate, Scenario
-from sim.files import write_csv, write_json
-from sim.notebook import ShownAsTable
+from sim import Estimate, Notice, Scenario, __version__
+from sim.files import CSV_ENCODING, spreadsheet_text
+from sim.io.plain_data import from_data
+from sim.output_folder import StudyFiles
+from sim.results import StudyResult, StudyRun, Table
 
-if TYPE_CHECKING:
-    import pandas
-
-FORMAT = 1
-
-Table = tuple[list[str], list[list[object]]]
+_ENDS = ("", "_low", "_high")  # of a metric's columns in the table of cases
 
 
-@dataclass(frozen=True)
-class StressRun:
-    seed: int
+@dataclass(frozen=True, kw_only=True)
+class StressRun(StudyRun):
+    """How a stress test was run."""
+
     effort: float
-    confidence: float
     risk: float
     draws: int
     sweep: Mapping[str, Sequence[str]]  # as it was asked for
     doubts_from_python: bool  # which no file holds
-    engine: str
     cases: int
-    replications: int
-    seconds: float
-    version: str
+    version: str = __version__
 
 
 @dataclass(frozen=True)
-class StressResult(ShownAsTable):
-    """`policies` has the findings for each scenario, in the order given. `metrics[0]` is the one ranked by."""
+class StressResult(StudyResult):
+    """The result of `stress`: how each scenario fares when its parameters are wrong.
 
-    _study = "stress"
+    Attributes:
+        scenarios: by name, with any requirements and fits that were added.
+        metrics: the names of those measured. The first is the one ranked by.
+        doubts: the name of each uncertain parameter, or of each group of them.
+        swept: the values of each parameter in the sweep.
+        policies: the findings for each scenario, in the order given. A partial result has only the finished parts.
+        run: the seed, effort and number of cases, and whether the result is partial.
+        warnings: sentences on what the numbers cannot show.
+        fitted: the draws that came from fits.
+
+    Example:
+        >>> result = ramsim.stress("pump_station", sweep={"kits": (2, 3)}, effort=0.001, seed=1)
+        >>> [case.label for case in result.policies[0].sweep]
+        ['kits = 2', 'kits = 3']
+    """
+
+    _files = StudyFiles(
+        "stress",
+        "result.json",
+        {
+            "cases.csv": "policy,kind,case,",
+            "break_points.csv": "policy,parameter,requirement,stated,searched,",
+            "estimates.csv": "policy,metric,quantity,of,mean,",
+        },
+        charts=(
+            "regret",
+            "worst_case",
+            "spread",
+            *(name + number for name in ("sweep", "tornado", "stresses", "sobol") for number in ("", "_[1-3]")),
+        ),
+    )
 
     scenarios: Mapping[str, Scenario]
     metrics: tuple[str, ...]
@@ -51,11 +75,12 @@ class StressResult(ShownAsTable):
     swept: Mapping[str, Sequence[float]]
     policies: tuple[Findings, ...]
     run: StressRun
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     fitted: tuple[FittedDoubt, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
+        """The worst over all requirements of all scenarios: "fails", "undecided" or "holds"."""
         return worst_of(*(policy.verdict for policy in self.policies))
 
     @property
@@ -63,47 +88,63 @@ class StressResult(ShownAsTable):
         """Whether every requirement of every policy is shown to be met."""
         return self.verdict == "holds"
 
-    def to_dict(self) -> dict[str, Any]:
-        keys = ("passed", "verdict", "metrics", "doubts", "swept", "policies", "run", "warnings")
-        return {key: _plain(getattr(self, key)) for key in keys}
+    def _data(self) -> dict[str, object]:
+        keys = ("passed", "verdict", "metrics", "doubts", "swept", "policies", "run")
+        return {key: getattr(self, key) for key in keys}
 
-    def to_frame(self) -> pandas.DataFrame:
-        """A row for each case of each policy: as stated, swept, in the tornado, stressed or drawn."""
-        import pandas
+    def _saved_data(self) -> dict[str, object]:
+        first, *others = self.scenarios.values()
+        kept = {"scenarios": self.scenarios} if others else {"scenario": first}
+        return {**kept, "fitted": self.fitted, "draws": {each.name: each.draws for each in self.policies}}
 
-        header, rows = self._cases()
-        return pandas.DataFrame(rows, columns=header)
+    @classmethod
+    def _from_saved(cls, data: dict[str, Any], file: Path) -> Self:
+        scenarios = data.get("scenarios") or {data["policies"][0]["name"]: data["scenario"]}
+        policies = [each | {"draws": data.get("draws", {}).get(each["name"], [])} for each in data["policies"]]
+        fitted = tuple(FittedDoubt(**each) for each in data.get("fitted", ()))
+        result = from_data(
+            cls, data | {"scenarios": scenarios, "policies": policies}, swept=data["swept"], fitted=fitted
+        )
+        table = file.with_name("cases.csv")
+        if "draws" in data or file.name != cls._files.result or not table.is_file():
+            return result
+        rows = list(csv.DictReader(table.read_text(CSV_ENCODING).splitlines()))
+        return replace(
+            result,
+            policies=tuple(replace(each, draws=tuple(result._draws_in(rows, each.name))) for each in result.policies),
+        )
 
-    def save(self, directory: str | os.PathLike[str]) -> Path:
-        """Write result.json, whose path is returned, and a CSV file for each table that has rows."""
-        folder = Path(directory)
-        scenarios = {name: scenario.to_dict() for name, scenario in self.scenarios.items()}
-        kept = {"scenario": next(iter(scenarios.values()))} if len(scenarios) == 1 else {"scenarios": scenarios}
-        write_json(folder / "result.json", {"stress_format": FORMAT, **self.to_dict(), **kept, **self._fit_draws()})
-        breaks: list[list[object]] = [
-            [each.name, *astuple(point)] for each in self.policies for point in each.break_points
+    def _draws_in(self, rows: Sequence[Mapping[str, str]], name: str) -> Iterator[Outcome]:
+        """Version 0.1.0 saved a scenario's draws only in the table of cases, and without their standard errors."""
+        drawn = [parameter for group in self.doubts for parameter in group.split(" & ")]
+        for row in (row for row in rows if row.get("kind") == "draw" and row["policy"] == spreadsheet_text(name)):
+            if case := case_at(self.scenarios[name], {key: float(row[f"${key}"]) for key in drawn}):
+                found = {
+                    key: Estimate(*(float(row.get(key + end) or "inf") for end in (*_ENDS, "_error")))
+                    for key in self.metrics
+                }
+                verdicts = {key: judge(found[key], limits) for key, limits in case.limits.items()}
+                yield Outcome(case.label, case.parameters, found, {}, verdicts, int(row["replications"]))
+
+    def _tables(self) -> dict[str, Table]:
+        breaks = [[each.name, *astuple(point)] for each in self.policies for point in each.break_points]
+        estimates = [
+            [each.name, metric, quantity, of, *astuple(estimate)[:3]]
+            for each in self.policies
+            for metric in self.metrics
+            for quantity, of, estimate in _estimates_of(each, metric)
         ]
-        tables: dict[str, Table] = {
+        return {
             "cases": self._cases(),
-            "break_points": (["policy", *(field.name for field in fields(BreakPoint))], breaks),
-            "estimates": (["policy", "metric", "quantity", "of", "mean", "low", "high"], list(self._estimates())),
+            "break_points": Table(["policy", *(field.name for field in fields(BreakPoint))], breaks),
+            "estimates": Table(["policy", "metric", "quantity", "of", "mean", "low", "high"], estimates),
         }
-        for name, (header, rows) in tables.items():
-            if rows:
-                write_csv(folder / f"{name}.csv", header, rows)
-            else:  # an earlier run's table must not pass for this one's
-                (folder / f"{name}.csv").unlink(missing_ok=True)
-        return folder / "result.json"
-
-    def _fit_draws(self) -> dict[str, Any]:
-        """What `--fit` needs to repeat the test without the fits' own files."""
-        return {"stress_format": FORMAT, "fitted": _plain(self.fitted)} if self.fitted else {}
 
     def _cases(self) -> Table:
         cases = [(each.name, kind, case) for each in self.policies for kind, case in _outcomes(each)]
         names = list(dict.fromkeys(name for *_, case in cases for name in case.parameters))
         header = ["policy", "kind", "case", *(f"${name}" for name in names), "verdict", "replications"]
-        header += [f"{metric}{end}" for metric in self.metrics for end in ("", "_low", "_high")]
+        header += [f"{metric}{end}" for metric in self.metrics for end in _ENDS]
         rows: list[list[object]] = [
             [policy, kind, case.label]
             + [case.parameters.get(name, self.scenarios[policy].parameters[name]) for name in names]
@@ -111,13 +152,7 @@ class StressResult(ShownAsTable):
             + [value for metric in self.metrics for value in astuple(case.metrics[metric])[:3]]
             for policy, kind, case in cases
         ]
-        return header, rows
-
-    def _estimates(self) -> Iterator[list[object]]:
-        for policy in self.policies:
-            for metric in self.metrics:
-                for quantity, of, estimate in _estimates_of(policy, metric):
-                    yield [policy.name, metric, quantity, of, estimate.mean, estimate.low, estimate.high]
+        return Table(header, rows)
 
 
 def _estimates_of(policy: Findings, metric: str) -> Iterator[tuple[str, str, Estimate]]:
@@ -138,17 +173,3 @@ def _outcomes(policy: Findings) -> Iterator[tuple[str, Outcome]]:
     kinds = {"stated": [policy.stated], "sweep": policy.sweep, "tornado": ends, "stress": policy.stresses}
     for kind, outcomes in (kinds | {"draw": policy.draws}).items():
         yield from ((kind, outcome) for outcome in outcomes)
-
-
-def _plain(value: Any) -> Any:
-    """Strict JSON. The draws are many, so only the table of cases has them."""
-    if is_dataclass(value):
-        names = [field.name for field in fields(value)]
-        if isinstance(value, Findings):
-            names[names.index("draws")] = "verdict"
-        return {name: _plain(getattr(value, name)) for name in names}
-    if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return list(map(_plain, value))
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -41,7 +41,7 @@ _SHAPES: dict[str, Callable[[float], Distribution]] = {
 }
 
 
-def standard_ends(stated: Case, warnings: list[str]) -> Iterator[tuple[str, Case, Case]]:
+def standard_ends(stated: Case, warnings: list[Notice]) -> Iterator[tuple[str, Case, Case]]:
     """The tornado's bars: each time on its own, or each kind of time where there are too many."""
     times = _times_of(stated.plant)
     names = {f"{owner} {kind}": (kind, owner) for kind, owner in times}
@@ -67,7 +67,7 @@ def standard_axes(stated: Case) -> list[Axis]:
     ]
 
 
-def standard_stresses(stated: Case, warnings: list[str]) -> list[Case]:
+def standard_stresses(stated: Case, warnings: list[Notice]) -> list[Case]:
     plant, kinds = stated.plant, {kind for kind, _ in _times_of(stated.plant)}
     adverse = {kind: 1 / FACTOR if kind == _LIFE else FACTOR for kind in _ALL if kind in kinds}
     plants = {_label(_ALL[kind], factor): _scale(plant, {kind: factor}) for kind, factor in adverse.items()}

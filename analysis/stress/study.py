@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing
+import os
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from importlib.metadata import version
 from numbers import Real
 from typing import Any
 
-from analysis.exact.study import metric_names
-from analysis.stress.bench import Bench
+from analysis.stress.bench import Bench, work_of
 from analysis.stress.cases import stated_case
 from analysis.stress.doubts import Doubt, doubts_of, name_of
 from analysis.stress.findings import Findings
@@ -20,23 +19,32 @@ from analysis.stress.propagation import default_draws
 from analysis.stress.regret import standings
 from analysis.stress.result import StressResult, StressRun
 from analysis.stress.sweeps import Ranges, grid_of
-from analysis.stress.trial import Programme, shares_of_work, try_policy
+from analysis.stress.trial import Programme, Trial, shares_of_work
 from analysis.stress.tying import tie_fits
-from sim import Progress, RamsimError, Scenario
-from sim.model.errors import Problem, ScenarioError, unknown
-from sim.running import arguments
-from sim.running.choice import compiled_is_ready
-from sim.running.workers import Cluster, start_workers
+from sim import Notice, Progress, RamsimError, Scenario
+from sim.io.loading import ScenarioSource
+from sim.metrics import metric_names, why_no_metric
+from sim.model.errors import Problem, ScenarioError
+from sim.running.forecast import events_per_history
+from sim.running.options import Policies, SimulationOptions, checked_effort
+from sim.running.simulator import Simulator
+from sim.running.study import run_study, stop_notice
+from sim.running.workers import Cluster
 
 WORK = 6e7  # forecast events for one policy at an effort of 1: about ten seconds of one core
 
 _FOR_REGRET = 0.3  # of that, in addition
 _DRAWS = [2**power for power in range(6, 17)]
-_NEED_DEMAND = ("throughput", "unserved", "shortfall_time")
+_PARTS = {
+    "the second look at close calls": Trial.look_again,
+    "the sweep, tornado and stresses": Trial.vary,
+    "the draws": Trial.draw,
+    "the break points": Trial.find_break_points,
+}
 
 
 def stress(
-    policies: Scenario | Mapping[str, Scenario],
+    policies: ScenarioSource | Sequence[ScenarioSource] | Mapping[str, ScenarioSource],
     *,
     sweep: Ranges | None = None,
     require: Mapping[str, Mapping[str, float | str]] | None = None,
@@ -51,24 +59,49 @@ def stress(
     engine: str = "auto",
     workers: int | None = None,
     cluster: Cluster | None = None,
+    max_seconds: float | None = None,
+    out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], object] | None = None,
+    policy: Policies | None = None,
+    rare: bool = False,
 ) -> StressResult:
-    """Find out whether a scenario, or each of several by name, survives being wrong about its parameters.
+    """Find out whether a scenario, or each of several, survives being wrong about its parameters.
 
-    `sweep` gives one or two parameters a `(low, high)` or `(low, high, points)`. `require` and `doubts` add to the
-    `stress` section. `metric` is the one to rank by. A requirement is met if it is shown to hold as stated, and its
-    chance of failing over the doubts is shown to be at most `risk`.
+    A requirement is met if it is shown to hold as stated, and its chance of failing over the uncertain parameters is
+    shown to be at most `risk`. Ctrl-C and the time limit give the parts that were finished.
 
-    `fits` gives components, by name, a `FitResult` or the path of a saved one to draw their lives from.
+    Args:
+        policies: a scenario, as anything that `load` takes; or several, in a list or in a mapping by name.
+        sweep: for one or two parameters, `(low, high)` or `(low, high, points)`.
+        require: limits by metric, such as `{"availability": {"min": 0.99}}`. They add to the `stress` section's.
+        doubts: groups of uncertain parameters, besides those of the `stress` section.
+        fits: by component, a `FitResult` or the path of a saved one, from which its life is drawn.
+        metric: the one to rank by; by default the first that is required.
+        risk: the highest chance of failing that is still a pass.
+        draws: how many sets of uncertain values to draw: a power of two. By default the effort decides.
+        effort: scales the work. At 1 it is about ten seconds of one core for each scenario.
+        policy: a Python policy for all the scenarios, or a mapping from the names of some to their own.
+        seed, confidence, engine, workers, cluster, max_seconds, out, progress, rare: as for `simulate`.
+
+    Returns:
+        The findings for each scenario, and the verdict.
+
+    Raises:
+        RamsimError: for a bad argument, scenario or fit, or scenarios that cannot be ranked together.
+
+    Example:
+        >>> limits = {"availability": {"min": 0.99}}
+        >>> ramsim.stress("pump_station", sweep={"kits": (2, 3)}, require=limits, effort=0.001, seed=1).verdict
+        'holds'
     """
-    seed, confidence = arguments.checked_seed(seed), arguments.checked_confidence(confidence)
-    engine = "simpy" if arguments.checked_engine(engine) == "simpy" else "compiled"
-    workers = arguments.checked_workers(workers)
-    _check(risk, draws, effort)
-    scenarios = _with_requirements(_named(policies), require or {})
-    warnings: list[str] = []
-    scenarios, fitted = tie_fits(scenarios, fits, warnings)
-    first, metrics, work = next(iter(scenarios.values())), _metrics(scenarios, metric), WORK * effort
+    options = SimulationOptions(confidence, seed, engine, workers, cluster, max_seconds, out, progress, policy, rare)
+    if isinstance(risk, bool) or not isinstance(risk, Real) or not 0 < float(risk) <= 1:
+        raise RamsimError(f"risk is {risk!r}; expected a chance above 0 and at most 1: 0.05 for 5%")
+    if draws is not None and draws not in _DRAWS:
+        raise RamsimError(f"draws is {draws!r}; expected a power of two from {_DRAWS[0]} to {_DRAWS[-1]}")
+    effort, warnings = checked_effort(effort), list[Notice]()
+    scenarios, fitted = tie_fits(_with_requirements(_named(policies, options), require or {}), fits, warnings)
+    first, metrics, work = next(iter(scenarios.values())), _metrics(scenarios, metric, options.rare), WORK * effort
     groups = doubts_of(scenarios, [*doubts, *fitted], warnings)
     if draws and not groups:
         raise RamsimError("draws: there is nothing to draw, since no stress section has uncertain parameters")
@@ -78,70 +111,69 @@ def stress(
     if groups and not draws:
         share = shares_of_work(True, bool(grid), bool(stated_case(first).limits))["draws"]
         draws = default_draws(groups, stated_case(first), share * work, effort)
-    programme = Programme(groups, grid, int(draws or 0), risk)
+    programme, names = Programme(groups, grid, int(draws or 0), float(risk), work), tuple(map(name_of, groups))
+    asked = {name: tuple(map(str, ends)) for name, ends in (sweep or {}).items()}
+    own = {"effort": effort, "risk": programme.risk, "draws": programme.draws, "sweep": asked}
 
-    if engine == "compiled" and progress and not compiled_is_ready():
-        progress(Progress("compiling"))
-    budget = work * len(scenarios) * (1 + _FOR_REGRET * (len(scenarios) > 1))
-    with closing(start_workers(engine, workers, cluster)) as pool:
-        bench = Bench(pool, metrics, seed, confidence, first.time_unit, budget, progress)
-        findings = _try_all(bench, scenarios, programme, work)
-    run = StressRun(
-        seed=seed,
-        effort=effort,
-        confidence=confidence,
-        risk=risk,
-        draws=programme.draws,
-        sweep={name: list(map(str, ends)) for name, ends in (sweep or {}).items()},
-        doubts_from_python=bool(doubts),
-        engine=engine,
-        cases=bench.cases,
-        replications=bench.histories,
-        seconds=bench.seconds,
-        version=version("ramsim"),
+    def method(simulator: Simulator) -> StressResult:
+        findings, notices, cases = _try_all(Bench(simulator, metrics, first.time_unit), scenarios, programme)
+        run = StressRun(**simulator.record(cases=cases, doubts_from_python=bool(doubts), **own))
+        notes = tuple(dict.fromkeys([*warnings, *notices]))
+        return StressResult(scenarios, metrics, names, grid, findings, run, notes, tuple(fitted))
+
+    settings = own | {"scenarios": scenarios, "metrics": metrics, "doubts": names}
+    histories = work * len(scenarios) * (1 + _FOR_REGRET * (len(scenarios) > 1)) / work_of(stated_case(first))
+    return run_study(
+        StressResult, method, options, settings, events=events_per_history(first.plant), histories=histories
     )
-    notes = tuple(dict.fromkeys([*warnings, *bench.warnings]))
-    names = tuple(map(name_of, groups))
-    return StressResult(scenarios, tuple(metrics), names, grid, findings, run, notes, tuple(fitted))
 
 
 def _try_all(
-    bench: Bench, scenarios: Mapping[str, Scenario], programme: Programme, work: float
-) -> tuple[Findings, ...]:
-    found, seen = [], {}
-    for name, scenario in scenarios.items():
-        earlier = len(bench.warnings)
-        findings, seen[name] = try_policy(bench, name, scenario, programme, work)
-        found.append(findings)
-        if len(scenarios) > 1:
-            bench.warnings[earlier:] = [f"{name}: {warning}" for warning in bench.warnings[earlier:]]
-    if len(found) == 1:
-        return tuple(found)
-    standing = standings(bench, seen, _FOR_REGRET * work * len(found))
-    return tuple(replace(each, standing=standing[each.name]) for each in found)
+    bench: Bench, scenarios: Mapping[str, Scenario], programme: Programme
+) -> tuple[tuple[Findings, ...], list[Notice], int]:
+    """The findings, the warnings and the number of cases. Each part is done for all scenarios before the next."""
+    simulator, several = bench.simulator, len(scenarios) > 1
+    trials = {name: Trial(replace(bench, name=name, warnings=[]), each, programme) for name, each in scenarios.items()}
+    doing, standing = "the runs as stated", {}
+    for count in sorted({each.first_count for each in trials.values()}):
+        behind = [each.first_look for each in trials.values() if each.first_look.count < count <= each.first_count]
+        if behind and not simulator.stopped_by:
+            simulator.in_step(behind, count)
+    if not simulator.stopped_by:
+        with simulator.stoppable():
+            for (doing, part), trial in itertools.product(_PARTS.items(), trials.values()):  # noqa: B007
+                part(trial)
+            if several:
+                doing, seen = "the worst cases and regrets", {name: each.seen for name, each in trials.items()}
+                standing = standings(bench, seen, _FOR_REGRET * programme.work * len(trials))
+    left_out = f"during {doing}. What was not finished is left out, and a requirement that needs it is undecided"
+    findings, notices = [], [stop_notice(simulator.stopped_by, left_out)] if simulator.stopped_by else []
+    for name, trial in trials.items():
+        found, own = trial.findings()
+        findings.append(replace(found, standing=standing.get(name, {})))
+        notices += [Notice(each.code, f"{name}: {each}") for each in own] if several else own
+    return (
+        tuple(findings),
+        notices + bench.warnings,
+        bench.cases + sum(1 + each.bench.cases for each in trials.values()),
+    )
 
 
-def _check(risk: object, draws: object, effort: object) -> None:
-    if isinstance(risk, bool) or not isinstance(risk, Real) or not 0 < float(risk) <= 1:
-        raise RamsimError(f"risk is {risk!r}; expected a chance above 0 and at most 1: 0.05 for 5%")
-    if isinstance(effort, bool) or not isinstance(effort, Real) or not 0 < float(effort) <= 1e6:
-        raise RamsimError(f"effort is {effort!r}; expected a number above 0, and at most a million")
-    if draws is not None and draws not in _DRAWS:
-        raise RamsimError(f"draws is {draws!r}; expected a power of two from {_DRAWS[0]} to {_DRAWS[-1]}")
-
-
-def _named(policies: Scenario | Mapping[str, Scenario]) -> dict[str, Scenario]:
-    if isinstance(policies, Scenario):
-        return {policies.name or "scenario": policies}
-    if not isinstance(policies, Mapping) or not policies or not all(isinstance(x, Scenario) for x in policies.values()):
-        raise RamsimError("expected a scenario from sim.load, or a mapping of names to scenarios")
+def _named(given: Any, options: SimulationOptions) -> dict[str, Scenario]:
+    """The scenarios by name. A mapping with a scenario's own keys is one scenario."""
+    if isinstance(given, Mapping):
+        is_one = any(key in given and not isinstance(given[key], Scenario) for key in ("horizon", "components"))
+    else:
+        is_one = not isinstance(given, list | tuple)
+    if not (policies := options.load_named([given] if is_one else given)):
+        raise RamsimError("a stress test needs at least one scenario")
     for key in ("time_unit", "currency"):
         if len(values := {getattr(each, key) for each in policies.values()} - {None}) > 1:
             raise RamsimError(f"the policies differ in {key} ({', '.join(sorted(values))}), so they cannot be ranked")
     spans = [each.plant.horizon - each.plant.warm_up for each in policies.values()]
     if not math.isclose(min(spans), max(spans)):
         raise RamsimError(f"the policies count different lengths of time, from {min(spans):g} to {max(spans):g}")
-    return {str(name): each for name, each in policies.items()}
+    return policies
 
 
 def _with_requirements(scenarios: dict[str, Scenario], extra: Mapping[str, Mapping[str, Any]]) -> dict[str, Scenario]:
@@ -157,22 +189,12 @@ def _with_requirements(scenarios: dict[str, Scenario], extra: Mapping[str, Mappi
     return changed
 
 
-def _metrics(scenarios: Mapping[str, Scenario], chosen: str | None) -> list[str]:
+def _metrics(scenarios: Mapping[str, Scenario], chosen: str | None, rare: bool) -> tuple[str, ...]:
     """The metric to rank by comes first."""
     plants = [scenario.plant for scenario in scenarios.values()]
-    known = [name for name in metric_names(plants[0]) if all(name in metric_names(plant) for plant in plants)]
-    required = [name for scenario in scenarios.values() for name in stated_case(scenario).limits]
-    problems = [
-        *_unknown(("stress", "require"), required, known),
-        *_unknown(("metric",), [chosen] if chosen else [], known),
-    ]
-    if problems:
+    asked: list[tuple[tuple[str, ...], str]] = [(("metric",), chosen)] if chosen else []
+    asked += [(("stress", "require"), name) for each in scenarios.values() for name in stated_case(each).limits]
+    if problems := [Problem(path, why) for path, name in asked if (why := why_no_metric(name, *plants))]:
         raise ScenarioError(problems)
-    usual = [name for name in ("throughput", "availability", "cost_rate") if name in known]
-    return list(dict.fromkeys([*([chosen] if chosen else []), *required, *usual]))
-
-
-def _unknown(path: tuple[str, ...], names: Sequence[str], known: Sequence[str]) -> Iterator[Problem]:
-    for name in names:
-        if name not in known:
-            yield Problem(path, f"{name} needs a demand" if name in _NEED_DEMAND else unknown("metric", name, known))
+    usual = ("throughput", "unavailability" if rare else "availability", "cost_rate")
+    return tuple(dict.fromkeys([name for _, name in asked] + [name for name in usual if name in metric_names(*plants)]))

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from analysis.stress.cases import Case, case_at, must_be_whole
-from sim import RamsimError, Scenario
+from sim import Notice, RamsimError, Scenario
 from sim.model.errors import ScenarioError
 
 Ranges = Mapping[str, Sequence[float | str]]
@@ -22,11 +22,12 @@ def grid_of(scenario: Scenario, sweep: Ranges) -> dict[str, list[float]]:
     return {name: _values(scenario, name, ends, 11 if len(sweep) == 1 else 7) for name, ends in sweep.items()}
 
 
-def swept_cases(scenario: Scenario, grid: Mapping[str, Sequence[float]], warnings: list[str]) -> list[Case]:
+def swept_cases(scenario: Scenario, grid: Mapping[str, Sequence[float]], warnings: list[Notice]) -> list[Case]:
     points = itertools.product(*grid.values()) if grid else ()
     cases = [case_at(scenario, dict(zip(grid, point, strict=True))) for point in points]
     if refused := cases.count(None):
-        warnings.append(f"{refused} of the sweep's {len(cases)} points make no valid scenario, and are left out.")
+        text = f"{refused} of the sweep's {len(cases)} points make no valid scenario, and are left out."
+        warnings.append(Notice("invalid_sweep_points", text))
     return [case for case in cases if case]
 
 

@@ -10,10 +10,11 @@ from rich.console import Group, RenderableType
 
 from analysis.report.layout import line, sections, table
 from analysis.report.numbers import estimate_text, mean_text, percent, significant
+from analysis.report.text import counted, listed
 from analysis.stress import StressResult
 from analysis.stress.findings import BreakPoint, Findings, Outcome, Requirement, Spread, worst_of
-from analysis.stress.regret import MORE_IS_BETTER
 from sim import Estimate
+from sim.metrics import METRICS
 
 MOST_BARS = 12
 
@@ -29,6 +30,14 @@ def title(result: StressResult) -> str:
 
 def headline(result: StressResult) -> str:
     metric, first = result.metrics[0], result.policies[0]
+    if result.run.partial:
+        undecided = sum(
+            each.verdict == "undecided" for policy in result.policies for each in policy.requirements.values()
+        )
+        failing = [policy.name for policy in result.policies if policy.verdict == "fails"]
+        clauses = [f"a requirement fails in {listed(failing, 3)}"] if failing else []
+        clauses += [f"{counted(undecided, 'requirement')} undecided"] if undecided else []
+        return f"The test was stopped before its end{': ' if clauses else ''}{'; '.join(clauses)}."
     if len(result.policies) > 1:
         return _headline_of_several(result)
     if first.requirements:
@@ -39,7 +48,7 @@ def headline(result: StressResult) -> str:
     if spread := first.spread.get(metric):
         low, high = (_percentile_text(spread, end) for end in ("p5", "p95"))
         return f"Over the doubts, {metric} lies between {low} and {high} nine times in ten."
-    sign = 1 if metric in MORE_IS_BETTER else -1
+    sign = 1 if METRICS[metric].higher_is_better else -1
     worst = min([first.stated, *first.sweep, *first.stresses], key=lambda case: sign * case.metrics[metric].mean)
     stated, reached = (estimate_text(case.metrics[metric])[0] for case in (first.stated, worst))
     if not worst.changes or worst.changes[metric].low <= 0 <= worst.changes[metric].high:
@@ -80,10 +89,13 @@ def limit_text(metric: str, requirement: Requirement) -> str:
 def summarise(result: StressResult) -> RenderableType:
     run, several = result.run, len(result.policies) > 1
     parts: list[RenderableType | None] = [Group(line(title(result), "bold"), line(headline(result)))]
-    if several:
+    if result.run.partial:
+        rows = [[each.name, _both(each.stated.metrics[result.metrics[0]])] for each in result.policies]
+        parts.append(table(["As stated", result.metrics[0]], rows, "<<"))
+    if result.policies[0].standing:
         parts += [_standings(result, metric) for metric in _shown_metrics(result)]
     for policy in result.policies:
-        found = [_requirements(policy)]
+        found = [_requirements(policy, run.partial)]
         if len(result.policies) <= _MOST_IN_FULL:
             found += _details(result, policy)
         if several and any(found):
@@ -114,13 +126,13 @@ def _details(result: StressResult, policy: Findings) -> Iterator[RenderableType 
     yield _break_points(policy)
 
 
-def _requirements(policy: Findings) -> RenderableType | None:
+def _requirements(policy: Findings, is_partial: bool) -> RenderableType | None:
     if not policy.requirements:
         return None
-    rows, notes = [], []
+    rows, notes, words = [], [], _VERDICTS | ({"undecided": "undecided"} if is_partial else {})
     for name, each in policy.requirements.items():
         chance = [_chance(each.risk.chance)] if each.risk else []
-        rows.append([limit_text(name, each), _both(policy.stated.metrics[name]), *chance, _VERDICTS[each.verdict]])
+        rows.append([limit_text(name, each), _both(policy.stated.metrics[name]), *chance, words[each.verdict]])
         if each.risk and each.risk.undecided:
             share = f"{percent(each.risk.undecided)} of {each.risk.draws:,} draws"
             notes.append(
@@ -162,6 +174,8 @@ def _cases(heading: str, cases: Sequence[Outcome], metric: str) -> RenderableTyp
 def _grid(result: StressResult, policy: Findings) -> RenderableType | None:
     (down, rows), (across, columns) = result.swept.items()
     metric, marks = result.metrics[0], {"holds": " ", "fails": "!", "undecided": "?"}
+    if not policy.sweep:
+        return None
     if len(columns) > 7 or len(rows) > _MOST_CASES:
         return line(f"The sweep's {len(policy.sweep):,} points are in --json and --out.")
     cells = {

@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 from analysis.stress.bench import Bench, affordable
 from analysis.stress.cases import Case
 from analysis.stress.doubts import Doubt, draw, name_of
-from sim import Scenario
+from sim import Notice, Scenario
 from sim.estimates.moments import Floats
 
 _END = float(ndtri(0.95))
@@ -27,17 +27,18 @@ def doubted_ends(
         if low and high:
             yield name_of(doubt), low, high
         else:
-            bench.warnings.append(f"The tornado leaves out {name_of(doubt)}: one of its ends makes no valid scenario.")
+            text = f"The tornado leaves out {name_of(doubt)}: one of its ends makes no valid scenario."
+            bench.warnings.append(Notice("stress_left_out", text))
 
 
 def _steepest(bench: Bench, scenario: Scenario, doubt: Doubt, work: float) -> Floats:
     """A unit vector of normal scores."""
-    steps = np.eye(len(doubt.parameters))
+    steps, metric = np.eye(len(doubt.parameters)), bench.metrics[0]
+    pairs = [list(filter(None, draw(scenario, [doubt], ndtr(np.array([-step, step]))))) for step in steps]
+    valid = {at: pair for at, pair in enumerate(pairs) if len(pair) == 2}
+    counts = [affordable(work, pair, len(steps)) for pair in valid.values() for _ in pair]
+    ends = bench.measure([(case, (_SLOPES,)) for pair in valid.values() for case in pair], counts, estimates=False)
     slopes = np.zeros(len(steps))
-    for at, step in enumerate(steps):
-        down, up = draw(scenario, [doubt], ndtr(np.array([-step, step])))
-        if down and up:
-            count = affordable(work, [down, up], len(steps))
-            ends = bench.measure_all([(down, (_SLOPES,)), (up, (_SLOPES,))], count, intervals=False)
-            slopes[at] = (ends[1].batches[bench.metrics[0]] - ends[0].batches[bench.metrics[0]]).mean()
+    for at, down, up in zip(valid, ends[::2], ends[1::2], strict=True):
+        slopes[at] = (up.sample.batches_of(metric) - down.sample.batches_of(metric)).mean()
     return np.asarray(slopes / np.linalg.norm(slopes) if slopes.any() else steps[0])

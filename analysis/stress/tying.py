@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.stress.fitted import FitSource, FittedDoubt, SavedFit, read_fits
-from sim import RamsimError, Scenario
+from sim import Notice, RamsimError, Scenario
 from sim.model.errors import ScenarioError, unknown
 
 Data = dict[str, Any]
@@ -36,7 +36,7 @@ class Place:
 
 
 def tie_fits(
-    scenarios: Mapping[str, Scenario], fits: FitSource | Mapping[str, FitSource] | None, warnings: list[str]
+    scenarios: Mapping[str, Scenario], fits: FitSource | Mapping[str, FitSource] | None, warnings: list[Notice]
 ) -> tuple[dict[str, Scenario], list[FittedDoubt]]:
     """The scenarios with the fits' estimates as their stated values, and a doubt for each fit."""
     tied, doubts = dict(scenarios), []
@@ -62,7 +62,7 @@ def _places(data: Data) -> dict[str, Place]:
 
 
 def _targets(
-    target: str, source: str, models: Sequence[SavedFit], data: Data, warnings: list[str]
+    target: str, source: str, models: Sequence[SavedFit], data: Data, warnings: list[Notice]
 ) -> Iterator[tuple[list[Place], list[SavedFit]]]:
     """`target` is NAME[,NAME...][:GROUP], or empty."""
     if not models:
@@ -80,7 +80,8 @@ def _targets(
                 f"say which of {', '.join(known)} the fit is for, as in --fit {next(iter(known))}={source}"
             )
         if unused := [str(each) for each in groups if each not in chosen]:
-            warnings.append(f"Groups of {source} that name no single component or mode: {', '.join(unused)}.")
+            text = f"Groups of {source} that name no single component or mode: {', '.join(unused)}."
+            warnings.append(Notice("unused_fit_groups", text))
     else:
         found_groups = [each for each in groups if (each == group if group else _named_as(each, places))]
         if len(found_groups := found_groups or ([] if group else groups)) != 1:
@@ -106,7 +107,7 @@ def _named_as(group: str | None, places: Iterable[Place]) -> list[Place]:
     return [each for each in places if group and plain(group) in (plain(each), plain(each.mode or each))]
 
 
-def _chosen(models: Sequence[SavedFit], place: Place, data: Data, source: str, warnings: list[str]) -> SavedFit:
+def _chosen(models: Sequence[SavedFit], place: Place, data: Data, source: str, warnings: list[Notice]) -> SavedFit:
     """The model that the scenario states, if the fit has it; otherwise the best."""
     life, restores = _stated_model(place.within(data))
     best = models[0]
@@ -115,11 +116,15 @@ def _chosen(models: Sequence[SavedFit], place: Place, data: Data, source: str, w
         raise RamsimError(f"{source}: {fit.name} runs off to a bound, so there is nothing to draw for {place}")
     if fit.aicc is not None and best.aicc is not None and fit.aicc - best.aicc > _CLEARLY_WORSE:
         warnings.append(
-            f"{place} is drawn from the {fit.name} fit, since the scenario states that model. But {best.name} fits "
-            f"the records better, by {fit.aicc - best.aicc:.1f} in AICc."
+            Notice(
+                "better_fit_exists",
+                f"{place} is drawn from the {fit.name} fit, since the scenario states that model. But {best.name} fits "
+                f"the records better, by {fit.aicc - best.aicc:.1f} in AICc.",
+            )
         )
     if fit.condition:
-        warnings.append(f"The life and weight of {place} are drawn. Its transitions stay at their estimates.")
+        text = f"The life and weight of {place} are drawn. Its transitions stay at their estimates."
+        warnings.append(Notice("transitions_not_drawn", text))
     return fit
 
 
@@ -132,7 +137,7 @@ def _stated_model(part: Data) -> tuple[str, str]:
 
 
 def _tie(
-    scenarios: dict[str, Scenario], places: Sequence[Place], fit: SavedFit, source: str, warnings: list[str]
+    scenarios: dict[str, Scenario], places: Sequence[Place], fit: SavedFit, source: str, warnings: list[Notice]
 ) -> FittedDoubt:
     """Changes `scenarios`."""
     first = next(iter(scenarios.values()))
@@ -140,7 +145,8 @@ def _tie(
     names = _parameter_names(first.to_dict(), places[0], fit)
     estimates = {names[key]: column[0] for key, column in fit.in_unit(fit.estimates, unit).items()}
     if fit.time_unit is None:
-        warnings.append(f"{source} states no unit of time, so its times are taken to be in {unit}.")
+        text = f"{source} states no unit of time, so its times are taken to be in {unit}."
+        warnings.append(Notice("fit_without_time_unit", text))
     for policy, scenario in scenarios.items():
         data = scenario.to_dict()
         for place in places:
@@ -153,9 +159,8 @@ def _tie(
         for place in places:
             if not _alike(_resolved(scenario, place), _resolved(scenarios[policy], place)):
                 values = ", ".join(f"{key} {estimates[name]:.4g}" for key, name in names.items())
-                warnings.append(
-                    f"The scenario states other values for {place}. The fit's are used: {fit.name}, {values}."
-                )
+                text = f"The scenario states other values for {place}. The fit's are used: {fit.name}, {values}."
+                warnings.append(Notice("fit_replaces_values", text))
     draws = {names[key]: column for key, column in fit.in_unit(fit.draws or {}, unit).items()}
     return FittedDoubt(f"{', '.join(map(str, places))}: {fit.name}, from {source}", draws)
 

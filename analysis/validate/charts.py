@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from analysis.report.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart, literal
 from analysis.validate import Finding, Validation
 from analysis.validate.grid import point_text
+from sim.metrics import METRICS
 
 _MARKS = {"confirmed": (GREEN, "o"), "refuted": (RED, "X"), "inconclusive": (GREY, "s")}
 _LINE_COLOURS = (BLUE, ORANGE, PURPLE, SKY, "black")
@@ -51,7 +52,9 @@ def _along_grid(result: Validation, metric: str, ax: Axes) -> None:
         ax.set_yscale("log")
     else:
         ax.ticklabel_format(axis="y", useOffset=False)
-    ax.set(xlabel=literal(along), ylabel=metric)
+    assert result.scenario  # as every validation with a grid has
+    label = METRICS[metric].title(result.scenario.time_unit, result.scenario.currency)
+    ax.set(xlabel=literal(along), ylabel=literal(label))
     ax.set_title(_title(result, metric), loc="left")
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False, fontsize="small")

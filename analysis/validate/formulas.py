@@ -5,8 +5,6 @@ from __future__ import annotations
 import inspect
 import math
 import re
-import runpy
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,6 +12,8 @@ from numbers import Real
 from pathlib import Path
 
 from sim import RamsimError, Scenario
+from sim.io.python_files import FUNCTION_IN_FILE, function_in
+from sim.metrics import METRICS
 from sim.model.errors import shown, unknown
 from sim.model.expressions import SECONDS, ExpressionError, Function, Quantity, parse
 from sim.model.parameters import Scope
@@ -30,10 +30,8 @@ FUNCTIONS = (
     Function("comb", 2, lambda n, k: math.gamma(n + 1) / math.gamma(k + 1) / math.gamma(n - k + 1)),
 )
 
-_IN_FILE = re.compile(r"(?P<file>.+\.py)(?::(?P<name>.*))?")
 _PERCENTAGE = re.compile(r"([0-9]*\.?[0-9]+)\s*%")
 _WITH_UNIT = re.compile(rf"[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*(?P<per>/)?\s*(?:{'|'.join(SECONDS)})")
-_TIMES = ("downtime", "mtbf", "mean_outage", "shortfall_time", "unserved")
 
 
 @dataclass(frozen=True)
@@ -56,15 +54,15 @@ def require_fitting_unit(metric: str, formula: Formula) -> None:
     """Only a lone number is judged: within a formula, a plain number may stand for a time or a rate."""
     if not (match := _WITH_UNIT.fullmatch(formula.text)):
         return
-    if match["per"] and metric != "cost_rate":
+    if match["per"] and METRICS[metric].power_of_time >= 0:
         raise RamsimError(f"{shown(formula.text)} is a rate, and {metric} is not; give its value for a whole history")
-    if not match["per"] and metric not in _TIMES:
+    if not match["per"] and METRICS[metric].power_of_time <= 0:
         raise RamsimError(f"{shown(formula.text)} is a time, and {metric} is not; leave out the unit")
 
 
 def is_python(text: str) -> bool:
     """Whether a formula's `text` stands for a Python function."""
-    return text.endswith("()") or _IN_FILE.fullmatch(text.strip()) is not None
+    return text.endswith("()") or FUNCTION_IN_FILE.fullmatch(text.strip()) is not None
 
 
 def evaluate(text: str, scenario: Scenario) -> float:
@@ -87,30 +85,11 @@ def _parameters(scenario: Scenario) -> dict[str, Quantity]:
 
 
 def _from_text(text: str) -> Formula:
-    if match := _IN_FILE.fullmatch(text):
-        return _from_function(_function_in(Path(match["file"]).expanduser(), match["name"]), text)
+    if match := FUNCTION_IN_FILE.fullmatch(text):
+        return _from_function(function_in(Path(match["file"]).expanduser(), match["name"]), text)
     arithmetic = f"{match[1]}e-2" if (match := _PERCENTAGE.fullmatch(text)) else text
     is_number = re.fullmatch(r"[-+]?[0-9.]+([eE][-+]?[0-9]+)?\s*[a-z]*", arithmetic) is not None
     return Formula(text, lambda scenario: evaluate(arithmetic, scenario), is_number)
-
-
-def _function_in(path: Path, name: str | None) -> Callable[..., object]:
-    if not name:
-        raise RamsimError(f"name the function too, as in {path}:availability")
-    if not path.is_file():
-        raise RamsimError(f"there is no file {path}")
-    folder = str(path.resolve().parent)
-    sys.path.insert(0, folder)  # as when it is run, the file may import its neighbours
-    try:
-        defined = runpy.run_path(str(path), run_name=path.stem + "_claims")
-    except (Exception, SystemExit) as error:  # the user's own code can raise anything
-        raise RamsimError(f"{path} raised {type(error).__name__}: {error}") from error
-    finally:
-        sys.path.remove(folder)
-    functions: dict[str, Callable[..., object]] = {key: each for key, each in defined.items() if callable(each)}
-    if name not in functions:
-        raise RamsimError(f"{path}: {unknown('function', name, functions)}")
-    return functions[name]
 
 
 def _from_function(function: Callable[..., object], text: str) -> Formula:

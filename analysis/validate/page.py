@@ -7,20 +7,14 @@ from analysis.validate.text import headline, summarise
 
 def content(result: Validation) -> Content:
     scenario = result.scenario
-    options = flags(
-        seed=result.seed,
-        confidence=None if result.confidence == 0.95 else result.confidence,
-        max_seconds=result.max_seconds,
-    )
     return Content(
         kind="Validation",
         title=scenario.title if scenario else "The five papers' claims",
         headline=headline(result),
         details=summarise(result),
-        command=["validate", *(_question(result) if scenario else []), *options],
+        command=["validate", *(_question(result) if scenario else []), *flags(max_seconds=result.max_seconds)],
         scenarios={SCENARIO_FILE: scenario} if scenario else {},
-        facts={"Seed": result.seed, "Histories": f"{result.replications:,}", "Engine": result.engine},
-        warnings=result.warnings,
+        run=result.run,
     )
 
 

@@ -2,27 +2,20 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal, Self, get_args
 
-from sim import Estimate, Scenario
-from sim.files import write_csv, write_json
-from sim.notebook import ShownAsTable
-from sim.version import __version__
-
-if TYPE_CHECKING:
-    import pandas
-
-FORMAT = 1
+from sim import Estimate, Notice, Scenario
+from sim.estimates.estimate import COLUMNS
+from sim.metrics import METRICS
+from sim.output_folder import StudyFiles
+from sim.results import StudyResult, StudyRun, Table
 
 Verdict = Literal["confirmed", "refuted", "inconclusive", "unverifiable"]
-VERDICTS: tuple[Verdict, ...] = ("confirmed", "refuted", "inconclusive", "unverifiable")
-
-_ENDS = ("mean", "low", "high", "std_error")
+VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 
 
 @dataclass(frozen=True)
@@ -60,10 +53,15 @@ class Range:
 
 
 @dataclass(frozen=True)
-class Validation(ShownAsTable):
+class Validation(StudyResult):
     """The findings of one run. With a chance of at least `confidence`, none of the simulated verdicts is wrong."""
 
-    _study = "validate"
+    _files = StudyFiles(
+        "validate",
+        "validation.json",
+        {"claims.csv": "id,text,metric,printed,formula,claimed,tolerance,"},
+        charts=("verdicts", *METRICS, *(f"{name}_map" for name in METRICS)),
+    )
 
     findings: tuple[Finding, ...]
     confidence: float
@@ -73,12 +71,20 @@ class Validation(ShownAsTable):
     seconds: float = 0.0
     max_seconds: float | None = None  # None for no limit
     stopped_by: str = "decided"  # or "time" or "interrupt"
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     scenario: Scenario | None = None  # None where the claims are about several
     stated: Mapping[str, str] = field(default_factory=dict)  # each metric's claim as written
     grid: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     tolerance: str | None = None  # as asked for, such as "5%"
     method: str | None = None  # of the exact answers, where those were the claims
+    policy: str | None = None
+    rare: bool = False
+
+    @property
+    def run(self) -> StudyRun:
+        """How it was simulated, as other studies give it."""
+        names = ("engine", "seed", "replications", "confidence", "seconds", "stopped_by", "policy", "rare")
+        return StudyRun(**{name: getattr(self, name) for name in names}, partial=self.stopped_by != "decided")
 
     def count(self, verdict: Verdict) -> int:
         return sum(finding.verdict == verdict for finding in self.findings)
@@ -102,44 +108,30 @@ class Validation(ShownAsTable):
             lines.setdefault((finding.metric or finding.id, fixed), []).append(finding)
         return lines
 
-    def to_dict(self) -> dict[str, Any]:
-        run = ("engine", "seed", "confidence", "replications", "seconds", "max_seconds", "stopped_by")
-        return {
-            "claims": [finding.to_dict() for finding in self.findings],
-            "ranges": [asdict(each) for each in self.ranges],
-            "stated": dict(self.stated),
-            "grid": {name: list(values) for name, values in self.grid.items()},
-            "tolerance": self.tolerance,
-            "method": self.method,
-            "run": {name: getattr(self, name) for name in run},
-            "warnings": list(self.warnings),
-        }
+    def _data(self) -> dict[str, object]:
+        own = {name: getattr(self, name) for name in ("ranges", "stated", "grid", "tolerance", "method")}
+        return {"claims": self.findings, **own, "run": vars(self.run) | {"max_seconds": self.max_seconds}}
 
-    def to_frame(self) -> pandas.DataFrame:
-        """A row for each finding. Each parameter of the grid has a column `$name`."""
-        import pandas
+    def _saved_data(self) -> dict[str, object]:
+        return {"scenario": self.scenario}
 
-        header, rows = self._table()
-        return pandas.DataFrame(rows, columns=header)
+    @classmethod
+    def _from_saved(cls, data: dict[str, Any], file: Path) -> Self:
+        # Without the key "scenario", it would pass for a validation of the papers.
+        return super()._from_saved(
+            data | data["run"] | {"findings": data["claims"], "scenario": data["scenario"]}, file
+        )
 
-    def save(self, directory: str | os.PathLike[str]) -> Path:
-        """Write validation.json and claims.csv, and return the path of the first."""
-        path = Path(directory, "validation.json")
-        scenario = self.scenario.to_dict() if self.scenario else None
-        write_json(path, {"validation_format": FORMAT, "version": __version__, **self.to_dict(), "scenario": scenario})
-        write_csv(path.with_name("claims.csv"), *self._table())
-        return path
-
-    def _table(self) -> tuple[list[str], list[list[Any]]]:
+    def _tables(self) -> dict[str, Table]:
         before = ("id", "text", "metric", "printed", "formula", "claimed", "tolerance")
         after = ("replications", "verdict", "reason")
         rows = [
             [
                 *(getattr(finding, name) for name in before),
                 *(finding.parameters[name] for name in self.grid),
-                *(getattr(finding.simulated, name, None) for name in _ENDS),
+                *(getattr(finding.simulated, name, None) for name in COLUMNS),
                 *(getattr(finding, name) for name in after),
             ]
             for finding in self.findings
         ]
-        return [*before, *(f"${name}" for name in self.grid), *_ENDS, *after], rows
+        return {"claims": Table([*before, *(f"${name}" for name in self.grid), *COLUMNS, *after], rows)}

@@ -6,17 +6,19 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
 
-import sim
-from analysis.validate.claims import DEFAULT_SECONDS, Claim, decide, require_metric
-from analysis.validate.evidence import CHANCES, metric_names
+from analysis.validate.claims import Claim
 from analysis.validate.formulas import Formula, Stated, require_fitting_unit
 from analysis.validate.grid import point_text, points, read_grid
 from analysis.validate.result import Validation
+from analysis.validate.scheduler import decide
 from analysis.validate.tolerance import Tolerance
 from sim import Progress, RamsimError, Scenario
+from sim.engines.simpy import PolicyFunction
+from sim.io.loading import ScenarioSource
+from sim.metrics import ANY_FAILURE, DOWN_AT_END, METRICS, Dimension, why_no_metric
 from sim.model.errors import shown
+from sim.running.options import SimulationOptions
 from sim.running.workers import Cluster
 
 DEFAULT_TOLERANCE = "5%"
@@ -28,7 +30,7 @@ Variant = tuple[dict[str, float], Scenario]
 
 
 def validate(
-    scenario: Scenario | str | os.PathLike[str] | Mapping[str, Any],
+    scenario: ScenarioSource,
     claims: Mapping[str, Stated] | None = None,
     *,
     grid: Mapping[str, str | Iterable[float | str]] | None = None,
@@ -38,8 +40,11 @@ def validate(
     engine: str = "auto",
     workers: int | None = None,
     cluster: Cluster | None = None,
-    max_seconds: float | None = DEFAULT_SECONDS,
+    max_seconds: float | None = None,
+    out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], object] | None = None,
+    policy: PolicyFunction | None = None,
+    rare: bool = False,
 ) -> Validation:
     """Simulate until each claim is shown to be within its tolerance of the truth, or outside it, or the time is up.
 
@@ -58,23 +63,16 @@ def validate(
     Raises:
         RamsimError: for a bad argument, scenario or claim, or no claim where there is no exact method.
     """
-    loaded = scenario if isinstance(scenario, Scenario) else sim.load(scenario)
+    options = SimulationOptions(confidence, seed, engine, workers, cluster, max_seconds, out, progress, policy, rare)
+    if claims is None and policy is not None:
+        raise RamsimError("no claim is given, and the exact answers do not hold under a policy; give one with --claim")
+    loaded = options.load(scenario)
     allowed, values = str(Tolerance.of(tolerance)), read_grid(grid, loaded)
     formulas = {} if claims is None else _formulas(claims, loaded)
     variants = [(point, _variant(loaded, point)) for point in points(values)]
-    tested, method = (_stated(formulas, variants, allowed), None) if formulas else _exact(variants, allowed)
-    found = decide(
-        tested,
-        confidence=confidence,
-        seed=seed,
-        engine=engine,
-        workers=workers,
-        cluster=cluster,
-        max_seconds=max_seconds,
-        progress=progress,
-    )
+    tested, method = (_stated(formulas, variants, allowed), None) if formulas else _exact(variants, allowed, rare)
     stated = {metric: formula.text for metric, formula in formulas.items()}
-    return replace(found, scenario=loaded, stated=stated, grid=values, tolerance=allowed, method=method)
+    return decide(tested, options, scenario=loaded, stated=stated, grid=values, tolerance=allowed, method=method)
 
 
 @contextmanager
@@ -95,7 +93,8 @@ def _formulas(claims: object, scenario: Scenario) -> dict[str, Formula]:
         raise RamsimError(f"claims is {shown(claims)}; expected a mapping such as {{'availability': 0.98}}, or None")
     formulas = {}
     for metric, stated in claims.items():
-        require_metric(metric, scenario)
+        if reason := why_no_metric(metric, scenario.plant):
+            raise RamsimError(f"cannot test a claim: {reason}")
         with _blaming(f"the claim on {metric}"):
             formulas[metric] = Formula.of(stated)
             require_fitting_unit(metric, formulas[metric])
@@ -114,7 +113,7 @@ def _stated(formulas: Mapping[str, Formula], variants: list[Variant], tolerance:
     return claims
 
 
-def _exact(variants: list[Variant], tolerance: str) -> tuple[list[Claim], str]:
+def _exact(variants: list[Variant], tolerance: str, rare: bool) -> tuple[list[Claim], str]:
     """The exact answers as claims, and the methods that gave them."""
     from analysis.exact import solve
 
@@ -123,26 +122,28 @@ def _exact(variants: list[Variant], tolerance: str) -> tuple[list[Claim], str]:
         with _blaming("no claim is given, and there is no exact answer to test", point):
             answer = solve(scenario)
         methods.append(answer.method)
-        for metric in metric_names(scenario.plant):
-            if (value := answer.metrics.get(metric)) is not None:
-                text = f"{metric} = its exact value"
-                claim = Claim(
-                    _id(metric, point), text, scenario, metric, value.mean, tolerance, None, value.mean, point
-                )
-                claims.append(_within_reach(replace(claim, error_bound=value.error_bound)))
-    order = metric_names(variants[0][1].plant)
-    return sorted(claims, key=lambda claim: order.index(claim.metric)), "; ".join(dict.fromkeys(methods))
+        for metric, value in answer.metrics.items():
+            text, mean = f"{metric} = its exact value", value.mean
+            claim = Claim(_id(metric, point), text, scenario, metric, mean, tolerance, None, mean, point)
+            claims.append(_within_reach(replace(claim, error_bound=value.error_bound), rare))
+    return sorted(claims, key=_order), "; ".join(dict.fromkeys(methods))
 
 
-def _within_reach(claim: Claim) -> Claim:
+def _order(claim: Claim) -> tuple[int, ...]:
+    """Times and costs first; then chances, counts, ratios, and what needs a demand."""
+    metric = METRICS[claim.metric]
+    kind = metric.total.needs_demand, metric.is_ratio, metric.total.dimension is Dimension.COUNT, metric.is_chance
+    return *kind, metric.total is DOWN_AT_END, list(METRICS).index(claim.metric)
+
+
+def _within_reach(claim: Claim, rare: bool) -> Claim:
     """Nobody asked for this claim by name, so it gets little time if no run could confirm it.
 
     To confirm a chance p within d takes about 10·p(1 − p)/d² histories, and at least 5/d.
     """
-    margin, chance = claim.distance - claim.error_bound, claim.claimed
-    hopeless = margin <= 0 or (
-        claim.metric in CHANCES and max(10 * chance * (1 - chance), 5 * margin) >= _OUT_OF_REACH * margin**2
-    )
+    margin, chance, metric = claim.distance - claim.error_bound, claim.claimed, METRICS[claim.metric]
+    is_counted = metric.is_chance and not (rare and metric.total is ANY_FAILURE)
+    hopeless = margin <= 0 or (is_counted and max(10 * chance * (1 - chance), 5 * margin) >= _OUT_OF_REACH * margin**2)
     return replace(claim, most_histories=_BRIEF_TRIAL) if hopeless else claim
 
 

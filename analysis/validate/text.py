@@ -13,7 +13,7 @@ from analysis.report.numbers import estimate_text, significant
 from analysis.report.text import counted
 from analysis.validate.grid import point_text
 from analysis.validate.result import VERDICTS, Finding, Range, Validation
-from analysis.validate.tolerance import SHARES
+from sim.metrics import METRICS
 
 _WORDS = {"confirmed": "holds", "refuted": "fails", "inconclusive": "is undecided", "unverifiable": "has no value"}
 
@@ -108,7 +108,9 @@ def _reasons(result: Validation) -> Iterator[str]:
 
 def _footer(result: Validation) -> Iterator[str]:
     if result.tolerance and result.tolerance.endswith("%"):
-        shares = any(finding.metric in SHARES and (finding.claimed or 0) > 0.5 for finding in result.findings)
+        shares = any(
+            METRICS[each.metric].is_share and (each.claimed or 0) > 0.5 for each in result.findings if each.metric
+        )
         yield f"Tolerance: {result.tolerance} of the claim{'; for a share above 0.5, of 1 minus the claim' * shares}."
     yield f"The intervals, and so the verdicts, hold all together with {100 * result.confidence:.10g}% confidence."
     histories = counted(result.replications, "history", "histories")

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from numbers import Real
 
 from sim import RamsimError
+from sim.metrics import METRICS
 from sim.model.errors import shown
-
-SHARES = ("availability", "unavailability", "end_availability", "reliability", "throughput")
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ class Tolerance:
         """The distance allowed. For a share p it is relative to min(p, 1 − p), or 0.99 would pass for 0.9999."""
         if not self.relative:
             return self.size
-        return self.size * (min(abs(claimed), abs(1 - claimed)) if metric in SHARES else abs(claimed))
+        return self.size * (min(abs(claimed), abs(1 - claimed)) if METRICS[metric].is_share else abs(claimed))
 
     def __str__(self) -> str:
         return f"{100 * self.size:.12g}%" if self.relative else f"{self.size:.12g}"

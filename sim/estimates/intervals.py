@@ -83,6 +83,17 @@ def skewed_mean(
     return Intervals(mean, mean - np.where(upwards, near, far), mean + np.where(upwards, far, near), std_error)
 
 
+def mean_of(values: Floats, confidence: float, *, freedom: float | None = None, counted: bool = False) -> Intervals:
+    """The interval of `skewed_mean` for the mean of independent values."""
+    count, mean = len(values), values.mean(keepdims=True)
+    deviations = values - mean
+    squares = deviations * deviations
+    sums = squares.sum(keepdims=True), (squares * deviations).sum(keepdims=True)
+    return skewed_mean(
+        mean, *sums, count, confidence, freedom=count - 1 if freedom is None else freedom, counted=counted
+    )
+
+
 def _student_tail(freedom: Numbers, confidence: float) -> Floats:
     """The normal tail beyond Student's quantile."""
     quantile = scipy.special.stdtrit(np.maximum(np.asarray(freedom, np.float64), 1.0), (1 - confidence) / 2)

@@ -8,10 +8,13 @@ import numpy as np
 
 from sim.engines.histories import Columns, CrewTotal, StoreTotal, SystemTotal, UnitTotal
 from sim.estimates.moments import Floats, Pairs, Positions
+from sim.metrics import Metric, Total
 from sim.model.plant import Plant
 
 
 class Derived(IntEnum):
+    """Quantities of a history that follow from its totals."""
+
     NO_FAILURE = 0
     HAD_DOWNTIME = 1
     HAD_OUTAGE = 2
@@ -51,6 +54,11 @@ class Quantities:
     def derived(self, quantity: Derived) -> int:
         return self.columns.width + quantity
 
+    def position(self, total: Total) -> int:
+        """Where one of the system's totals stands."""
+        name = total.name.upper()
+        return self.derived(Derived[name]) if name in Derived.__members__ else SystemTotal[name]
+
     def units(self, total: UnitTotal) -> Positions:
         return _each(self.columns.units, total, len(UnitTotal))
 
@@ -89,29 +97,27 @@ def _each(group: slice, total: int, stride: int) -> Positions:
     return np.arange(group.start + total, group.stop, stride)
 
 
-def history_metrics(plant: Plant, totals: Floats) -> dict[str, Floats]:
-    """Each history's value of each metric that is a mean, from its system totals, shaped (histories, SystemTotal)."""
-    span = plant.horizon - plant.warm_up
-    total = np.array(totals.T, order="C")
-    unavailability = np.minimum(total[SystemTotal.DOWNTIME] / span, 1.0)
-    metrics = {
-        "availability": 1 - unavailability,
-        "unavailability": unavailability,
-        "end_availability": total[SystemTotal.UP_AT_END],
-        "reliability": 1 - total[SystemTotal.ANY_FAILURE],
-        "failures": total[SystemTotal.FAILURES],
-        "planned_stops": total[SystemTotal.PLANNED_STOPS],
-        "unit_failures": total[SystemTotal.UNIT_FAILURES],
-        "tasks": total[SystemTotal.TASKS],
-        "downtime": total[SystemTotal.DOWNTIME],
-        "cost": total[SystemTotal.COST],
-        "cost_rate": total[SystemTotal.COST] / span,
-    }
-    if plant.demand is not None:
-        metrics["throughput"] = 1 - total[SystemTotal.UNSERVED] / (total_demand(plant) or 1.0)
-        metrics["unserved"] = total[SystemTotal.UNSERVED]
-        metrics["shortfall_time"] = total[SystemTotal.SHORTFALL_TIME]
-    return metrics
+def history_totals(total: Total, plant: Plant, rows: Floats) -> Floats:
+    """Each history's value of one of the system's totals."""
+    if total.name == "uptime":
+        return plant.horizon - plant.warm_up - rows[:, SystemTotal.DOWNTIME]
+    if total.name == "down_at_end":
+        return 1 - rows[:, SystemTotal.UP_AT_END]
+    return rows[:, SystemTotal[total.name.upper()]].copy()
+
+
+def history_values(metric: Metric, plant: Plant, rows: Floats) -> Floats:
+    """Each history's value of a metric that is no ratio."""
+    values = history_totals(metric.total, plant, rows) / divisor(metric, plant)
+    values = np.minimum(values, 1.0) if metric.per == "time" and metric.is_share else values  # rounding can pass 1
+    return 1 - values if metric.complement else values
+
+
+def divisor(metric: Metric, plant: Plant) -> float:
+    """What the total of a metric that is no ratio is divided by."""
+    if metric.per == "demand":
+        return total_demand(plant) or 1.0
+    return plant.horizon - plant.warm_up if metric.per == "time" else 1.0
 
 
 def total_demand(plant: Plant) -> float:

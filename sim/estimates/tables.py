@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,43 +13,63 @@ from sim.estimates import intervals
 from sim.estimates.estimate import Estimate
 from sim.estimates.estimator import Estimator
 from sim.estimates.intervals import FEW, Intervals
-from sim.estimates.quantities import Derived, total_demand
+from sim.estimates.quantities import Derived, divisor, total_demand
+from sim.metrics import COST, DOWN_AT_END, DOWNTIME, METRICS, Dimension, Metric, Total, metric_names
 from sim.model.plant import Plant, PlantUnit
-from sim.result import Band, Curves
 
 PERCENTILES = (5, 10, 50, 90, 95, 99)
 
 Table = dict[str, dict[str, Estimate]]
 
 
+@dataclass(frozen=True)
+class Band:
+    """A curve with its confidence interval at each time."""
+
+    mean: tuple[float, ...]
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Curves:
+    """The chance that the system is up at each time, and that it has not failed up to then."""
+
+    times: tuple[float, ...]
+    availability: Band
+    reliability: Band
+
+
 def system_metrics(estimator: Estimator) -> dict[str, Estimate]:
+    """The estimate of each metric. A ratio is left out if its denominator was never seen."""
     quantities = estimator.quantities
-    plant, span = quantities.plant, quantities.span
-    downtime, cost = estimator.downtime(), _total_cost(estimator)
-    found = {
-        "availability": downtime.over(span).complement(),
-        "unavailability": downtime.over(span),
-        "end_availability": _end_availability(estimator),
-        "reliability": estimator.chance_of_not(SystemTotal.ANY_FAILURE),
-        "failures": estimator.counts(SystemTotal.FAILURES),
-        "planned_stops": _planned_stops(estimator),
-        "unit_failures": estimator.counts(SystemTotal.UNIT_FAILURES),
-        "tasks": estimator.counts(SystemTotal.TASKS, possible=_has_tasks(estimator)),
-        "downtime": downtime,
-        "cost": cost,
-        "cost_rate": cost.over(span),
-    }
-    if plant.demand is not None:
-        unserved = estimator.times(SystemTotal.UNSERVED, total_demand(plant))
-        found["throughput"] = unserved.over(total_demand(plant) or 1.0).complement()
-        found["unserved"] = unserved
-        found["shortfall_time"] = estimator.times(SystemTotal.SHORTFALL_TIME, span)
-    metrics = {name: each.single() for name, each in found.items()}
+    means = [METRICS[name] for name in metric_names(quantities.plant) if not METRICS[name].is_ratio]
+    totals = {total: _mean_total(estimator, total) for total in {metric.total for metric in means}}
+    metrics = {metric.name: _scaled(totals[metric.total], metric, quantities.plant) for metric in means}
     if estimator.total(SystemTotal.FAILURES) and estimator.is_defined(quantities.failure_rate).all():
-        metrics["mtbf"] = _reciprocal(estimator.rates(quantities.failure_rate).single())
+        metrics["mtbf"] = reciprocal(estimator.rates(quantities.failure_rate).single())
     if estimator.total(SystemTotal.OUTAGES):
-        metrics["mean_outage"] = estimator.per_event(quantities.mean_outage, span).single()
+        metrics["mean_outage"] = estimator.per_event(quantities.mean_outage, quantities.span).single()
     return metrics
+
+
+def _mean_total(estimator: Estimator, total: Total) -> Intervals:
+    """The mean of a total; for a chance, that of its complement, which keeps the digits of a count of histories."""
+    quantities, at = estimator.quantities, estimator.quantities.position(total)
+    if special := {DOWNTIME: Estimator.downtime, COST: _total_cost, DOWN_AT_END: _end_availability}.get(total):
+        return special(estimator)
+    if total.dimension is Dimension.COUNT:
+        return estimator.counts(at, possible=total.name not in ("tasks", "planned_stops") or _has_tasks(estimator))
+    if total.dimension is Dimension.CHANCE:
+        return estimator.chance_of_not(at)
+    return estimator.times(
+        at, total_demand(quantities.plant) if total.dimension is Dimension.DEMAND else quantities.span
+    )
+
+
+def _scaled(total: Intervals, metric: Metric, plant: Plant) -> Estimate:
+    found = total.over(divisor(metric, plant))
+    return (found.complement() if metric.complement != metric.is_chance else found).single()
 
 
 def _end_availability(estimator: Estimator) -> Intervals:
@@ -61,7 +81,8 @@ def _end_availability(estimator: Estimator) -> Intervals:
     return replace(found, low=found.low - unseen).within(0, 1)
 
 
-def _reciprocal(rate: Estimate) -> Estimate:
+def reciprocal(rate: Estimate) -> Estimate:
+    """The estimate of 1 / rate."""
     longest = 1 / rate.low if rate.low > 0 else math.inf
     return Estimate(1 / rate.mean, 1 / rate.high, longest, rate.std_error / rate.mean**2)
 

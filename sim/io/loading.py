@@ -17,25 +17,46 @@ from sim.model.errors import Problem, ScenarioError, nearest, shown, unknown
 from sim.model.parameters import override
 from sim.model.scenario import FORMAT, Scenario
 from sim.model.schema_model import plain
+from sim.notices import Notice
+
+ScenarioSource = Scenario | str | os.PathLike[str] | Mapping[str, Any]
+
+# The key that marks the saved result of each study.
+FORMAT_KEYS = {"run": "result_format", "validate": "validation_format"} | {
+    study: f"{study}_format" for study in ("exact", "optimize", "stress", "compare", "importance", "plan", "fit")
+}
 
 _PROFILE_KEYS = ("file", "column", "values", "step", "scale", *TABLE_KEYS)
-_SAVED = {f"{kind}_format" for kind in ("result", "exact", "optimize", "validation", "stress", "compare", "importance")}
 _STAND_IN = {"values": [1]}  # for a profile that cannot be read, so that the rest is still checked
 
 
-def load(source: str | os.PathLike[str] | Mapping[str, Any], /, **parameters: float | str) -> Scenario:
+def load(source: ScenarioSource, /, **parameters: float | str) -> Scenario:
     """Read a scenario, with other values for some of its parameters.
 
-    `source` is a YAML, JSON or TOML file, the name of a shipped example, a saved `result.json`, or a mapping.
-    A `ScenarioError` lists every mistake found.
+    Args:
+        source: a YAML, JSON or TOML file, the name of a shipped example, a saved result, a mapping with the keys of
+            a file, or a `Scenario`.
+        **parameters: values for the scenario's parameters: numbers, or text such as "6 mo".
+
+    Returns:
+        The scenario, checked.
+
+    Raises:
+        ScenarioError: with every mistake that was found.
+
+    Example:
+        >>> ramsim.load("pump_station", kits=3).parameters["kits"]
+        3
     """
     return read_scenario(source, parameters, has_policy=False)
 
 
-def read_scenario(
-    source: str | os.PathLike[str] | Mapping[str, Any], parameters: Mapping[str, float | str], *, has_policy: bool
-) -> Scenario:
+def read_scenario(source: ScenarioSource, parameters: Mapping[str, float | str], *, has_policy: bool) -> Scenario:
     """As `load`. A result that was obtained under a policy is refused, unless the caller has a policy to attach."""
+    if isinstance(source, Scenario):
+        return source.with_parameters(**parameters) if parameters else source
+    if not isinstance(source, str | os.PathLike | Mapping):
+        raise mistake(f"expected a scenario, its file or the name of an example, got {shown(source)}")
     document = Document(plain(source)) if isinstance(source, Mapping) else read_document(_find(source))
     if document.data.keys() & {"plan", "plan_format"} and "components" not in document.data:
         message = "this is a problem for ramsim plan, not a scenario; plan --out writes its answer as scenario.yaml"
@@ -44,13 +65,13 @@ def read_scenario(
         message = "this is a saved fit, not a scenario; paste the YAML that ramsim fit prints into one"
         raise document.error([Problem((), message)])
     file_name = document.path.name if document.path else None
-    if document.data.keys() & _SAVED:
+    if document.data.keys() & set(FORMAT_KEYS.values()):
         file_name = None
         run = document.data.get("run")
         if isinstance(run, dict) and run.get("policy") is not None and not has_policy:
             message = (
                 f"this result was obtained with the Python policy {shown(run['policy'])}, which the file does not "
-                "hold. Repeat it with sim.simulate(path, policy=...), or take sim.Result.load(path).scenario to run "
+                "hold. Repeat it with --policy or policy=..., or take ramsim.load_result(path).scenario to run "
                 "the plant without it"
             )
             raise document.error([Problem(("run", "policy"), message)])
@@ -62,7 +83,7 @@ def read_scenario(
     data, problems = override(written, plain(parameters))
     if document.path and "format" not in data:
         problems.append(Problem(("format",), f"this key is required, but missing; begin with format: {FORMAT}"))
-    notes: list[str] = []
+    notes: list[Notice] = []
     if isinstance(data.get("demand"), dict):
         try:
             data["demand"], notes = _with_values(data["demand"], document.folder)
@@ -112,7 +133,7 @@ def _files(folder: Path, ending: str) -> list[Path]:
         return []
 
 
-def _with_values(demand: dict[str, Any], folder: Path) -> tuple[dict[str, Any], list[str]]:
+def _with_values(demand: dict[str, Any], folder: Path) -> tuple[dict[str, Any], list[Notice]]:
     """The profile with its file's numbers written out, and the reader's notes."""
     strays = [key for key in demand if key not in _PROFILE_KEYS]
     if strays:

@@ -114,7 +114,7 @@ class Scenario(SchemaModel):
     _source: dict[str, Any] = PrivateAttr(init=False)  # as written; shared between variants, so never changed
     _plant: Plant = PrivateAttr(init=False)
     _diagram_warnings: list[Notice] = PrivateAttr(init=False)
-    _table_notes: tuple[str, ...] = PrivateAttr(init=False)  # what the loader chose or left out in reading tables
+    _table_notes: tuple[Notice, ...] = PrivateAttr(init=False)  # what the loader chose or left out in reading tables
     _file_name: str | None = PrivateAttr(init=False)
 
     @property
@@ -128,7 +128,7 @@ class Scenario(SchemaModel):
         return self._plant
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         """A `Notice` for each thing that is allowed but has no effect, and for each choice made in reading a table."""
         return (*self._table_notes, *self._diagram_warnings, *warnings_for(self))
 

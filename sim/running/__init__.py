@@ -1,1 +1,1 @@
-"""Running histories: the choice of engine, workers, the stopping rule and the event log."""
+"""Running histories. Start reading at `study`, which every study goes through, then `simulator`."""

@@ -3,22 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
-from sim.model.plant import Plant
-from sim.running.forecast import events_per_history
-from sim.running.stopping import Goal
 from sim.running.workers import available_cores
 
 # Rough costs. An error in them matters little, since a run on SimPy that proves slow starts again compiled.
-_COMPILE_SECONDS = 20.0
+COMPILE_SECONDS = 20.0
 _SIMPY_SECONDS_PER_EVENT = 3e-5
-
-
-@dataclass(frozen=True)
-class Choice:
-    engine: str
-    patience: float = math.inf  # change to the compiled engine once the rest is forecast to take longer than this
 
 
 def compiled_is_ready() -> bool:
@@ -27,14 +17,9 @@ def compiled_is_ready() -> bool:
     return compiled.is_ready()
 
 
-def choose_engine(plant: Plant, goal: Goal, workers: int | None = None) -> Choice:
-    if compiled_is_ready():
-        return Choice("compiled")
-    one_history = events_per_history(plant) * _SIMPY_SECONDS_PER_EVENT
-    histories = min(goal.replications or math.inf, goal.first_look if goal.precision else math.inf)
-    cores = min(workers or math.inf, available_cores())
-    on_simpy = min(one_history * histories / cores, goal.seconds)
+def choose_engine(events: float, histories: float, seconds: float = math.inf, workers: int | None = None) -> str:
+    """The engine for so many histories, each of so many forecast events, within a time limit."""
+    one_history, cores = events * _SIMPY_SECONDS_PER_EVENT, min(workers or math.inf, available_cores())
     # A time limit is no gain if it leaves too few histories for an interval.
-    if max(on_simpy, one_history * min(histories, 30) / cores, one_history) > _COMPILE_SECONDS:
-        return Choice("compiled")
-    return Choice("simpy", patience=_COMPILE_SECONDS)
+    on_simpy = max(min(one_history * histories / cores, seconds), one_history * min(histories, 30) / cores, one_history)
+    return "compiled" if on_simpy > COMPILE_SECONDS or compiled_is_ready() else "simpy"

@@ -10,6 +10,8 @@ from sim.engines.simpy import PolicyHistories
 from sim.files import spreadsheet_text
 from sim.model.plant import Plant
 
+COLUMNS = ("history", "time", "unit", "event", "detail")
+
 _ABOUT_MODES = {
     Event.FAILED,
     Event.FAILED_BY_SHOCK,
@@ -23,14 +25,14 @@ _ABOUT_SYSTEM = {Event.SYSTEM_FAILED, Event.SYSTEM_STOPPED, Event.SYSTEM_UP}
 
 
 class EventLog:
-    """The `unit` column holds the event's subject: a unit, a store, a common cause, or "system"."""
+    """Writes the log. Its `unit` column holds the event's subject: a unit, a store, a common cause, or "system"."""
 
     def __init__(self, file: TextIO, plant: Plant) -> None:
         self._plant = plant
         self._order_names: tuple[str, ...] = ()
         self._cells: dict[tuple[int, int, int], tuple[str, str, str]] = {}
         self._writer = csv.writer(file)
-        self._writer.writerow(("history", "time", "unit", "event", "detail"))
+        self._writer.writerow(COLUMNS)
 
     def write(self, histories: Histories) -> None:
         log = histories.log

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from sim.engines.histories import Forcing, StoreTotal, SystemTotal, UnitTotal
 from sim.estimates.estimator import Estimator
 from sim.estimates.intervals import FEW
 from sim.estimates.summary import power_of_two_within
-from sim.model.errors import RamsimError
 from sim.model.plant import Plant, Structure
+from sim.notices import Notice
 from sim.running.forecast import events_per_history
-from sim.running.runner import Runner
-from sim.running.workers import Workers
 
 _NOT_RARE = 0.05  # where this share of the histories has a system failure, plain simulation may be the better method
 _FAR_NOISIER = 1.5  # in standard errors
 _OFTEN_DOWN = 0.01
 
-_PILOT_START = 2**62  # its histories are not the run's, so what it decides cannot bias the run
+PILOT_START = 2**62  # its histories are not the run's, so what it decides cannot bias the run
 _PILOT_EVENTS = 2e6
 _PILOT_HISTORIES = (32, 4096)
 _HISTORIES_PER_CAUSE = 100
@@ -27,16 +25,14 @@ _LEAST_HISTORIES = 4096
 _SELDOM = 1e-3
 
 
-def require_compiled(engine: str, *, has_policy: bool) -> None:
-    if has_policy:
-        raise RamsimError("a rare-event run needs the compiled engine, which cannot run a policy written in Python")
-    if engine == "simpy":
-        raise RamsimError("a rare-event run needs the compiled engine; leave out --engine simpy, or --rare")
+Pilot = Callable[[Forcing | None, int], Estimator]  # simulates so many histories that are not the study's own
 
 
-def plan_forcing(plant: Plant, workers: Workers, seed: int) -> Forcing | None:
-    """None where plain simulation is the better method."""
-    plain = _pilot(Runner(plant, workers), seed)
+def plan_forcing(plant: Plant, pilot: Pilot) -> Forcing | None:
+    """How to force failures, or None where plain simulation is the better method."""
+    least, most = _PILOT_HISTORIES
+    count = power_of_two_within(min(max(_PILOT_EVENTS / events_per_history(plant), least), most))
+    plain = pilot(None, count)
     quantities = plain.quantities
     # What happens often is sampled well as it is, and tracing it would add only variance.
     forcing = Forcing(
@@ -47,7 +43,7 @@ def plan_forcing(plant: Plant, workers: Workers, seed: int) -> Forcing | None:
     )
     if plain.total(SystemTotal.ANY_FAILURE) < _NOT_RARE * plain.count:
         return forcing
-    forced = _pilot(Runner(plant, workers, forcing=forcing), seed)
+    forced = pilot(forcing, count)
     plain_downtime, forced_downtime = plain.downtime().single(), forced.downtime().single()
     is_far_noisier = forced_downtime.std_error >= _FAR_NOISIER * plain_downtime.std_error
     finds_more = forced_downtime.low > plain_downtime.high
@@ -66,19 +62,13 @@ def _well_stocked(pilot: Estimator, number: int) -> int:
     return max(store.reorder_at, 0) + 1
 
 
-def _pilot(runner: Runner, seed: int) -> Estimator:
-    least, most = _PILOT_HISTORIES
-    count = power_of_two_within(min(max(_PILOT_EVENTS / events_per_history(runner.plant), least), most))
-    return Estimator(runner.summary(seed, count, first=_PILOT_START), runner.quantities, 0.95)
-
-
 def least_histories(plant: Plant) -> int:
-    """Before these, one cause that outweighs all others might not yet have been tried."""
+    """The fewest histories for an estimate: with fewer, the cause that outweighs all others may be untried."""
     causes = sum(len(unit.component.modes) for unit in plant.units) + len(plant.shocks)
     return max(_LEAST_HISTORIES, 2 * power_of_two_within(_HISTORIES_PER_CAUSE * causes))
 
 
-def blind_spots(plant: Plant) -> Iterator[str]:
+def unforced_events(plant: Plant) -> Iterator[Notice]:
     """Warnings of chances that are not forced. While none is seen, the effective sample size looks healthy."""
     unforced = [f"a miss of the test '{task.name}'" for task in plant.tasks if 0 < 1 - task.finds < _SELDOM]
     for name, condition in {unit.component.name: unit.component.condition for unit in plant.units}.items():
@@ -90,9 +80,10 @@ def blind_spots(plant: Plant) -> Iterator[str]:
         for names in _unlike_standby_components(plant)
     ]
     for event in unforced:
-        yield (
+        yield Notice(
+            "unforced_event",
             f"This run does not force {event}. If much of the downtime follows from one, the estimates may be too "
-            "low, whatever their intervals say."
+            "low, whatever their intervals say.",
         )
 
 

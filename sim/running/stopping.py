@@ -31,6 +31,7 @@ class Goal:
     seconds: float
     stated: bool  # whether the user asked for the replications or the precision
     least: int = 0  # histories before the precision is judged, if more than usual; a power of two
+    is_exact: bool = False  # whether one history is all that is needed, and no more were asked for
 
     @classmethod
     def of(cls, replications: int | None, precision: float | None, seconds: float | None, *, logged: bool) -> Goal:
@@ -45,6 +46,11 @@ class Goal:
     @property
     def first_look(self) -> int:
         return max(self.least, _FIRST_LOOK if self.stated else _DEFAULT_FIRST_LOOK)
+
+    @property
+    def least_expected(self) -> float:
+        """The histories before the run could end, if it had no time limit."""
+        return min(self.replications or math.inf, self.first_look if self.precision else math.inf)
 
     def is_look(self, count: int) -> bool:
         """Precision is judged only at fixed counts, eight to each doubling, so that the seed decides where it stops."""

@@ -7,16 +7,19 @@ import signal
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeAlias, TypeVar
 
 from sim.engines.histories import Engine
+from sim.engines.simpy import SimpyEngine
 from sim.model.plant import Plant
 
 if TYPE_CHECKING:
     from sim.engines.compiled import CompiledEngine
 
 T = TypeVar("T")
+E = TypeVar("E", bound=Engine)
 
+_ENGINES_KEPT = 8
 _PROCESS_START_SECONDS = 1.0
 
 
@@ -60,17 +63,31 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def start_workers(engine: str, count: int | None = None, cluster: Cluster | None = None) -> Workers:
-    """Workers for "simpy" or "compiled". Without a count: one for each core."""
-    if cluster is not None:
-        from sim.running.cluster.workers import ClusterWorkers
-
-        return ClusterWorkers(engine, count, cluster)
+def local_workers(engine: str, count: int | None = None) -> Workers:
+    """Workers on this machine for "simpy" or "compiled". Without a count: one for each core."""
     return Threads(count) if engine == "compiled" else Processes(count)
 
 
+class LatestEngines(Generic[E]):
+    """The engines of the plants that were used last, since a study comes back to its cases."""
+
+    def __init__(self, build: Callable[[Plant], E]) -> None:
+        self.first_build_seconds = 0.0
+        self._build = build
+        self._engines: dict[int, tuple[Plant, E]] = {}  # by the plant's identity, the latest used last
+
+    def of(self, plant: Plant) -> E:
+        began = time.perf_counter()
+        key = id(plant)
+        self._engines[key] = self._engines.pop(key) if key in self._engines else (plant, self._build(plant))
+        if len(self._engines) > _ENGINES_KEPT:
+            del self._engines[next(iter(self._engines))]
+        self.first_build_seconds = self.first_build_seconds or time.perf_counter() - began
+        return self._engines[key][1]
+
+
 class Threads:
-    """Even a single worker is a thread, since compiled code in the main thread would not notice Ctrl-C."""
+    """Workers for the compiled engine. Even a single worker is a thread, so that the main one notices Ctrl-C."""
 
     engine = "compiled"
     piece_seconds = 0.03
@@ -84,27 +101,19 @@ class Threads:
         self.lookahead = 2 * self.count
         self.start_up_seconds = 0.0
         self._pool = ThreadPoolExecutor(self.count, thread_name_prefix="ramsim")
-        self._loaded: tuple[Plant, CompiledEngine] | None = None
+        self._engines = LatestEngines(compiled.CompiledEngine)
         self._unfinished: dict[Future[Any], list[CompiledEngine]] = {}
 
     def suited_to(self, events: float) -> Workers:
         return self
 
     def submit(self, work: Callable[..., T], *plants: Plant) -> Future[T]:
-        engines = list(map(self._engine_of, plants))
+        engines = list(map(self._engines.of, plants))
+        self.start_up_seconds = self._engines.first_build_seconds
         future = self._pool.submit(work, *engines)
         self._unfinished = {each: used for each, used in self._unfinished.items() if not each.done()}
         self._unfinished[future] = engines
         return future
-
-    def _engine_of(self, plant: Plant) -> CompiledEngine:
-        from sim.engines.compiled import CompiledEngine
-
-        if self._loaded is None or self._loaded[0] is not plant:
-            began = time.perf_counter()
-            self._loaded = plant, CompiledEngine(plant)
-            self.start_up_seconds += time.perf_counter() - began
-        return self._loaded[1]
 
     def abandon(self) -> None:
         running = [future for future in self._unfinished if not future.cancel()]
@@ -121,20 +130,17 @@ class Threads:
 
 
 class Processes:
-    """Without a stated count, work stays in this process until it has taken as long as starting others would."""
+    """Workers for SimPy. Without a count, work stays in this process until it has taken as long as starting others."""
 
     engine = "simpy"
     piece_seconds = 0.1
     first_piece_events = 1_000
 
     def __init__(self, count: int | None) -> None:
-        from sim.engines.simpy import SimpyEngine
-
-        self._make_engine = SimpyEngine
+        self._engines = LatestEngines(SimpyEngine)
         self._wanted = count or available_cores()
         self._patience = 0.0 if count else _PROCESS_START_SECONDS
         self._pool: Any = None
-        self._loaded: tuple[Plant, Engine] | None = None
         self.count = self.lookahead = 1
         self.start_up_seconds = 0.0
 
@@ -142,7 +148,7 @@ class Processes:
         return self
 
     def submit(self, work: Callable[..., T], *plants: Plant) -> Future[T]:
-        engines = list(map(self._engine_of, plants))
+        engines = list(map(self._engines.of, plants))
         if self._pool is None and self._wanted > 1 and self._patience <= 0:
             self._start_pool()
         future: Future[T] = Future()
@@ -153,11 +159,6 @@ class Processes:
             future.set_result(work(*engines))
             self._patience -= time.perf_counter() - began
         return future
-
-    def _engine_of(self, plant: Plant) -> Engine:
-        if self._loaded is None or self._loaded[0] is not plant:
-            self._loaded = plant, self._make_engine(plant)
-        return self._loaded[1]
 
     def _start_pool(self) -> None:
         # Unlike multiprocessing, loky neither forks nor imports the user's script again.

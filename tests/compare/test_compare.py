@@ -6,9 +6,9 @@ import pytest
 
 import sim
 from analysis.compare import compare
-from analysis.compare.pairing import paired_interval
 from analysis.compare.text import headline
 from benchmarks.compare import AGE_REPLACEMENT
+from sim.estimates.pairing import paired_interval
 
 
 def unit(life=100, repair=5, name="a", **more):

@@ -47,6 +47,10 @@ def answer(result):
     return {key: value for key, value in result.to_dict().items() if key != "run"}
 
 
+def codes(result):
+    return {notice.code for notice in result.notices}
+
+
 def warns(result, words):
     return any(words in warning for warning in result.warnings)
 
@@ -152,7 +156,7 @@ def test_mtbf_with_no_failure_seen_is_a_bound():
     assert result.best.parameters == {"n": 12}
     assert result.to_dict()["best"]["metrics"]["mtbf"]["high"] is None
     assert warns(result, "only a lower bound")
-    assert warns(result, "Raise --effort for more histories") and not warns(result, "--rare")
+    assert "no_outage" in codes(result)
     json.dumps(result.to_dict(), allow_nan=False)
 
 
@@ -193,7 +197,7 @@ def test_a_front_spans_the_trade_off(algorithm):
 
 @pytest.mark.parametrize("aims", [{}, {"minimize": ["cost", "failures"]}])
 def test_an_interrupted_search_resumes_to_the_same_answer(tmp_path, monkeypatch, aims):
-    monkeypatch.setattr("analysis.optimize.evaluator._REPORT_SECONDS", 0)
+    monkeypatch.setattr("sim.running.simulator._REPORT_SECONDS", 0)
     scenario, options = rate_for_sale(**aims), {"algorithm": "mopso" if aims else "auto"}
 
     def interrupt(progress):
@@ -201,8 +205,8 @@ def test_an_interrupted_search_resumes_to_the_same_answer(tmp_path, monkeypatch,
             raise KeyboardInterrupt
 
     stopped = quickly(scenario, out=tmp_path, progress=interrupt, **options)
-    assert stopped.run.stopped_by == "interrupt" and stopped.feasible and warns(stopped, "resume")
-    with pytest.raises(sim.RamsimError, match="unfinished search that differs in: seed"):
+    assert stopped.run.stopped_by == "interrupt" and stopped.feasible and {"interrupted", "resumable"} <= codes(stopped)
+    with pytest.raises(sim.RamsimError, match="unfinished study that differs in: seed"):
         quickly(scenario, out=tmp_path, seed=2, **options)
     resumed = quickly(scenario, out=tmp_path, seed=None, **options)
     assert resumed.run.resumed and not (tmp_path / "checkpoint.json").exists()
@@ -214,7 +218,7 @@ def test_a_time_limit_gives_the_best_so_far():
     assert result.run.stopped_by == "time" and result.best and warns(result, "only the best so far")
 
 
-@pytest.mark.parametrize("text", ["", "[]", '{"checkpoint_format": 1}', '{"checkpoint_format": 1, "sett'])
+@pytest.mark.parametrize("text", ["", "[]", '{"checkpoint_format": 2}', '{"checkpoint_format": 2, "sett'])
 def test_a_damaged_checkpoint_is_named_and_kept(tmp_path, text):
     (tmp_path / "checkpoint.json").write_text(text)
     with pytest.raises(sim.RamsimError, match="checkpoint.json is damaged"):

@@ -5,7 +5,6 @@ import subprocess
 import sys
 import threading
 import traceback
-from contextlib import closing
 from dataclasses import replace
 from functools import partial
 
@@ -14,9 +13,9 @@ import pytest
 
 import sim
 from sim.engines.simpy import Policy, SimpyEngine
-from sim.running.runner import Runner
-from sim.running.workers import start_workers
+from sim.running.measurement import Case
 from tests.engines.logs import assert_same
+from tests.running.sampling import sample_of
 
 WEAR = {"weibull": {"shape": 2.5, "scale": 60}}
 SPREAD = {"lognormal": {"mean": 3, "sd": 2}}
@@ -215,10 +214,9 @@ sim.simulate(plant, policy=broken, replications=5, workers=2)
     assert 'operator.units["nothing"]' in error
 
 
-def test_a_runner_takes_a_policy():
+def test_a_case_takes_a_policy():
     scenario = one_unit()
-    with closing(start_workers("simpy", 1)) as workers:
-        costs = Runner(scenario.plant, workers, Policy.of(gambler, scenario)).values(1, 20)["cost"]
+    costs = sample_of(Case(scenario.plant, 1, Policy.of(gambler, scenario)), 20, "simpy").values["cost"]
     result = sim.simulate(scenario, policy=gambler, replications=20, seed=1)
     assert np.mean(costs) == pytest.approx(result.metrics["cost"].mean)
     assert len(set(costs)) > 3

@@ -32,7 +32,12 @@ def members(item):
             yield f"({place}: {argument.name})" if is_positional else f"({argument.name})"
     elif inspect.isclass(item):
         fields = [field.name for field in dataclasses.fields(item)] if dataclasses.is_dataclass(item) else []
-        names = {*fields, *getattr(item, "model_fields", {}), *vars(item)} - MACHINERY
+        ours = [kind for kind in item.__mro__ if kind.__module__.partition(".")[0] in ("sim", "analysis")]
+        names = {
+            *fields,
+            *getattr(item, "model_fields", {}),
+            *(name for kind in ours for name in vars(kind)),
+        } - MACHINERY
         yield from (f".{name}" for name in sorted(names) if not name.startswith("_"))
 
 

@@ -8,17 +8,19 @@ import sys
 import time
 from contextlib import closing, contextmanager
 
+import dask
 import psutil
 import pytest
 from distributed import Client, LocalCluster
 
 import sim
 from sim.engines import compiled
-from sim.running import jobs, replication
+from sim.running import scheduler, simulator
 from sim.running.cluster import tasks, workers
 from sim.running.cluster.local import local_cluster
-from sim.running.runner import Runner
-from sim.running.workers import Threads, start_workers
+from sim.running.measurement import Case
+from sim.running.workers import Threads
+from tests.running.sampling import sample_of
 
 RARE = {
     "format": 1,
@@ -140,9 +142,9 @@ def test_most_of_a_study_goes_to_the_cluster_in_groups(ramsim, client, monkeypat
 
     def counting(submit):
         def counted(pool, work, *given):
-            assert work.func is jobs._run_task
-            events[type(pool)] += sum(piece.count * piece.job.events_each for piece in work.args[0])
-            plants.append(len(given) if type(pool) is workers.ClusterWorkers else 0)
+            assert work.func is scheduler._run_task
+            events[type(pool)] += sum(piece.events for piece in work.args[0])
+            plants.append(len(set(map(id, given))) if type(pool) is workers.ClusterWorkers else 0)
             return submit(pool, work, *given)
 
         return counted
@@ -156,14 +158,13 @@ def test_most_of_a_study_goes_to_the_cluster_in_groups(ramsim, client, monkeypat
 
 
 def test_a_small_job_of_a_search_makes_no_round_trip(client):
-    with closing(start_workers("compiled", None, client)) as pool:
-        before = tasks_done(client)
-        assert Runner(sim.load("pump_station").plant, pool).summary(1, 16).count == 16
-        assert tasks_done(client) == before
+    before = tasks_done(client)
+    assert sample_of(Case(sim.load("pump_station").plant, 1), 16, "compiled", cluster=client).count == 16
+    assert tasks_done(client) == before + len(client.nthreads())  # one each, to load the kernel
 
 
 def test_a_worker_killed_in_mid_run_changes_nothing(client, monkeypatch):
-    monkeypatch.setattr(replication, "_REPORT_SECONDS", 0)
+    monkeypatch.setattr(simulator, "_REPORT_SECONDS", 0)
     options, killed_at = {"replications": 60_000, "seed": 5, "engine": "compiled"}, []
     with extra_worker(client) as process:
 
@@ -196,7 +197,7 @@ def test_a_local_cluster_listens_on_loopback_alone_and_leaves_nothing():
         return {each.laddr for each in sockets if each.status == psutil.CONN_LISTEN}
 
     before, children = listening(), set(us.children())
-    with closing(start_workers("simpy", 1, "local")) as pool:
+    with closing(workers.ClusterWorkers("simpy", 1, "local")) as pool:
         assert pool.submit(lambda _: os.getpid(), sim.load("spares").plant).result() != os.getpid()
         assert {address.ip for address in listening() - before} == {"127.0.0.1"}
     assert listening() <= before and set(us.children()) <= children
@@ -264,3 +265,9 @@ def test_without_dask_the_error_says_how_to_install_it(ramsim, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     outcome = ramsim("run", "spares", "--cluster", "local")
     assert outcome.status == 2 and 'pip install ".[cluster]"' in outcome.err
+
+
+def test_a_local_cluster_names_the_setting_that_requires_tls(ramsim):
+    with dask.config.set({"distributed.comm.require-encryption": True}):
+        outcome = ramsim("run", "spares", "--cluster", "local")
+    assert outcome.status == 2 and "distributed.comm.require-encryption" in outcome.err

@@ -9,9 +9,9 @@ from functools import partial
 import pytest
 
 import sim
-from sim.running import checkpoint, replication
-from sim.running.checkpoint import FILE_NAME
+from sim.running import checkpoint, scheduler, simulator
 
+FILE_NAME = "run-checkpoint.json"
 BRIEF = 1e-9  # a time limit that allows one piece
 RARE = {
     "format": 1,
@@ -48,11 +48,11 @@ def test_a_killed_run_resumes_with_the_seed_that_it_drew(ramsim, tmp_path, monke
         while not path.exists() and process.poll() is None:
             time.sleep(0.005)
         process.kill()
-    state = json.loads(path.read_text())["state"]
-    assert 0 < state["summary"]["count"] < 32768 and not (path.parent / "result.json").exists()
+    state = json.loads(path.read_text())["state"]["stage"]
+    assert 0 < state["histories"] < 32768 and not (path.parent / "result.json").exists()
 
     resumed = ramsim(*command)
-    assert f"Resuming the unfinished run after {state['summary']['count']:,} histories" in resumed.err
+    assert f"Resuming the unfinished run after {state['histories']:,} histories" in resumed.err
     unbroken = sim.simulate("pump_station", replications=32768, engine="compiled", seed=int(state["seed"]))
     assert numbers(resumed.json()) == numbers(unbroken) == numbers(sim.Result.load(path.parent))
     assert not list(path.parent.glob("*checkpoint*"))
@@ -81,8 +81,8 @@ def test_a_run_in_many_sittings_is_the_unbroken_run(tmp_path, scenario, options)
 
 def test_resuming_does_not_simulate_the_saved_histories_again(tmp_path, monkeypatch):
     done, positions = unfinished(tmp_path).run.replications, []
-    digest = replication._summary_and_log
-    monkeypatch.setattr(replication, "_summary_and_log", lambda *given: positions.append(given[2]) or digest(*given))
+    run = scheduler._simulate
+    monkeypatch.setattr(scheduler, "_simulate", lambda piece, on: positions.append(piece.position) or run(piece, on))
     sim.simulate("pump_station", replications=5000, out=tmp_path)
     assert min(positions) == done
 
@@ -93,7 +93,7 @@ def test_an_interrupt_or_a_fault_keeps_the_run(tmp_path, monkeypatch, error):
         if progress.replications > 0 and progress.fraction < 1:
             raise error
 
-    monkeypatch.setattr(replication, "_REPORT_SECONDS", 0)
+    monkeypatch.setattr(simulator, "_REPORT_SECONDS", 0)
     run = partial(sim.simulate, "pump_station", replications=5000, engine="compiled")
     if error is KeyboardInterrupt:
         assert "repeat it to go on" in run(seed=1, out=tmp_path, progress=stop).warnings[-1]

@@ -3,16 +3,14 @@ import math
 import signal
 import subprocess
 import sys
-from contextlib import closing
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 import sim
 from sim.engines import compiled
-from sim.running import choice, workers
-from sim.running.runner import Runner
+from sim.running import choice, scheduler
+from sim.running.forecast import events_per_history
 from sim.running.stopping import Goal
 
 ENGINES = ["simpy", "compiled"]
@@ -44,7 +42,8 @@ def numbers(result):
 def test_results_do_not_depend_on_workers_or_pieces(engine, effort, monkeypatch):
     alone = sim.simulate(pair(), seed=3, engine=engine, workers=1, **effort)
     together = sim.simulate(pair(), seed=3, engine=engine, workers=3, **effort)
-    monkeypatch.setattr(Runner, "_next_size", lambda self, workers, done, stop: 64 if stop - done >= 64 else 1)
+    size = scheduler._piece_size
+    monkeypatch.setattr(scheduler, "_piece_size", lambda each, position, most: size(each, position, min(most, 64)))
     in_small_pieces = sim.simulate(pair(), seed=3, engine=engine, workers=1, replications=alone.run.replications)
     assert together.run.workers == 3
     assert numbers(alone) == numbers(together) == numbers(in_small_pieces)
@@ -114,18 +113,19 @@ def test_the_event_log_has_names_and_agrees_with_the_result(tmp_path):
 def test_a_failed_run_keeps_the_earlier_log(engine, tmp_path):
     endless = {"life": 1, "repair": {"time": 0, "restores": {"keep_added_age": 0.5}}}
     log = tmp_path / "log.csv"
-    log.write_text("earlier")
+    sim.simulate(pair(), engine=engine, workers=1, events=log)
+    earlier = log.read_bytes()
     with pytest.raises(sim.SimulationError, match="history 0"):
         sim.simulate({"horizon": 9, "components": {"a": endless}, "system": "a"}, engine=engine, workers=2, events=log)
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [earlier]
 
 
 @pytest.mark.parametrize(
     ("name", "value"),
     [
         *[("replications", value) for value in (0, 1.5, True, "10", math.inf)],
-        *[("precision", value) for value in (0, 5, math.nan)],
-        *[("confidence", value) for value in (95, 1, 0.05, None)],
+        *[("precision", value) for value in (0, 1e-300, 5, math.nan)],
+        *[("confidence", value) for value in (95, 1, 0.9999999999999999, 0.05, None)],
         *[("seed", value) for value in (-1, 2**64)],
         *[("engine", "fast"), ("workers", 0), ("max_seconds", -1), ("events", True), ("progress", True)],
     ],
@@ -145,21 +145,6 @@ def test_processes_need_no_main_guard_and_a_run_imports_nothing_heavy(tmp_path):
     assert (done.stdout.split(), done.stderr) == (["2", "set()"], "")
 
 
-@pytest.mark.parametrize("engine", ENGINES)
-def test_a_runner_gives_any_range_of_histories(engine):
-    with closing(workers.start_workers(engine, 1)) as pool:
-        runner, other = Runner(sim.load(pair()).plant, pool), Runner(sim.load(pair(repair=6)).plant, pool)
-        values, slower, middle = runner.values(5, 100), other.values(5, 100), runner.values(5, 30, first=7)
-        resumed = runner.summary(5, 30, first=7, after=runner.summary(5, 11, first=7))
-    metrics = sim.simulate(pair(), replications=100, seed=5, engine=engine, workers=1).metrics
-    for name, each in values.items():
-        assert each.mean() == pytest.approx(metrics[name].mean), name
-        assert each.std(ddof=1) / 10 == pytest.approx(metrics[name].std_error), name
-        assert np.array_equal(each[7:37], middle[name])
-    assert resumed.moments(runner.quantities).mean[0] == pytest.approx(middle["downtime"].mean())
-    assert np.corrcoef(values["downtime"], slower["downtime"])[0, 1] > 0.9
-
-
 @pytest.mark.parametrize(
     ("ready", "replications", "engine"),
     [(False, 100, "simpy"), (False, None, "simpy"), (False, 10**8, "compiled"), (True, None, "compiled")],
@@ -167,7 +152,8 @@ def test_a_runner_gives_any_range_of_histories(engine):
 def test_auto_counts_the_compile_time(monkeypatch, ready, replications, engine):
     monkeypatch.setattr(compiled, "is_ready", lambda: ready)
     goal = Goal.of(replications, None, None, logged=False)
-    assert choice.choose_engine(sim.load(pair()).plant, goal).engine == engine
+    events = events_per_history(sim.load(pair()).plant)
+    assert choice.choose_engine(events, goal.least_expected, goal.seconds) == engine
 
 
 def test_auto_leaves_simpy_when_it_proves_slow(monkeypatch):

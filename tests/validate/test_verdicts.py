@@ -7,9 +7,14 @@ import pytest
 from scipy import stats
 
 import sim
-from analysis.validate import validate
-from analysis.validate.claims import Claim, decide
+from analysis.validate import scheduler, validate
+from analysis.validate.claims import Claim
 from analysis.validate.trial import histories_at, share_of_error
+from sim.running.options import SimulationOptions
+
+
+def decide(claims, **options):
+    return scheduler.decide(claims, SimulationOptions(engine="compiled", **options))
 
 
 def unit(mttf=100.0, mttr=10.0, horizon=200.0, **more):

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from functools import partial
-from typing import Any, cast
+from typing import cast
 
 from matplotlib.axes import Axes
 
@@ -39,12 +38,8 @@ def _problem(plan: Plan) -> ControlLimitProblem:
     return cast(ControlLimitProblem, plan.problem)
 
 
-def _design(plan: Plan) -> Mapping[str, Any]:
-    return cast(Mapping[str, Any], plan.design)
-
-
 def _steps(plan: Plan, ax: Axes, key: str, colour: str, label: str, allowed: bool | None = None) -> None:
-    limit, steps = _design(plan)["limit"], _design(plan)["steps"]
+    limit, steps = plan.design["limit"], plan.design["steps"]
     right = 1.1 * max(limit, steps[-1]["above"])
     points, end = [], None
     for step in steps:
@@ -58,7 +53,7 @@ def _steps(plan: Plan, ax: Axes, key: str, colour: str, label: str, allowed: boo
 
 
 def _finish(plan: Plan, ax: Axes, value: float, label: str, title: str) -> None:
-    limit = _design(plan)["limit"]
+    limit = plan.design["limit"]
     ax.plot(
         [limit], [value], "o", color=RED, label=f"{'Stated' if _problem(plan).limit else 'Chosen'} limit, {limit:g}"
     )

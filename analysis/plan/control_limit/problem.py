@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -128,34 +128,3 @@ class ControlLimitProblem(Problem):
             + unit.shape * math.log(age / unit.scale)
             + math.log(max(unit.shape, 1) * self.interval / age)
         )
-
-    def scenario(self, limit: float) -> dict[str, Any]:
-        units = {name: unit for subsystem in self.subsystems.values() for name, unit in subsystem.units.items()}
-        blocks = [
-            {"load_sharing": {"of": list(s.units), "k": s.need, "load": s.load, "exponent": s.exponent}}
-            for s in self.subsystems.values()
-        ]
-        return {
-            **self.scenario_header(),
-            "horizon": self.horizon,
-            "parameters": {"limit": limit},
-            "components": {
-                name: {
-                    "life": {"weibull": {"shape": unit.shape, "scale": unit.scale}},
-                    "repair": {"restores": "minimal", "cost": unit.repair_cost},
-                    **({"condition": unit.condition} if unit.condition else {}),
-                }
-                for name, unit in units.items()
-            },
-            "system": {"series": blocks} if len(blocks) > 1 else blocks[0],
-            "maintenance": [
-                {
-                    "units": [name],
-                    "every": self.interval,
-                    "if_hazard_above": "$limit",
-                    "do": {"cost": unit.replacement_cost},
-                }
-                for name, unit in units.items()
-            ],
-            "costs": {"planned_stop": self.stop_cost},
-        }

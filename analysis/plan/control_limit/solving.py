@@ -12,8 +12,8 @@ import numpy as np
 
 from analysis.plan.control_limit.problem import ControlLimitProblem
 from analysis.plan.control_limit.recursion import Course, TooManyStatesError
-from analysis.plan.solution import Infeasible, Point, Solution
-from sim import RamsimError, Scenario
+from analysis.plan.solution import Design, Infeasible, Point, Solution
+from sim import Notice, RamsimError, Scenario, load
 
 _SAME = 1e-11  # hazards that differ only by rounding make one step
 
@@ -126,18 +126,17 @@ def solve(problem: ControlLimitProblem, max_seconds: float | None) -> Solution:
         objective_name="expected cost",
         maximize=False,
         bound=bound,
-        scenario=Scenario(**problem.scenario(limit)),
+        scenario=scenario_of(problem, {"limit": limit}),
         formula={
             "cost": outcome.cost,
             "tasks": outcome.replacements,
             "unit_failures": outcome.repairs,
             "planned_stops": outcome.stops,
         },
-        front=_front(problem, steps) if problem.front else (),
+        front=tuple(_front(problem, steps)) if problem.front else (),
         method="exact recursion at every limit",
         stopped_by=stopped_by,
         warnings=tuple(_warnings(problem, outcome)),
-        details=steps,
     )
 
 
@@ -218,12 +217,47 @@ def _rounded_down(reliability: float) -> str:
     return f"{math.floor(reliability * 1e9) / 1e9:.9g}"
 
 
-def _warnings(problem: ControlLimitProblem, outcome: Outcome) -> Iterator[str]:
+def _warnings(problem: ControlLimitProblem, outcome: Outcome) -> Iterator[Notice]:
     floor = problem.reliability_floor
     if outcome.worst_state_reliability < floor:
-        yield (
+        yield Notice(
+            "worst_state_below_floor",
             f"The floor of {floor:.12g} holds for each interval on average. From the worst state the reliability is "
-            f"{outcome.worst_state_reliability:.6g}; to rule that out, write floor_applies_to: worst_state."
+            f"{outcome.worst_state_reliability:.6g}; to rule that out, write floor_applies_to: worst_state.",
         )
     if not outcome.replacements:
-        yield "No unit ever reaches this limit, so none is replaced."
+        yield Notice("no_maintenance", "No unit ever reaches this limit, so none is replaced.")
+
+
+def scenario_of(problem: ControlLimitProblem, design: Design) -> Scenario:
+    """The plant under the design's limit, which is its parameter `limit`."""
+    units = {name: unit for subsystem in problem.subsystems.values() for name, unit in subsystem.units.items()}
+    blocks = [
+        {"load_sharing": {"of": list(s.units), "k": s.need, "load": s.load, "exponent": s.exponent}}
+        for s in problem.subsystems.values()
+    ]
+    data = {
+        **problem.scenario_header(),
+        "horizon": problem.horizon,
+        "parameters": {"limit": design["limit"]},
+        "components": {
+            name: {
+                "life": {"weibull": {"shape": unit.shape, "scale": unit.scale}},
+                "repair": {"restores": "minimal", "cost": unit.repair_cost},
+                **({"condition": unit.condition} if unit.condition else {}),
+            }
+            for name, unit in units.items()
+        },
+        "system": {"series": blocks} if len(blocks) > 1 else blocks[0],
+        "maintenance": [
+            {
+                "units": [name],
+                "every": problem.interval,
+                "if_hazard_above": "$limit",
+                "do": {"cost": unit.replacement_cost},
+            }
+            for name, unit in units.items()
+        ],
+        "costs": {"planned_stop": problem.stop_cost},
+    }
+    return load(data)

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from typing import Any, cast
+from typing import cast
 
 from rich.console import Group, RenderableType
 
@@ -16,8 +15,7 @@ _NEIGHBOURS = 4
 
 
 def design_table(plan: Plan) -> RenderableType:
-    problem, design = cast(ControlLimitProblem, plan.problem), cast(Mapping[str, Any], plan.design)
-    limit, steps = design["limit"], design["steps"]
+    problem, limit, steps = cast(ControlLimitProblem, plan.problem), plan.design["limit"], plan.design["steps"]
     own = sum(step["up_to"] < limit for step in steps)
     rows = [
         (

@@ -11,6 +11,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from analysis.plan import Plan
 from analysis.plan.placement.problem import PlacementProblem
+from analysis.plan.placement.solving import parts_of
 from analysis.report.canvas import BLUE, GREY, RED, Chart, literal
 
 
@@ -32,10 +33,10 @@ def _front(plan: Plan, ax: Axes) -> None:
 
 
 def _by_period(plan: Plan, name: str, ax: Axes) -> None:
-    problem, design = cast(PlacementProblem, plan.problem), plan.solution.details
+    problem, period = cast(PlacementProblem, plan.problem), plan.design["period"]
     low, high = problem.period_range
-    periods = np.geomspace(max(low, design.period / 10), min(high, design.period * 10), 1500)
-    model, parts = problem.model(), np.array([design.parts])
+    periods = np.geomspace(max(low, period / 10), min(high, period * 10), 1500)
+    model, parts = problem.model(), np.array([parts_of(problem, plan.design)])
     cost, unreliability = np.hstack([model.evaluate(parts, some) for some in np.split(periods, 30)])[:, :, 0]
     if name == "cost":
         values, own, limit, label = cost, plan.cost, problem.limits.cost, _cost_label(plan)
@@ -45,7 +46,7 @@ def _by_period(plan: Plan, name: str, ax: Axes) -> None:
     ax.plot(periods, values, color=BLUE)
     if limit is not None:
         ax.axhline(limit, color=GREY, linestyle="--", linewidth=1, label="Limit")
-    ax.plot(design.period, own, "o", color=RED, label=f"Chosen period, {design.period:.6g}")
+    ax.plot(period, own, "o", color=RED, label=f"Chosen period, {period:.6g}")
     ax.set(xscale="log", xlabel=f"Period ({problem.time_unit})", ylabel=label)
     ax.set_title(f"{name.capitalize()} of the chosen placement at each period")
     ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))

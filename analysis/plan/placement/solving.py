@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NoReturn
 
@@ -14,7 +14,7 @@ from analysis.plan.placement.model import CLEARANCE, Group, Model
 from analysis.plan.placement.problem import Option, PlacementProblem
 from analysis.plan.placement.search import Clock, Design, Front, Goal, search
 from analysis.plan.solution import Infeasible, Point, Solution
-from sim import RamsimError, Scenario
+from sim import Notice, RamsimError, Scenario
 
 
 class _Planner:
@@ -87,7 +87,6 @@ def solve(problem: PlacementProblem, max_seconds: float | None) -> Solution:
     planner.recall(goal)
     assert goal.best
     best = _point(problem, goal, goal.best)
-    scenario, formula = _scenario(problem, planner.model, goal.best)
     return Solution(
         objective=best.objective,
         cost=best.cost,
@@ -96,16 +95,15 @@ def solve(problem: PlacementProblem, max_seconds: float | None) -> Solution:
         objective_name="weighted sum",
         maximize=False,
         bound=min(bound, best.objective),
-        scenario=scenario,
-        formula={"cost": formula},
-        front=[_point(problem, goal, design) for design in reversed(front)],
+        scenario=scenario_of(problem, best.design),
+        formula={"cost": _scenario_cost(planner.model, goal.best)},
+        front=tuple(_point(problem, goal, design) for design in reversed(front)),
         method="branch and bound",
         stopped_by="interrupt" if planner.clock.interrupted else "time" if planner.timed_out else "finished",
         warnings=(
             *_warnings(planner, goal.best, soundest, cost_bound / (cheapest.value or 1), unreliability_bound),
             *front_warnings,
         ),
-        details=goal.best,
     )
 
 
@@ -115,23 +113,24 @@ def _scaled(weight: float, least: float, name: str) -> float:
     return weight and weight / least
 
 
-def _front(planner: _Planner) -> tuple[list[Design], list[str]]:
+def _front(planner: _Planner) -> tuple[list[Design], list[Notice]]:
     tolerance = planner.problem.front_tolerance
     front = Front(1, 1, planner.max_cost, planner.max_unreliability, tolerance, designs=planner.found)
     if planner.run(front) >= front.cutoff:
         return front.designs, []
-    return front.designs, [f"The front is not proven to come within {100 * tolerance:g}% of every design."]
+    text = f"The front is not proven to come within {100 * tolerance:g}% of every design."
+    return front.designs, [Notice("front_not_proven", text)]
 
 
-def _rows(problem: PlacementProblem, design: Design) -> list[Option]:
+def _rows(problem: PlacementProblem, placed: Sequence[int]) -> list[Option]:
     rows, parts = {(row.part, row.place): row for row in problem.options}, problem.parts
-    return [rows[parts[part], place] for part, place in zip(design.parts, problem.places, strict=True)]
+    return [rows[parts[part], place] for part, place in zip(placed, problem.places, strict=True)]
 
 
 def _point(problem: PlacementProblem, goal: Goal, design: Design) -> Point:
     placement = [
         {"part": row.part, **({"subsystem": row.subsystem} if row.subsystem else {}), "slot": row.slot}
-        for row in _rows(problem, design)
+        for row in _rows(problem, design.parts)
     ]
     return Point(
         objective=goal.cost_weight * design.cost + goal.unreliability_weight * design.unreliability,
@@ -141,18 +140,27 @@ def _point(problem: PlacementProblem, goal: Goal, design: Design) -> Point:
     )
 
 
-def _spans(model: Model, design: Design) -> set[float]:
-    return set(model.spans(design.period)[design.parts, range(len(design.parts))].tolist())
+def parts_of(problem: PlacementProblem, design: dict[str, Any]) -> list[int]:
+    """The number of the part in each slot."""
+    return [problem.parts.index(row["part"]) for row in design["placement"]]
 
 
-def _scenario(problem: PlacementProblem, model: Model, design: Design) -> tuple[Scenario, float]:
-    """The design as a scenario, and the formula's cost over that scenario's horizon."""
-    horizon, *others = _spans(model, design)
-    cost = design.cost
-    if others:
-        horizon = problem.life_span
-        cost = replace(model, bottom=None).evaluate(np.array([design.parts]), np.array([design.period]))[0].item()
-    rows = _rows(problem, design)
+def _spans(model: Model, parts: Sequence[int], period: float) -> set[float]:
+    return set(model.spans(period)[parts, range(len(parts))].tolist())
+
+
+def _scenario_cost(model: Model, design: Design) -> float:
+    """The formula's cost over the horizon of the design's scenario."""
+    if len(_spans(model, design.parts, design.period)) == 1:
+        return design.cost
+    return float(replace(model, bottom=None).evaluate(np.array([design.parts]), np.array([design.period]))[0].item())
+
+
+def scenario_of(problem: PlacementProblem, design: dict[str, Any]) -> Scenario:
+    """The design's plant, over the life span or the one span that the paper's formula covers."""
+    parts = parts_of(problem, design)
+    horizon, *others = _spans(problem.model(), parts, design["period"])
+    rows = _rows(problem, parts)
     names = [f"slot_{i}" for i in range(1, len(rows) + 1)]
     components = {
         name: {
@@ -165,16 +173,16 @@ def _scenario(problem: PlacementProblem, model: Model, design: Design) -> tuple[
     data = {
         **problem.scenario_header(),
         "description": "; ".join(f"{n} is part {r.part} in slot {r.place}" for n, r in zip(names, rows, strict=True)),
-        "horizon": horizon,
-        "parameters": {"period": design.period},
+        "horizon": problem.life_span if others else horizon,
+        "parameters": {"period": design["period"]},
         "components": components,
-        "system": _block(model.layout, names),
+        "system": _block(problem.group(), names),
         "maintenance": [
             {"units": [name], "every": "$period", "do": {"cost": row.pm_cost}}
             for name, row in zip(names, rows, strict=True)
         ],
     }
-    return Scenario(**data), cost
+    return Scenario(**data)
 
 
 def _block(member: Group | int, names: list[str]) -> Any:
@@ -186,21 +194,26 @@ def _block(member: Group | int, names: list[str]) -> Any:
 
 def _warnings(
     planner: _Planner, best: Design, soundest: Goal, cost_share: float, unreliability: float
-) -> Iterator[str]:
-    problem, spans = planner.problem, _spans(planner.model, best)
+) -> Iterator[Notice]:
+    problem, spans = planner.problem, _spans(planner.model, best.parts, best.period)
     if best.period > problem.life_span:
-        yield "Renewals do not pay: the period is longer than the life span."
+        yield Notice("no_maintenance", "Renewals do not pay: the period is longer than the life span.")
     elif any(abs(span / best.period - round(span / best.period)) < 1e3 * CLEARANCE for span in spans) and (
         planner.low < best.period
     ):
         safe = best.period * (1 + 1e-5)
-        yield f"A slightly shorter period would fit in a further renewal: round this one up, as to {safe:.6g}."
+        text = f"A slightly shorter period would fit in a further renewal: round this one up, as to {safe:.6g}."
+        yield Notice("period_at_edge", text)
     if len(spans) > 1:
-        yield "The paper counts each part's cost over its own span; the simulated cost is for the life span."
+        text = "The paper counts each part's cost over its own span; the simulated cost is for the life span."
+        yield Notice("paper_formula_differs", text)
     elif spans != {problem.life_span}:
-        yield f"The paper's formula, and so the scenario, covers only {min(spans):.6g} of the life span."
+        text = f"The paper's formula, and so the scenario, covers only {min(spans):.6g} of the life span."
+        yield Notice("paper_formula_differs", text)
     if problem.weight < 1 and not problem.period.min and soundest.best and soundest.best.period <= planner.low:
-        yield f"The sum is scaled by the reliability at the shortest period, {planner.low:g}; state it as period.min."
+        text = f"The sum is scaled by the reliability at the shortest period, {planner.low:g}; state it as period.min."
+        yield Notice("scale_at_shortest_period", text)
     slack = 1 - 2 * problem.tolerance
     if 0 < problem.weight < 1 and (cost_share < slack or unreliability < slack * soundest.value):
-        yield "The least cost and the best reliability, which scale the sum, are the best found, and are not proven."
+        text = "The least cost and the best reliability, which scale the sum, are the best found, and are not proven."
+        yield Notice("scale_not_proven", text)

@@ -80,12 +80,15 @@ class Catalogue:
         uses = np.sum([purchase.type.uses[purchase.count] for purchase in design.purchases], axis=0)
         return dict(zip(self.problem.limited_columns, uses.tolist(), strict=True))
 
-    def scenario(self, design: Design) -> sim.Scenario:
-        """Units are new at time 0 and never wait for repair. A reliability becomes the rate that gives it."""
+    def scenario(self, design_rows: list[dict[str, Any]]) -> sim.Scenario:
+        """A design's plant. Units start new and never wait for repair. A reliability becomes the rate that gives it."""
+        kinds = {(_label(row.subsystem), _label(row.type)): kind for kind, row in self.rows.items()}
         components: dict[str, Any] = {}
         members: dict[str, list[str]] = {}
-        for purchase in design.purchases:
-            row = self.rows[purchase.type]
+        for chosen in design_rows:
+            row = self.rows[kind := kinds[chosen["subsystem"], chosen["type"]]]
+            rates = (chosen.get(rate, row.bounds(rate)[0]) for rate in ("failure_rate", "repair_rate"))
+            purchase = kind.purchase(chosen["count"], *rates)
             rate = purchase.failure_rate if row.reliability is None else -math.log(row.reliability) / self.time
             life = {"exponential": {"rate": rate}} if rate else 2 * self.time
             name = _fresh_name(f"type_{row.subsystem}_{row.type}", components)

@@ -28,6 +28,11 @@ class UnitType:
     def is_tunable(self) -> bool:
         return len(self.grades.strength) > 1
 
+    def purchase(self, count: int, failure_rate: float, repair_rate: float) -> Purchase:
+        strength, price = self.at_rates(failure_rate, repair_rate)
+        cost = float(self.fixed_cost[count] + self.price_factor[count] * price)
+        return Purchase(self, count, failure_rate, repair_rate, count * strength, cost)
+
 
 @dataclass(frozen=True)
 class Subsystem:
@@ -99,9 +104,7 @@ def _purchase(kind: UnitType, count: int, position: float) -> Purchase:
         )
         for rates in (kind.grades.failure_rate, kind.grades.repair_rate)
     )
-    strength, price = kind.at_rates(failure, repair)
-    cost = float(kind.fixed_cost[count] + kind.price_factor[count] * price)
-    return Purchase(kind, count, failure, repair, count * strength, cost)
+    return kind.purchase(count, failure, repair)
 
 
 def candidate_counts(subsystem: Subsystem) -> list[list[int]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 from analysis.exact.published.arrays import Floats, floats
 from analysis.plan.redundancy.catalogue import Catalogue
@@ -13,6 +14,7 @@ from analysis.plan.redundancy.search import Design, Search
 from analysis.plan.redundancy.selection import ROUNDING, Clock
 from analysis.plan.redundancy.shortfall import explain
 from analysis.plan.solution import Infeasible, Point, Solution
+from sim import Notice, Scenario
 
 _DEFAULT_SECONDS = 300.0
 
@@ -45,13 +47,17 @@ def solve(problem: RedundancyProblem, max_seconds: float | None) -> Solution:
         objective_name="cost" if by_cost else "availability" if problem.is_repaired else "reliability",
         maximize=not by_cost,
         bound=design.bound if by_cost else math.exp(-design.bound),
-        scenario=catalogue.scenario(design),
+        scenario=catalogue.scenario(point.design),
         formula=availability if problem.is_repaired else {"reliability": design.availability},
-        front=[_point(catalogue, each) for each in front],
+        front=tuple(_point(catalogue, each) for each in front),
         method="integer programming" + (", with rates tuned by bisection" if search.is_tunable else ""),
         stopped_by="interrupt" if clock.interrupted else "time" if clock.cut_short else "finished",
         warnings=tuple(_warnings(problem)),
     )
+
+
+def scenario_of(problem: RedundancyProblem, design: list[dict[str, Any]]) -> Scenario:
+    return Catalogue(problem).scenario(design)
 
 
 def _is_within(design: Design, cost: float, loss: float) -> bool:
@@ -72,11 +78,12 @@ def _point(catalogue: Catalogue, design: Design) -> Point:
     return Point(objective=design.availability, cost=design.cost, design=rows, figures=figures)
 
 
-def _warnings(problem: RedundancyProblem) -> Iterator[str]:
+def _warnings(problem: RedundancyProblem) -> Iterator[Notice]:
     used = {row.heading(column) for row in problem.types for column in problem.limited_columns}
     if unused := dict.fromkeys(name for row in problem.types for name in row.columns if name not in used):
-        yield f"These columns have no limit, so they play no part: {', '.join(unused)}."
+        yield Notice("unused_columns", f"These columns have no limit, so they play no part: {', '.join(unused)}.")
     if problem.objective == "cost" and not problem.min_availability and not problem.front:
-        yield "Without min_availability this is simply the cheapest design, however often it is down."
+        text = "Without min_availability this is simply the cheapest design, however often it is down."
+        yield Notice("no_availability_limit", text)
     if problem.points and not problem.front:
-        yield "points plays no part without a front."
+        yield Notice("unused_options", "points plays no part without a front.")

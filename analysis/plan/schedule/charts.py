@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, cast
 
@@ -10,8 +9,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from analysis.exact.published.compressor import period_availabilities
 from analysis.plan.result import Plan
 from analysis.plan.schedule.problem import ScheduleProblem
+from analysis.plan.schedule.solve import schedule_of
 from analysis.report.canvas import BLUE, COLOURS, Chart, literal
 
 _MARKERS = "os^Dv"
@@ -24,7 +25,7 @@ def plan_charts(plan: Plan) -> dict[str, Chart]:
 
 
 def _schedule(plan: Plan, ax: Axes) -> None:
-    problem, design = cast(ScheduleProblem, plan.problem), cast(Sequence[Mapping[str, Any]], plan.design)
+    problem, design = cast(ScheduleProblem, plan.problem), plan.design
     rows = {part.part: at for at, part in enumerate(problem.parts)}
     size = float(np.clip(min(200 / len(rows), 300 / problem.periods), 1.5, 8))
     marks, labels = [], []
@@ -43,7 +44,10 @@ def _schedule(plan: Plan, ax: Axes) -> None:
 
 
 def _availability(plan: Plan, ax: Axes) -> None:
-    shares = plan.solution.details
+    problem = cast(ScheduleProblem, plan.problem)
+    model, schedule = problem.model(), schedule_of(problem, plan.design)
+    failures, work = model.failures_at(model.ages(schedule)), model.time[model.parts, schedule]
+    shares = period_availabilities(failures, work, repair_time=model.repair_time)
     ax.stairs(shares, np.arange(len(shares) + 1) + 0.5, baseline=None, color=BLUE, linewidth=1.8)
     _periods_axis(ax, len(shares), "period, with the stop at its end")
     ax.set_ylabel("availability, by the formula")

@@ -8,10 +8,10 @@ import numpy as np
 
 import sim
 from analysis.exact.published import compressor
-from analysis.plan.schedule.model import Model, Outcome
+from analysis.plan.schedule.model import Ints, Model, Outcome
 from analysis.plan.schedule.optimise import Answer, optimise
 from analysis.plan.schedule.problem import ScheduleProblem
-from analysis.plan.solution import Infeasible, Solution
+from analysis.plan.solution import Design, Infeasible, Solution
 
 _NAMES = {"paper": "product of the periods' availabilities", "availability": "availability", "cost": "expected cost"}
 _DEFAULT_SECONDS = 100.0
@@ -30,26 +30,40 @@ def solve(problem: ScheduleProblem, max_seconds: float | None) -> Solution:
     availability = float(compressor.share_of_time_up(failures, time, repair_time=model.repair_time))
     expected = {"availability": availability, "failures": float(failures.sum())}
     by_part = problem.actions_by_part()
+    design = [
+        {"period": period + 1, "part": problem.parts[part].part, "action": by_part[part][action - 1].action}
+        for period, actions in enumerate(best.schedule.tolist())
+        for part, action in enumerate(actions)
+        if action
+    ]
     return Solution(
         objective=model.objective_of(best.loss),
         objective_name=_NAMES[model.objective],
         maximize=model.objective != "cost",
         bound=model.objective_of(answer.bound),
         cost=best.cost,
-        design=[
-            {"period": period + 1, "part": problem.parts[part].part, "action": by_part[part][action - 1].action}
-            for period, actions in enumerate(best.schedule.tolist())
-            for part, action in enumerate(actions)
-            if action
-        ],
+        design=design,
         figures={**expected, "stops": int(best.stops.sum())},
-        scenario=_scenario(problem, model, best),
+        scenario=scenario_of(problem, design),
         formula={**expected, "cost": best.cost},
         method=answer.method,
         stopped_by=answer.stopped_by,
         warnings=tuple(_warnings(best, availability)),
-        details=compressor.period_availabilities(failures, time, repair_time=model.repair_time),
     )
+
+
+def schedule_of(problem: ScheduleProblem, design: Design) -> Ints:
+    """A design's rows as an array of action numbers, by period and part."""
+    places = {
+        (row.part, row.action): (part, number)
+        for part, actions in enumerate(problem.actions_by_part())
+        for number, row in enumerate(actions, start=1)
+    }
+    schedule = np.zeros((problem.periods, len(problem.parts)), dtype=np.intp)
+    for row in design:
+        part, number = places[row["part"], row["action"]]
+        schedule[row["period"] - 1, part] = number
+    return schedule
 
 
 def _over_budget(model: Model, answer: Answer) -> str:
@@ -83,18 +97,20 @@ def _overfilled(model: Model, answer: Answer) -> str:
     )
 
 
-def _warnings(best: Outcome, availability: float) -> Iterator[str]:
+def _warnings(best: Outcome, availability: float) -> Iterator[sim.Notice]:
     if not best.stops.any():
-        yield "The best schedule found has no maintenance at all."
+        yield sim.Notice("no_maintenance", "The best schedule found has no maintenance at all.")
     if availability < _LEAST_ACCURATE_AVAILABILITY:
-        yield (
+        yield sim.Notice(
+            "formula_inaccurate",
             f"The formulas let parts age through downtime, which here fills {1 - availability:.0%} of the time. "
-            "Trust the simulated figures over theirs."
+            "Trust the simulated figures over theirs.",
         )
 
 
-def _scenario(problem: ScheduleProblem, model: Model, best: Outcome) -> sim.Scenario:
-    """One crew does all the work, since the formulas add up the times of a period's jobs."""
+def scenario_of(problem: ScheduleProblem, design: Design) -> sim.Scenario:
+    """The plant under a schedule. One crew does all the work, since the formulas add up a period's job times."""
+    model = problem.model()
     components = {
         part.part: {
             "life": (
@@ -114,16 +130,16 @@ def _scenario(problem: ScheduleProblem, model: Model, best: Outcome) -> sim.Scen
             "components": components,
             "system": {"series": list(components)},
             "crews": {"crew": {"size": 1}},
-            "maintenance": list(_tasks(problem, model, best)),
+            "maintenance": list(_tasks(problem, model, schedule_of(problem, design))),
             "costs": {"planned_stop": problem.stop_cost},
         }
     )
 
 
-def _tasks(problem: ScheduleProblem, model: Model, best: Outcome) -> Iterator[dict[str, Any]]:
+def _tasks(problem: ScheduleProblem, model: Model, schedule: Ints) -> Iterator[dict[str, Any]]:
     for part, actions in enumerate(problem.actions_by_part()):
         for number, action in enumerate(actions, start=1):
-            periods, keep_age = np.flatnonzero(best.schedule[:, part] == number), float(model.keep_age[part, number])
+            periods, keep_age = np.flatnonzero(schedule[:, part] == number), float(model.keep_age[part, number])
             if len(periods):
                 restores = {"keep_age": keep_age} if keep_age else "new"
                 yield {

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 
 import sim
-from analysis.plan.solution import Infeasible, Solution
+from analysis.plan.solution import Design, Infeasible, Solution
 from analysis.plan.spares.designs import chain
 from analysis.plan.spares.problem import SparesProblem
 from analysis.plan.spares.search import Choice, Search, search
@@ -21,6 +21,7 @@ def solve(problem: SparesProblem, max_seconds: float | None) -> Solution:
     best = found.best
     if best is None:
         raise _why_none(found)
+    design = {"standby": best.standby, "shelf": best.shelf}
     figures = {"unavailability": best.downtime, "purchases": best.purchases}
     warnings = []
     if problem.formula == "paper":
@@ -33,9 +34,9 @@ def solve(problem: SparesProblem, max_seconds: float | None) -> Solution:
         maximize=False,
         bound=best.cost if found.stopped_by == "finished" else min(best.cost, found.least_unseen),
         cost=best.cost,
-        design={"standby": best.standby, "shelf": best.shelf},
+        design=design,
         figures=figures,
-        scenario=_scenario(problem, best),
+        scenario=scenario_of(problem, design),
         formula={"cost": best.cost, "unavailability": best.downtime},
         method="enumeration",
         stopped_by=found.stopped_by,
@@ -69,7 +70,7 @@ def _rounded_down(share: float) -> str:
     return f"{math.floor(share * 1e9) / 1e9:.9g}"
 
 
-def _against_truth(problem: SparesProblem, chosen: Choice, true_cost: float, deadline: float) -> Iterator[str]:
+def _against_truth(problem: SparesProblem, chosen: Choice, true_cost: float, deadline: float) -> Iterator[sim.Notice]:
     if math.isclose(true_cost, chosen.cost, rel_tol=1e-3):
         return
     text = f"The paper's formula gives this design a cost of {chosen.cost:.6g}; its true cost is {true_cost:.6g}."
@@ -77,16 +78,17 @@ def _against_truth(problem: SparesProblem, chosen: Choice, true_cost: float, dea
     best = exact.best if exact.stopped_by == "finished" else None
     if best and (best.standby, best.shelf) != (chosen.standby, chosen.shelf):
         text += f" By the true downtime, {best.standby} standby and {best.shelf} shelf is best, at {best.cost:.6g}."
-    yield text
+    yield sim.Notice("paper_formula_differs", text)
 
 
-def _scenario(problem: SparesProblem, design: Choice) -> sim.Scenario:
+def scenario_of(problem: SparesProblem, design: Design) -> sim.Scenario:
+    """One running unit, with the standby units and shelf spares as its cold standby."""
     life = {"exponential": {"rate": problem.rate}}
     reserves = {
-        "standby": (design.standby, problem.price, problem.standby_time),
-        "shelf": (design.shelf, problem.spare_price + problem.holding, problem.shelf_time),
+        "standby": (design["standby"], problem.price, problem.standby_time),
+        "shelf": (design["shelf"], problem.spare_price + problem.holding, problem.shelf_time),
     }
-    components = {"main": {"life": life, "price": 0 if design.standby else problem.no_standby_cost}} | {
+    components = {"main": {"life": life, "price": 0 if design["standby"] else problem.no_standby_cost}} | {
         name: {"count": count, "life": life, "price": price, "start": {"time": delay}}
         for name, (count, price, delay) in reserves.items()
         if count

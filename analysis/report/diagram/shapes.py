@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from analysis.report.text import printable
+from sim.files import printable
 
 INK, FAINT = "#263238", "#546e7a"
 GAP = 16  # of wire between neighbours

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import cast
 
 from rich.console import RenderableType
 
 from analysis.report.studies import study_module
 from sim import Result, Scenario
+from sim.results import StudyResult, StudyRun
 
 SCENARIO_FILE = "scenario.yaml"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Content:
-    """The page adds the result's registered charts.
+    """The text and scenarios of one result's page. The page adds the result's charts.
 
     Attributes:
         kind: what was done, such as "Simulation".
@@ -27,7 +29,9 @@ class Content:
         scenarios: by the file name that `command` gives them. Each is drawn as a block diagram and printed in full.
         diagram_caption: which design the diagram shows, where that is not plain.
         files: the text of any other file that `command` reads, by name.
-        facts: the seed and the like, by label. The page adds the version.
+        facts: any figures for the page's foot, by label. The page adds the version.
+        run: how it was simulated. The page adds its facts, and the flags that all such commands share.
+        warnings: any besides the result's own and its scenarios'.
         simulation: a simulation of the only scenario, by which its diagram is shaded.
         key_figures: up to four of (label, value, remark), set large beneath the headline.
     """
@@ -41,14 +45,27 @@ class Content:
     diagram_caption: str = ""
     files: Mapping[str, str] = field(default_factory=dict)
     facts: Mapping[str, object] = field(default_factory=dict)
+    run: StudyRun | None = None
     warnings: Sequence[str] = ()
     simulation: Result | None = None
     key_figures: Sequence[tuple[str, str, str]] = ()
 
 
 def content_of(result: object) -> Content:
-    found: Content = study_module(result, "page").content(result)
-    return found
+    """The content of a result's page, with what all studies have in common filled in."""
+    own: Content = study_module(result, "page").content(result)
+    of_scenarios = [warning for scenario in own.scenarios.values() for warning in scenario.warnings]
+    own = replace(
+        own, warnings=list(dict.fromkeys([*cast(StudyResult, result).warnings, *own.warnings, *of_scenarios]))
+    )
+    if not (run := own.run):
+        return own
+    facts = {"Seed": run.seed, "Histories": f"{run.replications:,}", "Engine": run.engine, "Python policy": run.policy}
+    shared = flags(seed=run.seed, confidence=None if run.confidence == 0.95 else run.confidence, rare=run.rare)
+    # No file on the page holds a policy, so no command could repeat such a result.
+    return replace(
+        own, command=[*own.command, *shared] if own.command and not run.policy else [], facts=facts | dict(own.facts)
+    )
 
 
 def scenario_files(scenarios: Mapping[str, Scenario]) -> dict[str, Scenario]:

@@ -13,12 +13,12 @@ import jinja2
 from markupsafe import Markup
 
 from analysis.report.canvas import Chart, charts_of, render
+from analysis.report.chart_settings import own_settings
 from analysis.report.diagram import diagram_svg
 from analysis.report.html.content import Content, content_of
 from analysis.report.html.passages import Grid, Paragraph, passages
-from analysis.report.text import printable
 from sim import __version__
-from sim.files import atomic_file
+from sim.files import atomic_file, printable, require_own_report
 from sim.io.yaml_text import to_yaml
 
 _TAG = re.compile(r"<[^>]+>")
@@ -26,8 +26,24 @@ _ID_OR_REFERENCE = re.compile(r'(\sid="|href="#|url\(#)')
 
 
 def write_report(result: object, path: str | os.PathLike[str]) -> Path:
-    """Write any of ramsim's results as one HTML file that works offline, and return its path."""
-    page = _page(result)
+    """Write any result as one HTML file that works offline, as its own `report` does.
+
+    Args:
+        result: the result of any study.
+        path: the file to write.
+
+    Returns:
+        Its path.
+
+    Raises:
+        RamsimError: if it cannot be written, or a file that ramsim did not write has that name.
+
+    Example:
+        >>> ramsim.write_report(ramsim.exact("panel"), "panel.html").name
+        'panel.html'
+    """
+    require_own_report(Path(path))
+    page = printable(_page(result))
     with atomic_file(path) as file:
         file.write(page)
     return Path(path)
@@ -38,7 +54,7 @@ def _page(result: object) -> str:
     files = {name: to_yaml(scenario.to_dict()) for name, scenario in content.scenarios.items()}
     return _template().render(
         content=content,
-        warnings=_warnings(content),
+        warnings=content.warnings,
         diagrams={name: _inline(svg, f"diagram{i}") for i, (name, svg) in enumerate(_diagrams(content).items())},
         charts={name: _at_both_widths(chart, i) for i, (name, chart) in enumerate(charts_of(result).items())},
         details=[part for part in passages(content.details) if not _repeats_the_top(part, content)],
@@ -55,16 +71,10 @@ def _template() -> jinja2.Template:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.tests["grid"] = lambda part: isinstance(part, Grid)
     environment.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
     return environment.get_template("page.html")
-
-
-def _warnings(content: Content) -> list[str]:
-    of_scenarios = [warning for scenario in content.scenarios.values() for warning in scenario.warnings]
-    return list(dict.fromkeys([*content.warnings, *of_scenarios]))
 
 
 def _diagrams(content: Content) -> dict[str, str]:
@@ -75,6 +85,7 @@ def _diagrams(content: Content) -> dict[str, str]:
     return {", ".join(alike): svg for svg, alike in names.items()}
 
 
+@own_settings()  # its lock also guards the filter of warnings
 def _at_both_widths(chart: Chart, number: int) -> tuple[Markup, Markup]:
     """Shrunk to a phone's width, the wide chart's words would be too small to read."""
     wide = render(chart, "svg").decode()

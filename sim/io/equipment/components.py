@@ -31,7 +31,7 @@ class Equipment:
     components: dict[str, dict[str, Any]] = field(default_factory=dict)  # as a scenario writes them
     needed: dict[str, int | str] = field(default_factory=dict)  # units, for the components whose rows say
     places: dict[KeyPath, Cell] = field(default_factory=dict)  # by the path from a component's name
-    notes: list[str] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
 
     def placed(self, problem: Problem) -> Problem:
         """A problem of the scenario at its cell, if it lies in the table."""
@@ -41,7 +41,7 @@ class Equipment:
                     return cell.problem(problem.message)
         return problem
 
-    def warnings(self, plant: Plant) -> Iterator[str]:
+    def warnings(self, plant: Plant) -> Iterator[Notice]:
         """The notes, and where the scenario's blocks do not need as many units as the table says."""
         yield from self.notes
         if not self.needed:

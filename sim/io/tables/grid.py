@@ -9,6 +9,7 @@ from typing import NamedTuple
 from sim.io.tables.dates import is_date
 from sim.io.tables.headings import letters, name_and_unit
 from sim.io.tables.numbers import is_amount
+from sim.notices import Notice
 
 MAX_CELLS = 2_000_000
 MAX_COLUMNS = 2000
@@ -33,7 +34,7 @@ class Grid:
     delimiter: str | None = None
     numbers: dict[Place, float] = field(default_factory=dict)  # what a workbook holds as numbers, not as text
     flaws: dict[Place, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
 
 
 class Header(NamedTuple):

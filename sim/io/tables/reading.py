@@ -28,10 +28,10 @@ _AXES = ("t", "time", "step", "date", "period")  # beside a profile, these are n
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def read_table(path: Path, expected: Sequence[str] = (), options: TableOptions | None = None) -> Table:
-    """Read CSV or xlsx. `expected` holds every heading that the caller knows, by which the header is found."""
+def read_table(path: Path | Grid, expected: Sequence[str] = (), options: TableOptions | None = None) -> Table:
+    """Read CSV, xlsx or rows in memory. `expected` holds every heading that the caller knows, to find the header."""
     options = options or TableOptions()
-    grid = _read_grid(path, expected, options)
+    grid = path if isinstance(path, Grid) else _read_grid(path, expected, options)
     found = find_header(grid.rows, expected)
     if found is None:
         raise mistake("expected a table with a header, got nothing", file=grid.file)
@@ -48,7 +48,9 @@ def read_table(path: Path, expected: Sequence[str] = (), options: TableOptions |
     return _without_totals(Table(grid.file, header.line, columns, notes, empty))
 
 
-def read_column(path: Path, column: str | None, options: TableOptions | None = None) -> tuple[list[float], list[str]]:
+def read_column(
+    path: Path, column: str | None, options: TableOptions | None = None
+) -> tuple[list[float], list[Notice]]:
     """The numbers, each 0 or more, under a heading, and notes. The only column of numbers needs no name."""
     table = read_table(path, () if column is None else (column,), options)
     if column is not None:
@@ -131,7 +133,7 @@ def _without_totals(table: Table) -> Table:
     return replace(table, columns=columns, notes=(*table.notes, note))
 
 
-def _gaps(table: Table, column: Column) -> list[str]:
+def _gaps(table: Table, column: Column) -> list[Notice]:
     """Refuse or note empty rows in a single column: one may be a missing value, which would shift all later ones."""
     lines = [cell.row for cell in column.cells]
     empty = sorted(line for line in table.empty_rows if line < lines[-1])

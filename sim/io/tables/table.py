@@ -119,7 +119,7 @@ class Table:
     file: str
     header_row: int
     columns: tuple[Column, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Notice, ...] = ()
     empty_rows: frozenset[int] = frozenset()
 
     @property
@@ -153,7 +153,7 @@ class Table:
         others = f" (it may also be called {', '.join(names[1:6])})" if names[1:] else ""
         raise mistake(unknown("column", names[0], filter(None, self.headings)) + others, self.header_row, self.file)
 
-    def unused(self, used: Iterable[Column | None], known: Iterable[str] = ()) -> list[str]:
+    def unused(self, used: Iterable[Column | None], known: Iterable[str] = ()) -> list[Notice]:
         """The table's notes, and one on the columns not `used`. Raises if one of those nearly has a `known` name."""
         taken = set(used)
         spare = [column for column in self.columns if column not in taken]

@@ -35,6 +35,11 @@ _SETTINGS = {
 @contextmanager
 def local_cluster(count: int | None) -> Iterator[str]:
     """The address of a scheduler with so many worker processes; by default one for each core."""
+    if dask.config.get("distributed.comm.require-encryption", None):
+        raise RamsimError(
+            "a local cluster uses plain TCP on loopback, but Dask's setting distributed.comm.require-encryption "
+            "requires TLS. Turn that off for this run, or leave out the cluster"
+        )
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="ramsim-", ignore_cleanup_errors=True))
         with dask.config.set(_SETTINGS):

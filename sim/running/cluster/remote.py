@@ -87,7 +87,9 @@ def prepare(engine: str) -> str:
     return arithmetic()
 
 
-def run(engine: str, batch: str, plant_key: str, plant_data: bytes, work: bytes) -> object:
+def run(engine: str, batch: str, plant_key: str, plant_data: bytes, work: bytes, places: Sequence[int]) -> object:
+    """Call the work with the engines of the plants at these places."""
+
     def watch() -> None:
         if batch in _abandoned:
             raise CancelledError
@@ -99,7 +101,7 @@ def run(engine: str, batch: str, plant_key: str, plant_data: bytes, work: bytes)
             del _engines[next(iter(_engines))]
     watch()
     with watched_by(watch):
-        return _unpacked(work, loaded[0])(*loaded[1])
+        return _unpacked(work, loaded[0])(*(loaded[1][place] for place in places))
 
 
 def _load(engine: str, plant_data: bytes) -> tuple[Sequence[Plant], list[Engine]]:

@@ -15,7 +15,7 @@ from sim.engines import compiled
 from sim.model.plant import Plant
 from sim.running.cluster.connection import LOCAL, connected
 from sim.running.fingerprint import arithmetic
-from sim.running.workers import Workers, start_workers
+from sim.running.workers import Workers, local_workers
 
 T = TypeVar("T")
 
@@ -69,27 +69,29 @@ class ClusterWorkers:
         if events >= _WORTH_SENDING[self.engine]:
             return self
         if self._here is None and (self.engine == "simpy" or compiled.is_ready()):
-            self._here = start_workers(self.engine, 1 if self.engine == "simpy" else None)
+            self._here = local_workers(self.engine, 1 if self.engine == "simpy" else None)
             self._stack.callback(self._here.close)
         return self._here or self
 
     def submit(self, work: Callable[..., T], *plants: Plant) -> Future[T]:
         from sim.running.cluster.remote import PLANTS_KEPT, packed
 
-        key = tuple(map(id, plants))
-        shared = self._plants.pop(key)[1] if key in self._plants else self._share(plants)
-        self._plants[key] = plants, shared
+        key = tuple(dict.fromkeys(map(id, plants)))
+        distinct = tuple({id(plant): plant for plant in plants}.values())
+        shared = self._plants.pop(key)[1] if key in self._plants else self._share(distinct)
+        self._plants[key] = distinct, shared
         if len(self._plants) > PLANTS_KEPT:
             del self._plants[next(iter(self._plants))]
         name = f"plants of {shared.key}"  # Dask would replace the bare key by the task's value
-        return self._tasks.start("run", self.engine, self._batch, name, shared, packed(work, plants))
+        places = [key.index(id(plant)) for plant in plants]
+        return self._tasks.start("run", self.engine, self._batch, name, shared, packed(work, distinct), places)
 
     def _share(self, plants: tuple[Plant, ...]) -> Any:
         began = time.perf_counter()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             shared = self._tasks.share(pickle.dumps(plants))
-        self.start_up_seconds += time.perf_counter() - began
+        self.start_up_seconds = self.start_up_seconds or time.perf_counter() - began
         return shared
 
     def abandon(self) -> None:

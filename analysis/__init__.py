@@ -1,1 +1,0 @@
-"""What is built on the simulator: reports and the command line."""

@@ -1,0 +1,6 @@
+"""`python -m ramsim` is the command `ramsim`."""
+
+from analysis.cli import main
+
+if __name__ == "__main__":
+    main()
