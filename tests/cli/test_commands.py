@@ -134,7 +134,7 @@ def test_a_study_is_still_saved_when_printing_it_fails(ramsim, monkeypatch, tmp_
         raise RuntimeError("the screen is gone")
 
     (tmp_path / "lives.csv").write_text("time,failed\n60,1\n85,1\n140,1\n150,0\n")
-    monkeypatch.setattr("analysis.fit.command.show", refuse)
+    monkeypatch.setattr("analysis.cli.study_command.show", refuse)
     with pytest.raises(RuntimeError, match="the screen is gone"):
         ramsim("fit", "lives.csv", "--distribution", "exponential", "--out", "saved")
     assert (tmp_path / "saved" / "fit.json").exists()

@@ -93,15 +93,15 @@ def test_reports_written_in_threads_are_those_written_in_turn(tmp_path):
 
 
 def test_an_escape_character_in_a_name_is_spelled_out_in_every_file(ramsim, tmp_path):
-    name, crew = "pump\x1b[2J", "fitters\x1b[31m"
-    unit = {"life": {"exponential": {"mean": 50}}, "repair": {"time": 5, "crew": crew}}
-    data = {"format": 1, "name": name, "horizon": 500, "components": {name: unit}, "system": name, "crews": {crew: {}}}
-    Path("plant.json").write_text(json.dumps(data))
-    outcome = ramsim("run", "plant.json", "-n", 5, "--out", "d", "--report", "r.html", "--events", "e.csv")
-    assert outcome.status == 0 and "\x1b" not in outcome.out + outcome.err
+    for name in ("a\x1b[2J.json", "b.json"):  # a scenario's own names may hold none, but a file's name may
+        Path(name).write_text(json.dumps(sim.load("panel").to_dict()))
+    Path("lives.txt").write_text("site,time\n" + "".join(f"a\x1b[2J,{time}\n" for time in (5, 9, 14, 30)))
+    for number, command in enumerate(["compare a\x1b[2J.json b.json -n 5", "fit lives.txt --by site"]):
+        outcome = ramsim(*command.split(), "--out", "d", "--report", f"{number}.html")
+        assert outcome.status == 0 and "\x1b" not in outcome.out + outcome.err
     texts = {path.name: path.read_text("utf-8") for path in tmp_path.rglob("*") if path.suffix in (".csv", ".html")}
     assert not [file for file, text in texts.items() if "\x1b" in text]
-    assert all("pump\\x1b[2J" in texts[file] for file in ("units.csv", "e.csv", "r.html"))
+    assert all("a\\x1b[2J" in texts[file] for file in ("differences.csv", "fit.csv", "0.html", "1.html"))
 
 
 def test_a_report_is_written_and_the_result_printed_though_the_folder_fails(ramsim, tmp_path):

@@ -76,7 +76,7 @@ def test_event_log(ramsim):
     ],
 )
 def test_an_unusable_destination_is_refused_before_simulating(ramsim, monkeypatch, option, path, reason):
-    monkeypatch.setattr(sim, "simulate", lambda *_, **__: pytest.fail("simulated"))
+    monkeypatch.setattr("sim.simulation.run_study", lambda *_, **__: pytest.fail("simulated"))
     outcome = ramsim("run", write(CLOCKWORK.format(name="fan")), option, path)
     assert outcome.status == 2 and option in outcome.err and reason in outcome.err
 
