@@ -48,7 +48,7 @@ class Aims:
             return False
         return any(gain.low > 0 for gain in self.gains(sample, other, confidence).values())
 
-    def violation(self, sample: Sample, histories: int, doubt: float = 0.0) -> float:
+    def violation(self, sample: Sample, histories: float, doubt: float = 0.0) -> float:
         """How far the interval from so many `histories` is expected to overstep the limits, relative to them.
 
         `doubt` adds that many of the sample's own standard errors; a negative one gives it the benefit.

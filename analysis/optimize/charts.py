@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from functools import partial
 from itertools import combinations
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -81,19 +82,9 @@ def _points(
     ax: Axes, role: str, x: Sequence[float], y: Sequence[Estimate], across: list[list[float]] | None = None
 ) -> None:
     colour, marker = _STYLES[role]
-    ax.errorbar(
-        x,
-        [estimate.mean for estimate in y],
-        yerr=_reach(y),
-        xerr=across,
-        fmt=marker,
-        color=colour,
-        markersize=10 if role == "start" else 6,
-        markerfacecolor="none" if role == "start" else colour,
-        linewidth=1,
-        label=role,
-        zorder=3 if role == "tie" else 4,
-    )
+    style: dict[str, Any] = {"markersize": 10, "markerfacecolor": "none"} if role == "start" else {}
+    means, layer = [estimate.mean for estimate in y], 3 if role == "tie" else 4
+    ax.errorbar(x, means, _reach(y), across, marker, color=colour, linewidth=1, label=role, zorder=layer, **style)
 
 
 def _reach(estimates: Sequence[Estimate]) -> list[list[float]]:

@@ -80,9 +80,8 @@ class Evaluator:
 
     def affordable(self, share: float, points: Iterable[Point], times: float = 1.0) -> int:
         """The histories that this share of the work buys, if each of the points is measured so many `times`."""
-        listed = list(points)
-        valid = set(self.valid(listed))
-        events = sum(events_per_history(self._variants[point].plant) for point in listed if point in valid) or 1.0
+        plants = [self._variants[point].plant for point in points if self.valid([point])]
+        events = sum(map(events_per_history, plants)) or 1.0
         return int(min(max(share * WORK * self.effort / (events * times), BATCHES), _MOST_HISTORIES))
 
     def draw(self, count: int, *, group: int | None = None, estimates: bool = False) -> Draw:

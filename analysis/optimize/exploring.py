@@ -6,6 +6,7 @@ All candidates of a stage meet the same histories, so the algorithms see an ordi
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,8 @@ def scattered(evaluator: Evaluator, random: np.random.Generator, count: int) -> 
 
 def evolve(evaluator: Evaluator, random: np.random.Generator, histories: int) -> list[Point]:
     """Differential evolution in stages of ever more histories. Returns the finalists, the best first."""
+    from scipy.optimize import differential_evolution
+
     space, dimensions = evaluator.space, len(evaluator.space.axes)
     size = min(6 + 5 * dimensions, 60)
     ranked = scattered(evaluator, random, size)
@@ -51,7 +54,8 @@ def evolve(evaluator: Evaluator, random: np.random.Generator, histories: int) ->
         generations = round(generations * math.sqrt(min(dimensions, 4)) * max(evaluator.effort, 1) ** 0.25)
         draw = evaluator.draw(evaluator.affordable(share, map(space.point_at, population), generations + 1))
         evaluator.measure(map(space.point_at, population), draw)  # together; each later trial depends on the last
-        _differential_evolution(evaluator, population, generations, draw, histories, random)
+        loss, bounds = partial(_losses, evaluator, draw, histories), [(0.0, 1.0)] * dimensions
+        differential_evolution(loss, bounds, init=population, maxiter=generations, tol=0, polish=False, seed=random)
         ranked = _ranked(evaluator, histories)
     if ranked and evaluator.latest[ranked[0]].exact:
         _polish(evaluator, draw, histories)
@@ -66,7 +70,7 @@ def _ranked(evaluator: Evaluator, histories: int) -> list[Point]:
     return sorted(evaluator.latest, key=lambda point: standing(evaluator.aims, evaluator.latest[point], histories))
 
 
-def _losses(evaluator: Evaluator, place: Floats, draw: Draw, histories: int) -> Floats:
+def _losses(evaluator: Evaluator, draw: Draw, histories: int, place: Floats) -> Any:
     """Any feasible candidate comes before any other, and those in the order of their violations."""
     aims, point = evaluator.aims, evaluator.space.point_at(place)
     sample = evaluator.measure([point], draw).get(point)
@@ -74,25 +78,6 @@ def _losses(evaluator: Evaluator, place: Floats, draw: Draw, histories: int) -> 
     if sample and not violation:
         return aims.losses(sample)
     return np.full(len(aims.signs), _HOPELESS * (1 + violation))
-
-
-def _differential_evolution(
-    evaluator: Evaluator, population: Floats, generations: int, draw: Draw, histories: int, random: np.random.Generator
-) -> None:
-    from scipy.optimize import Bounds, differential_evolution
-
-    def loss(place: Floats) -> float:
-        return float(_losses(evaluator, place, draw, histories)[0])
-
-    differential_evolution(
-        loss,
-        Bounds(np.zeros(population.shape[1]), np.ones(population.shape[1])),
-        init=population,
-        maxiter=generations,
-        tol=0,
-        polish=False,
-        seed=random,
-    )
 
 
 def _polish(evaluator: Evaluator, draw: Draw, histories: int) -> None:
@@ -111,8 +96,8 @@ def evolve_front(evaluator: Evaluator, random: np.random.Generator, histories: i
     """NSGA-II or MOPSO. Returns every candidate that it met."""
     from pymoo.algorithms.moo.mopso_cd import MOPSO_CD
     from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.core.problem import Problem
     from pymoo.optimize import minimize
-    from pymoo.problems.functional import FunctionalProblem
 
     space, dimensions = evaluator.space, len(evaluator.space.axes)
     first = scattered(evaluator, random, _FRONT_POPULATION)
@@ -122,17 +107,14 @@ def evolve_front(evaluator: Evaluator, random: np.random.Generator, histories: i
     draw = evaluator.draw(evaluator.affordable(_FRONT_SHARE, first, generations + 1))
     evaluator.measure(first, draw)
 
-    def generation(evaluate: Any, places: Floats) -> list[Any]:
-        evaluator.measure(map(space.point_at, places), draw)  # together; each is then only looked up
-        return list(map(evaluate, places))
+    class Candidates(Problem):  # type: ignore[misc]
+        """The search as pymoo sees it."""
 
-    def objective(index: int) -> Any:
-        return lambda place: _losses(evaluator, place, draw, histories)[index]
+        def _evaluate(self, places: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+            evaluator.measure(map(space.point_at, places), draw)  # together; each is then only looked up
+            out["F"] = np.array([_losses(evaluator, draw, histories, place) for place in places])
 
-    objectives = [objective(index) for index in range(len(evaluator.aims.signs))]
-    problem = FunctionalProblem(
-        dimensions, objectives, xl=np.zeros(dimensions), xu=np.ones(dimensions), elementwise_runner=generation
-    )
+    problem = Candidates(dimensions, len(evaluator.aims.signs), xl=0.0, xu=1.0)
     seed = int(random.integers(2**31))
     if algorithm == "mopso":
         # An archive that cannot fill up is never thinned, which pymoo would do with an unseeded generator.

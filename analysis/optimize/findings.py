@@ -13,10 +13,27 @@ from analysis.optimize.space import Point, spelled
 from sim import Estimate, Notice
 from sim.estimates.sample import Sample
 from sim.running.study import stop_notice
+from sim.version import __version__
 
 
-def result_of(evaluator: Evaluator, found: Confirmation, run: SearchRun, notes: list[Notice]) -> OptimizeResult:
+def result_of(
+    evaluator: Evaluator, found: Confirmation, method: str, asked: int | None, notes: list[Notice]
+) -> OptimizeResult:
     aims, space, start = evaluator.aims, evaluator.space, found.samples.get(evaluator.start)
+    run = SearchRun(
+        **evaluator.simulator.record(replications=evaluator.histories),
+        algorithm=method,
+        simulate=evaluator.simulate,
+        effort=evaluator.effort,
+        candidates=len(evaluator.seen),
+        exact_candidates=sum(sample.exact for sample in evaluator.seen.values()),
+        refused_candidates=len(evaluator.refused),
+        confirmation_seed=found.draw.seed,
+        confirmation_replications=max(map(histories_of, found.samples.values())),
+        asked_replications=asked,
+        resumed=evaluator.simulator.resumed,
+        version=__version__,
+    )
 
     def candidate(point: Point, sample: Sample | None = None) -> Candidate:
         sample = sample or found.samples[point]
@@ -25,6 +42,10 @@ def result_of(evaluator: Evaluator, found: Confirmation, run: SearchRun, notes: 
             gains = dict.fromkeys(gains, Estimate(0.0, 0.0, 0.0, 0.0))
         gains = {name: gain for name, gain in gains.items() if math.isfinite(gain.low)}
         return Candidate(space.named(point), sample.estimates, gains, aims.unmet(sample), sample.exact)
+
+    def tried(point: Point, sample: Sample) -> Tried:
+        means = {name: mean_of(sample, name) for name in aims.metrics}
+        return Tried(space.named(point), means, histories_of(sample), not aims.violation(sample, math.inf))
 
     best = found.winners[0] if found.winners and len(aims.signs) == 1 else None
     shown = found.winners or ([found.closest] if found.closest else [])
@@ -52,15 +73,7 @@ def result_of(evaluator: Evaluator, found: Confirmation, run: SearchRun, notes: 
         on_bounds=on_bounds,
         maintenance_pays=pays,
         without_maintenance=candidate(best, bare) if best and bare else None,
-        tried=tuple(
-            Tried(
-                space.named(point),
-                {name: mean_of(sample, name) for name in aims.metrics},
-                histories_of(sample),
-                not aims.violation(sample, 10**18),
-            )
-            for point, sample in evaluator.seen.items()
-        ),
+        tried=tuple(tried(*each) for each in evaluator.seen.items()),
         run=run,
         warnings=tuple(warnings),
     )

@@ -4,8 +4,6 @@ from analysis.optimize import OptimizeResult
 from analysis.optimize.text import ALGORITHM_NAMES, headline, summarise
 from analysis.report.html.content import SCENARIO_FILE, Content, flags
 
-_CUT_SHORT = "This search was cut short, so running it again may give another answer."
-
 
 def content(result: OptimizeResult) -> Content:
     run = result.run
@@ -25,5 +23,4 @@ def content(result: OptimizeResult) -> Content:
         diagram_caption="The design that the search started from.",
         facts={"Candidates": f"{run.candidates:,}"},
         run=run,
-        warnings=[_CUT_SHORT] if run.partial else [],
     )

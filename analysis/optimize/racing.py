@@ -75,7 +75,7 @@ def shortlist(aims: Aims, past: Sequence[Field], histories: int) -> Shortlist:
 
 
 def _may_be_feasible(aims: Aims, sample: Sample) -> bool:
-    return not aims.violation(sample, 10**18, -_DOUBT)
+    return not aims.violation(sample, math.inf, -_DOUBT)
 
 
 def _leaders(aims: Aims, field: Field, histories: int, doubt: float = 0.0) -> list[Point]:

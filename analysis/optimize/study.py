@@ -13,10 +13,10 @@ import numpy as np
 from analysis.optimize import exploring
 from analysis.optimize.aims import Aims
 from analysis.optimize.confirming import MOST_RIVALS, Confirmation, confirm, entrants
-from analysis.optimize.evaluator import BATCHES, WORK, Evaluator, histories_of
+from analysis.optimize.evaluator import BATCHES, WORK, Evaluator
 from analysis.optimize.findings import result_of
 from analysis.optimize.racing import MOST_ON_FRONT, Shortlist, race, shortlist
-from analysis.optimize.result import OptimizeResult, SearchProgress, SearchRun
+from analysis.optimize.result import OptimizeResult, SearchProgress
 from analysis.optimize.space import Space, spelled
 from sim import Notice, Progress, RamsimError
 from sim.engines.simpy import PolicyFunction
@@ -27,7 +27,6 @@ from sim.running.options import SimulationOptions, checked_effort, checked_repli
 from sim.running.simulator import Simulator
 from sim.running.study import run_study
 from sim.running.workers import Cluster
-from sim.version import __version__
 
 ALGORITHMS = ("auto", "nsga2", "mopso")
 MOST_ENUMERATED = 256
@@ -98,8 +97,7 @@ def optimize(
     def method(simulator: Simulator) -> OptimizeResult:
         evaluator = Evaluator(simulator, loaded, space, aims, simulate=simulate, effort=effort)
         simulator.status = evaluator.status  # type: ignore[assignment]
-        found = _search(evaluator, name, asked)
-        return result_of(evaluator, found, _run(evaluator, found, name, asked), notices)
+        return result_of(evaluator, _search(evaluator, name, asked), name, asked, notices)
 
     settings = {"scenario": loaded, "simulate": simulate, "algorithm": name, "effort": effort, "replications": asked}
     events, files = events_per_history(loaded.plant), None if len(aims.signs) == 1 else ("candidates.csv", "tried.csv")
@@ -163,23 +161,6 @@ def _nothing_runs(evaluator: Evaluator) -> RamsimError:
     point, reason = next(iter(evaluator.refused.items()))
     return RamsimError(
         f"optimize.vary: no candidate can be run. With {spelled(evaluator.space.named(point))}: {reason}"
-    )
-
-
-def _run(evaluator: Evaluator, found: Confirmation, method: str, asked: int | None) -> SearchRun:
-    return SearchRun(
-        **evaluator.simulator.record(replications=evaluator.histories),
-        algorithm=method,
-        simulate=evaluator.simulate,
-        effort=evaluator.effort,
-        candidates=len(evaluator.seen),
-        exact_candidates=sum(sample.exact for sample in evaluator.seen.values()),
-        refused_candidates=len(evaluator.refused),
-        confirmation_seed=found.draw.seed,
-        confirmation_replications=max(map(histories_of, found.samples.values())),
-        asked_replications=asked,
-        resumed=evaluator.simulator.resumed,
-        version=__version__,
     )
 
 
