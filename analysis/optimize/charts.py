@@ -58,9 +58,9 @@ def _profile(result: OptimizeResult, parameter: str, metric: str, ax: Axes) -> N
             ax.plot(x, y, marker, color=GREY, alpha=0.5, markersize=4, label=label)
     for role, group in _groups(result).items():
         _points(ax, role, [each.parameters[parameter] for each in group], [each.metrics[metric] for each in group])
-    if bare := result.without_maintenance:
-        level, (low, high) = bare.metrics[metric].mean, ax.get_ylim()
-        if not bare.unmet and abs(level - (low + high) / 2) < high - low:  # further off, it would flatten the rest
+    if other := result.without_maintenance:
+        level, (low, high) = other.metrics[metric].mean, ax.get_ylim()
+        if not other.unmet and abs(level - (low + high) / 2) < high - low:  # further off, it would flatten the rest
             ax.axhline(level, color=RED, linestyle="--", linewidth=1, label="no maintenance")
     if result.tried and all(float(each.parameters[parameter]).is_integer() for each in result.tried):
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from analysis.optimize.evaluator import Draw, Evaluator
-from analysis.optimize.racing import Shortlist, standing, undominated
+from analysis.optimize.evaluator import Evaluator
+from analysis.optimize.racing import Shortlist, pareto_front, rank
 from analysis.optimize.space import Point
 from sim.estimates.sample import Sample
 
@@ -20,7 +20,7 @@ _MOST_VALUES = 2**20  # of a metric, over all candidates; this bounds memory and
 class Confirmation:
     """The shortlist on fresh histories, and what they show."""
 
-    draw: Draw
+    seed: int
     samples: dict[Point, Sample]
     winners: list[Point]  # the best, or the front; empty if nothing is shown to be feasible
     closest: Point | None  # to the limits, in that case
@@ -30,44 +30,46 @@ class Confirmation:
     unmaintained: Sample | None
 
 
-def entrants(evaluator: Evaluator, shortlist: Shortlist, rivals: int) -> list[Point]:
+def to_confirm(evaluator: Evaluator, shortlist: Shortlist, rivals: int) -> list[Point]:
     return list(dict.fromkeys([*shortlist.leaders, *shortlist.close[:rivals], *shortlist.reserves, evaluator.start]))
 
 
-def confirm(evaluator: Evaluator, shortlist: Shortlist, histories: int, *, rivals: int, hurried: bool) -> Confirmation:
+def confirm(evaluator: Evaluator, shortlist: Shortlist, histories: int, *, rivals: int, brief: bool) -> Confirmation:
     """A winner that fails a limit or is beaten gives way to a rival, which is confirmed on fresh histories in turn."""
-    aims, several = evaluator.aims, len(evaluator.aims.signs) > 1
-    points, leaders = entrants(evaluator, shortlist, rivals), shortlist.leaders
-    for attempt in range(1 if hurried else _ATTEMPTS, 0, -1):
-        draw = evaluator.draw(histories, group=math.ceil(len(points) * histories / _MOST_VALUES), estimates=True)
-        thorough = not hurried and not several
-        samples = dict(evaluator.samples(points, draw, thorough=thorough))
-        field = {point: sample for point, sample in samples.items() if evaluator.space.holds(point)}
-        feasible = {point: sample for point, sample in field.items() if not aims.unmet(sample)}
-        winners = undominated(aims, {point: feasible[point] for point in leaders if point in feasible})
-        upsets = [p for p in feasible if not winners or all(aims.beats(feasible[p], field[w]) for w in winners)]
-        if not upsets or attempt == 1:
+    objectives, several = evaluator.objectives, len(evaluator.objectives.signs) > 1
+    points, leaders = to_confirm(evaluator, shortlist, rivals), shortlist.leaders
+    for attempt in range(1 if brief else _ATTEMPTS, 0, -1):
+        shared = evaluator.new_set(histories, group=math.ceil(len(points) * histories / _MOST_VALUES), estimates=True)
+        thorough = not brief and not several
+        samples = dict(evaluator.samples(points, shared, thorough=thorough))
+        valid = {point: sample for point, sample in samples.items() if evaluator.space.holds(point)}
+        feasible = {point: sample for point, sample in valid.items() if not objectives.unmet(sample)}
+        winners = pareto_front(objectives, {point: feasible[point] for point in leaders if point in feasible})
+        challengers = [
+            p for p in feasible if not winners or all(objectives.beats(feasible[p], valid[w]) for w in winners)
+        ]
+        if not challengers or attempt == 1:
             break
-        leaders = undominated(aims, {point: feasible[point] for point in upsets})
+        leaders = pareto_front(objectives, {point: feasible[point] for point in challengers})
     if not winners:  # the attempts are used up, but what is shown to be feasible is still better than nothing
-        winners = undominated(aims, feasible)
+        winners = pareto_front(objectives, feasible)
     ties = [
         point
-        for point, sample in field.items()
+        for point, sample in valid.items()
         if winners
         and point not in winners
-        and not aims.broken(sample)
-        and not any(aims.beats(field[winner], sample) for winner in winners)
+        and not objectives.broken(sample)
+        and not any(objectives.beats(valid[winner], sample) for winner in winners)
     ]
     maintained = bool(winners) and not several and evaluator.has_maintenance(winners[0])
-    bare = dict(evaluator.samples(winners[:1], draw, thorough=thorough, maintained=False)) if maintained else {}
+    without = dict(evaluator.samples(winners[:1], shared, thorough=thorough, maintained=False)) if maintained else {}
     return Confirmation(
-        draw,
+        shared.seed,
         samples,
         winners,
-        closest=None if winners else min(field, key=lambda p: standing(aims, field[p], histories), default=None),
-        ties=sorted(ties, key=lambda point: tuple(aims.losses(field[point]))),
-        better=[point for point in ties if all(aims.beats(field[point], field[winner]) for winner in winners)],
+        closest=None if winners else min(valid, key=lambda p: rank(objectives, valid[p], histories), default=None),
+        ties=sorted(ties, key=lambda point: tuple(objectives.losses(valid[point]))),
+        better=[point for point in ties if all(objectives.beats(valid[point], valid[winner]) for winner in winners)],
         unchecked=len(set(shortlist.close) - set(points)),
-        unmaintained=next(iter(bare.values()), None),
+        unmaintained=next(iter(without.values()), None),
     )

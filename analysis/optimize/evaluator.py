@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.optimize.aims import Aims
-from analysis.optimize.measuring import calculated
+from analysis.optimize.exact_metrics import calculated
+from analysis.optimize.objectives import Objectives
 from analysis.optimize.result import SearchProgress, Stage
 from analysis.optimize.space import Point, Space
 from sim import Scenario
@@ -26,7 +26,7 @@ _MOST_HISTORIES = 400_000  # of one candidate at a time
 
 
 @dataclass(frozen=True)
-class Draw:
+class HistorySet:
     """A set of histories that candidates share, and what is kept of them."""
 
     seed: int
@@ -40,14 +40,14 @@ class Evaluator:
     Attributes:
         refused: the reason why each of these candidates cannot be run.
         seen: each candidate's latest sample.
-        latest: those of the latest draw in which any was measured.
+        latest: those of the latest set of histories in which any was measured.
         histories: in all the samples that it gave.
     """
 
     def __init__(
-        self, simulator: Simulator, scenario: Scenario, space: Space, aims: Aims, *, simulate: bool, effort: float
+        self, simulator: Simulator, scenario: Scenario, space: Space, wanted: Objectives, simulate: bool, effort: float
     ) -> None:
-        self.simulator, self.scenario, self.space, self.aims = simulator, scenario, space, aims
+        self.simulator, self.scenario, self.space, self.objectives = simulator, scenario, space, wanted
         self.simulate, self.effort = simulate, effort
         self.start: Point = tuple(scenario.parameters[name] for name in space.names)
         self.refused: dict[Point, str] = {}
@@ -57,8 +57,8 @@ class Evaluator:
         self.stage: Stage = "searching"
         self._variants = {self.start: scenario}
         self._calculated: dict[str, Sample | None] = {}
-        self._of_draw: dict[Point, Sample] = {}
-        self._draws = 0
+        self._of_set: dict[Point, Sample] = {}
+        self._sets = 0
 
     def status(self) -> SearchProgress:
         done = self.simulator.events / self.simulator.planned_events
@@ -84,17 +84,17 @@ class Evaluator:
         events = sum(map(events_per_history, plants)) or 1.0
         return int(min(max(share * WORK * self.effort / (events * times), BATCHES), _MOST_HISTORIES))
 
-    def draw(self, count: int, *, group: int | None = None, estimates: bool = False) -> Draw:
+    def new_set(self, count: int, *, group: int | None = None, estimates: bool = False) -> HistorySet:
         """Histories that no candidate has met yet. Their values are kept only if a `group` is given."""
-        self._draws, self._of_draw = self._draws + 1, {}
-        state = np.random.SeedSequence(self.simulator.seed, spawn_key=[self._draws]).generate_state(1, np.uint64)
-        keep = Keep(self.aims.metrics, self.scenario.time_unit, bool(group), BATCHES, estimates, group or 1)
-        return Draw(int(state[0]) >> 16, count, keep)
+        self._sets, self._of_set = self._sets + 1, {}
+        state = np.random.SeedSequence(self.simulator.seed, spawn_key=[self._sets]).generate_state(1, np.uint64)
+        keep = Keep(self.objectives.metrics, self.scenario.time_unit, bool(group), BATCHES, estimates, group or 1)
+        return HistorySet(int(state[0]) >> 16, count, keep)
 
-    def measure(self, points: Iterable[Point], draw: Draw) -> dict[Point, Sample]:
-        """The search's samples of those points that can be run. `draw` must be the latest."""
-        valid, known = self.valid(points), self._of_draw
-        with closing(self.samples([point for point in valid if point not in known], draw)) as samples:
+    def measure(self, points: Iterable[Point], shared: HistorySet) -> dict[Point, Sample]:
+        """The search's samples of those points that can be run. `shared` must be the latest."""
+        valid, known = self.valid(points), self._of_set
+        with closing(self.samples([point for point in valid if point not in known], shared)) as samples:
             for point, sample in samples:
                 # The intervals of a rare-event run are not those of the confirmation, by which limits are judged.
                 known[point] = self.seen[point] = sample if sample.exact else replace(sample, estimates={})
@@ -103,7 +103,7 @@ class Evaluator:
         return {point: known[point] for point in valid if point in known}
 
     def samples(
-        self, points: Iterable[Point], draw: Draw, *, thorough: bool = False, maintained: bool = True
+        self, points: Iterable[Point], shared: HistorySet, *, thorough: bool = False, maintained: bool = True
     ) -> Generator[tuple[Point, Sample], None, None]:
         """Yield the sample of each point that can be run, in order. The simulations are in flight together."""
         waiting: dict[Point, Sample | Case] = {}
@@ -114,10 +114,10 @@ class Evaluator:
                 yield point, sample
             else:
                 policy = self.simulator.options.policy_for(scenario) if maintained else None
-                waiting[point] = sample or Case(scenario.plant, draw.seed, policy)
+                waiting[point] = sample or Case(scenario.plant, shared.seed, policy)
             self.simulator.heartbeat()
         cases = [each for each in waiting.values() if isinstance(each, Case)]
-        with closing(self.simulator.samples(cases, draw.count, draw.keep)) as answers:
+        with closing(self.simulator.samples(cases, shared.count, shared.keep)) as answers:
             for point, each in waiting.items():
                 if isinstance(answer := each if isinstance(each, Sample) else next(answers), Sample):
                     self.histories += histories_of(answer)
@@ -130,7 +130,7 @@ class Evaluator:
             return None
         if (key := f"exact {name} {thorough}") not in self._calculated:
             sample = self.simulator.recall(key, Sample, plant=scenario.plant)
-            if not sample and (sample := calculated(scenario, self.aims.metrics, thorough=thorough)):
+            if not sample and (sample := calculated(scenario, self.objectives.metrics, thorough=thorough)):
                 self.simulator.remember(key, sample)
             self._calculated[key] = sample
         return self._calculated[key]

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from analysis.optimize.aims import overstep
+from analysis.optimize.objectives import excess
 from sim import Estimate, Notice, RamsimError, Scenario
 from sim.files import CSV_ENCODING, json_bytes
 from sim.io.plain_data import to_data
@@ -159,7 +159,7 @@ class OptimizeResult(StudyResult):
             for *numbers, count in rows if header == self._tables()["tried"].columns else ():
                 parameters = dict(zip(search.vary, map(json.loads, numbers), strict=False))
                 means = dict(zip(self.studied_metrics, map(float, numbers[len(parameters) :]), strict=True))
-                outside = any(overstep(each, means[name], means[name]) for name, each in search.subject_to.items())
+                outside = any(excess(each, means[name], means[name]) for name, each in search.subject_to.items())
                 tried.append(Tried(parameters, means, int(count), not outside))
         return tuple(tried) if len(tried) == self.run.candidates else ()
 

@@ -14,7 +14,7 @@ from sim.model.studies import Vary
 
 Point = tuple[float, ...]  # a value for each varied parameter
 
-_RIM = 0.03  # this share at each end of an axis stands for the bound itself, so that a search can land on it
+_EDGE = 0.03  # this share at each end of an axis stands for the bound itself, so that a search can land on it
 _DIGITS = 4  # of a continuous value, so that what is printed is what was tried
 _WIDE = 10  # a range whose ends differ by this factor is searched on a logarithmic scale
 
@@ -49,7 +49,7 @@ class Axis:
         if self.size < math.inf:
             index = int(min(max(place * self.size, 0), self.size - 1))
             return self.choices[index] if self.choices else int(self.low) + index
-        share = (place - _RIM) / (1 - 2 * _RIM)
+        share = (place - _EDGE) / (1 - 2 * _EDGE)
         if not 0 < share < 1:
             return self.low if share <= 0 else self.high
         width = self.high - self.low
@@ -61,8 +61,8 @@ class Axis:
         if self.size < math.inf:
             return ((self.choices.index(value) if self.choices else value - self.low) + 0.5) / self.size
         if self.logarithmic:
-            return _RIM + (1 - 2 * _RIM) * math.log(value / self.low) / math.log(self.high / self.low)
-        return _RIM + (1 - 2 * _RIM) * (value - self.low) / (self.high - self.low)
+            return _EDGE + (1 - 2 * _EDGE) * math.log(value / self.low) / math.log(self.high / self.low)
+        return _EDGE + (1 - 2 * _EDGE) * (value - self.low) / (self.high - self.low)
 
 
 class Space:
@@ -105,7 +105,7 @@ class Space:
         }
 
 
-def spelled(parameters: Mapping[str, float]) -> str:
+def values_text(parameters: Mapping[str, float]) -> str:
     return ", ".join(f"{name} = {value:.10g}" for name, value in parameters.items())
 
 

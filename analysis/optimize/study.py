@@ -11,13 +11,13 @@ from typing import Any, cast
 import numpy as np
 
 from analysis.optimize import exploring
-from analysis.optimize.aims import Aims
-from analysis.optimize.confirming import MOST_RIVALS, Confirmation, confirm, entrants
+from analysis.optimize.conclusions import result_of
+from analysis.optimize.confirming import MOST_RIVALS, Confirmation, confirm, to_confirm
 from analysis.optimize.evaluator import BATCHES, WORK, Evaluator
-from analysis.optimize.findings import result_of
+from analysis.optimize.objectives import Objectives
 from analysis.optimize.racing import MOST_ON_FRONT, Shortlist, race, shortlist
 from analysis.optimize.result import OptimizeResult, SearchProgress
-from analysis.optimize.space import Space, spelled
+from analysis.optimize.space import Space, values_text
 from sim import Notice, Progress, RamsimError
 from sim.engines.simpy import PolicyFunction
 from sim.io.loading import ScenarioSource
@@ -83,8 +83,9 @@ def optimize(
             "this scenario has no optimize section; add one such as "
             "optimize: {vary: {PARAMETER: {min: 1, max: 10}}, minimize: cost_rate}"
         )
-    space, aims = Space(loaded.optimize.vary), Aims(loaded, loaded.optimize, options.confidence)
-    name, effort, asked = _algorithm(algorithm, space, aims), checked_effort(effort), checked_replications(replications)
+    space, objectives = Space(loaded.optimize.vary), Objectives(loaded, loaded.optimize, options.confidence)
+    name = _algorithm(algorithm, space, objectives)
+    effort, asked = checked_effort(effort), checked_replications(replications)
     if not isinstance(simulate, bool):
         raise RamsimError(f"simulate is {simulate!r}; expected True or False")
     if asked is not None and not BATCHES <= asked <= _MOST_REPLICATIONS:
@@ -95,15 +96,15 @@ def optimize(
         notices.append(Notice("algorithm_not_needed", text))
 
     def method(simulator: Simulator) -> OptimizeResult:
-        evaluator = Evaluator(simulator, loaded, space, aims, simulate=simulate, effort=effort)
+        evaluator = Evaluator(simulator, loaded, space, objectives, simulate=simulate, effort=effort)
         simulator.status = evaluator.status  # type: ignore[assignment]
         return result_of(evaluator, _search(evaluator, name, asked), name, asked, notices)
 
     settings = {"scenario": loaded, "simulate": simulate, "algorithm": name, "effort": effort, "replications": asked}
-    events, files = events_per_history(loaded.plant), None if len(aims.signs) == 1 else ("candidates.csv", "tried.csv")
-    return run_study(
-        OptimizeResult, method, options, settings, events=events, histories=WORK * effort / events, files=files
-    )
+    events = events_per_history(loaded.plant)
+    files = None if len(objectives.signs) == 1 else ("candidates.csv", "tried.csv")
+    total = WORK * effort / events
+    return run_study(OptimizeResult, method, options, settings, events=events, histories=total, files=files)
 
 
 def _relay(progress: Callable[[SearchProgress], object], state: Any) -> None:
@@ -114,16 +115,17 @@ def _relay(progress: Callable[[SearchProgress], object], state: Any) -> None:
 
 
 def _search(evaluator: Evaluator, method: str, replications: int | None) -> Confirmation:
-    simulator, space, aims = evaluator.simulator, evaluator.space, evaluator.aims
+    simulator, space, objectives = evaluator.simulator, evaluator.space, evaluator.objectives
     random = np.random.default_rng(simulator.seed)
-    typical = evaluator.valid(space.points()) if method == "enumeration" else exploring.scattered(evaluator, random, 16)
+    enumerated = method == "enumeration"
+    typical = evaluator.valid(space.points()) if enumerated else exploring.latin_hypercube(evaluator, random, 16)
     if not typical:
         raise _nothing_runs(evaluator)
-    expected_entrants = min(MOST_RIVALS if len(aims.signs) == 1 else MOST_ON_FRONT, space.size) + 2
-    histories = replications or evaluator.affordable(_CONFIRMATION_SHARE, typical, expected_entrants / len(typical))
+    expected_count = min(MOST_RIVALS if len(objectives.signs) == 1 else MOST_ON_FRONT, space.size) + 2
+    histories = replications or evaluator.affordable(_CONFIRMATION_SHARE, typical, expected_count / len(typical))
     listed: Shortlist | None = None
     with simulator.stoppable(share=1 - _CONFIRMATION_SHARE):
-        if method == "enumeration":
+        if enumerated:
             finalists, share = sorted(typical, key=lambda point: point != evaluator.start), 1 - _CONFIRMATION_SHARE
         elif method == "differential evolution":
             finalists, share = exploring.evolve(evaluator, random, histories), _RACE_SHARE
@@ -135,17 +137,16 @@ def _search(evaluator: Evaluator, method: str, replications: int | None) -> Conf
     if listed and not simulator.stopped_by:
         with simulator.stoppable(share=1 - _CONFIRMATION_SHARE / 3):
             if replications is None:  # with fewer rivals than expected, each can have more
-                points = [*entrants(evaluator, listed, MOST_RIVALS), *listed.leaders[:1]]
+                points = [*to_confirm(evaluator, listed, MOST_RIVALS), *listed.leaders[:1]]
                 histories = max(histories, evaluator.affordable(_CONFIRMATION_SHARE, points))
-            found = confirm(evaluator, listed, histories, rivals=MOST_RIVALS, hurried=False)
+            found = confirm(evaluator, listed, histories, rivals=MOST_RIVALS, brief=False)
     if simulator.stopped_by:
-        if listed is None:
-            listed = (
-                shortlist(aims, [evaluator.latest], histories) if evaluator.latest else Shortlist(typical[:1], [], [])
-            )
-        points = [*entrants(evaluator, listed, 2), *listed.leaders[:1]]
+        if listed is None and evaluator.latest:
+            listed = shortlist(objectives, [evaluator.latest], histories)
+        listed = listed or Shortlist(typical[:1], [], [])
+        points = [*to_confirm(evaluator, listed, 2), *listed.leaders[:1]]
         histories = min(histories, evaluator.affordable(_share_left(simulator), points))
-        found = confirm(evaluator, listed, histories, rivals=2, hurried=True)
+        found = confirm(evaluator, listed, histories, rivals=2, brief=True)
     if not found.winners and found.closest is None:
         raise _nothing_runs(evaluator)
     return found
@@ -160,17 +161,17 @@ def _share_left(simulator: Simulator) -> float:
 def _nothing_runs(evaluator: Evaluator) -> RamsimError:
     point, reason = next(iter(evaluator.refused.items()))
     return RamsimError(
-        f"optimize.vary: no candidate can be run. With {spelled(evaluator.space.named(point))}: {reason}"
+        f"optimize.vary: no candidate can be run. With {values_text(evaluator.space.named(point))}: {reason}"
     )
 
 
-def _algorithm(algorithm: str, space: Space, aims: Aims) -> str:
+def _algorithm(algorithm: str, space: Space, objectives: Objectives) -> str:
     if algorithm not in ALGORITHMS:
         raise RamsimError(unknown("algorithm", algorithm, ALGORITHMS))
-    if len(aims.signs) == 1 and algorithm != "auto":
+    if len(objectives.signs) == 1 and algorithm != "auto":
         raise RamsimError(f"the algorithm {algorithm} finds a Pareto front, but this search has only one objective")
     if space.size <= MOST_ENUMERATED:
         return "enumeration"
-    if len(aims.signs) == 1:
+    if len(objectives.signs) == 1:
         return "differential evolution"
     return "nsga2" if algorithm == "auto" else algorithm

@@ -5,7 +5,7 @@ from __future__ import annotations
 from rich.console import Group, RenderableType
 
 from analysis.optimize import OptimizeResult
-from analysis.optimize.space import spelled
+from analysis.optimize.space import values_text
 from analysis.report.layout import line, sections, table
 from analysis.report.numbers import EXACT_DIGITS, estimate_text, percent, significant
 from analysis.report.text import counted
@@ -22,7 +22,7 @@ def headline(result: OptimizeResult) -> str:
     so_far = " so far" if result.run.partial else ""
     if best := result.best:
         (name,) = result.objectives
-        found = f"{spelled(best.parameters)}, with {_label(name)} {_estimate(best.metrics[name], best.exact)}"
+        found = f"{values_text(best.parameters)}, with {_label(name)} {_estimate(best.metrics[name], best.exact)}"
         if result.maintenance_pays is False:
             return f"Maintenance does not pay; within the ranges, the best is {found}."
         return f"The best{so_far} is {found}."
@@ -31,7 +31,7 @@ def headline(result: OptimizeResult) -> str:
             f"{_label(name)} is {_estimate(closest.metrics[name], closest.exact)} but must be {_limits(result, name)}"
             for name in closest.unmet
         )
-        return f"Nothing is shown to be feasible{so_far}: at the closest, {spelled(closest.parameters)}, {misses}."
+        return f"Nothing is shown to be feasible{so_far}: at the closest, {values_text(closest.parameters)}, {misses}."
     objectives = " and ".join(map(_label, result.objectives))
     return f"The Pareto front of {objectives}{so_far} has {counted(len(result.front), 'candidate')}."
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 
-from analysis.optimize.aims import Aims, mean_of
 from analysis.optimize.confirming import Confirmation
 from analysis.optimize.evaluator import Evaluator, histories_of
+from analysis.optimize.objectives import Objectives, mean_of
 from analysis.optimize.result import Candidate, OptimizeResult, SearchRun, Tried
-from analysis.optimize.space import Point, spelled
+from analysis.optimize.space import Point, values_text
 from sim import Estimate, Notice
 from sim.estimates.sample import Sample
 from sim.running.study import stop_notice
@@ -19,7 +19,7 @@ from sim.version import __version__
 def result_of(
     evaluator: Evaluator, found: Confirmation, method: str, asked: int | None, notes: list[Notice]
 ) -> OptimizeResult:
-    aims, space, start = evaluator.aims, evaluator.space, found.samples.get(evaluator.start)
+    objectives, space, start = evaluator.objectives, evaluator.space, found.samples.get(evaluator.start)
     run = SearchRun(
         **evaluator.simulator.record(replications=evaluator.histories),
         algorithm=method,
@@ -28,7 +28,7 @@ def result_of(
         candidates=len(evaluator.seen),
         exact_candidates=sum(sample.exact for sample in evaluator.seen.values()),
         refused_candidates=len(evaluator.refused),
-        confirmation_seed=found.draw.seed,
+        confirmation_seed=found.seed,
         confirmation_replications=max(map(histories_of, found.samples.values())),
         asked_replications=asked,
         resumed=evaluator.simulator.resumed,
@@ -37,20 +37,20 @@ def result_of(
 
     def candidate(point: Point, sample: Sample | None = None) -> Candidate:
         sample = sample or found.samples[point]
-        gains = aims.gains(sample, start) if start else {}
+        gains = objectives.gains(sample, start) if start else {}
         if sample is start:
             gains = dict.fromkeys(gains, Estimate(0.0, 0.0, 0.0, 0.0))
         gains = {name: gain for name, gain in gains.items() if math.isfinite(gain.low)}
-        return Candidate(space.named(point), sample.estimates, gains, aims.unmet(sample), sample.exact)
+        return Candidate(space.named(point), sample.estimates, gains, objectives.unmet(sample), sample.exact)
 
     def tried(point: Point, sample: Sample) -> Tried:
-        means = {name: mean_of(sample, name) for name in aims.metrics}
-        return Tried(space.named(point), means, histories_of(sample), not aims.violation(sample, math.inf))
+        means = {name: mean_of(sample, name) for name in objectives.metrics}
+        return Tried(space.named(point), means, histories_of(sample), not objectives.violation(sample, math.inf))
 
-    best = found.winners[0] if found.winners and len(aims.signs) == 1 else None
+    best = found.winners[0] if found.winners and len(objectives.signs) == 1 else None
     shown = found.winners or ([found.closest] if found.closest else [])
     bare = found.unmaintained
-    pays = _pays(aims, found.samples[best], bare) if best and bare else None
+    pays = _pays(objectives, found.samples[best], bare) if best and bare else None
     if run.partial and pays is False:  # a candidate not yet tried may make it pay
         pays = None
     on_bounds = space.bounds_reached(best) if best else {}
@@ -64,7 +64,7 @@ def result_of(
     ]
     return OptimizeResult(
         evaluator.scenario,
-        objectives={name: "minimize" if sign > 0 else "maximize" for name, sign in aims.signs.items()},
+        objectives={name: "minimize" if sign > 0 else "maximize" for name, sign in objectives.signs.items()},
         best=candidate(best) if best else None,
         front=() if best else tuple(map(candidate, found.winners)),
         closest=candidate(found.closest) if found.closest else None,
@@ -89,14 +89,14 @@ def _about_forcing(evaluator: Evaluator, found: Confirmation) -> Iterator[Notice
     for code, notices in by_code.items():
         (point, notice), *others = notices.items()
         more = f" (one of {len(notices):,} such candidates)" if others else ""
-        yield Notice(code, f"With {spelled(evaluator.space.named(point))}{more}: {notice}")
+        yield Notice(code, f"With {values_text(evaluator.space.named(point))}{more}: {notice}")
 
 
-def _pays(aims: Aims, best: Sample, bare: Sample) -> bool | None:
-    if aims.broken(bare) or aims.beats(best, bare):
+def _pays(objectives: Objectives, best: Sample, bare: Sample) -> bool | None:
+    if objectives.broken(bare) or objectives.beats(best, bare):
         return True
-    no_better = aims.beats(bare, best) or (best.exact and bare.exact)
-    return False if no_better and not aims.unmet(bare) else None
+    no_better = objectives.beats(bare, best) or (best.exact and bare.exact)
+    return False if no_better and not objectives.unmet(bare) else None
 
 
 def _about_maintenance(pays: bool | None) -> Iterator[Notice]:
@@ -125,14 +125,15 @@ def _about_the_search(evaluator: Evaluator, found: Confirmation, run: SearchRun)
         yield Notice(
             "candidates_refused",
             f"Candidates that cannot be run were left out: {len(evaluator.refused):,}. "
-            f"The first was {spelled(named(point))}: {reason}",
+            f"The first was {values_text(named(point))}: {reason}",
         )
-    if found.closest and not evaluator.aims.broken(found.samples[found.closest]):
+    if found.closest and not evaluator.objectives.broken(found.samples[found.closest]):
         text = "The closest candidate may be feasible, but its interval is too wide to show it. Raise --effort."
         yield Notice("feasibility_undecided", text)
     for point in found.better[:1]:
-        doubt = "is not shown to meet the limits" if evaluator.aims.unmet(found.samples[point]) else "was not confirmed"
-        text = f"{spelled(named(point))} did better, but {doubt}. A higher --effort may settle it."
+        unmet = evaluator.objectives.unmet(found.samples[point])
+        reason = "is not shown to meet the limits" if unmet else "was not confirmed"
+        text = f"{values_text(named(point))} did better, but {reason}. A higher --effort may settle it."
         yield Notice("better_unconfirmed", text)
     if found.unchecked and found.winners and not run.partial:
         text = f"Besides those listed, the search could not rule out {found.unchecked:,} more of the candidates."

@@ -15,10 +15,10 @@ from sim.metrics import why_no_metric
 from sim.model.errors import Problem, ScenarioError
 from sim.model.studies import Limits, Optimize
 
-_SPARE_ERRORS = 1.5  # standard errors kept in hand, so that a winner at a limit usually passes its confirmation
+_SAFETY_MARGIN = 1.5  # standard errors kept in hand, so that a winner at a limit usually passes its confirmation
 
 
-class Aims:
+class Objectives:
     """What a search is to minimise or maximise, and the limits that it must keep."""
 
     def __init__(self, scenario: Scenario, section: Optimize, confidence: float) -> None:
@@ -30,7 +30,7 @@ class Aims:
         self.limits = section.subject_to
         self.metrics = tuple(dict.fromkeys([*self.signs, *self.limits]))
         self.confidence = confidence
-        self._margin = float(ndtri((1 + confidence) / 2)) + _SPARE_ERRORS
+        self._margin = float(ndtri((1 + confidence) / 2)) + _SAFETY_MARGIN
 
     def losses(self, sample: Sample) -> Floats:
         """The objectives, signed so that less is better."""
@@ -48,10 +48,10 @@ class Aims:
             return False
         return any(gain.low > 0 for gain in self.gains(sample, other, confidence).values())
 
-    def violation(self, sample: Sample, histories: float, doubt: float = 0.0) -> float:
-        """How far the interval from so many `histories` is expected to overstep the limits, relative to them.
+    def violation(self, sample: Sample, histories: float, errors: float = 0.0) -> float:
+        """How far the interval from so many `histories` is expected to exceed the limits, relative to them.
 
-        `doubt` adds that many of the sample's own standard errors; a negative one gives it the benefit.
+        `errors` adds that many of the sample's own standard errors; a negative number takes them off.
         """
         total = 0.0
         for name in self.limits:
@@ -60,23 +60,23 @@ class Aims:
             else:
                 batches = sample.batches_of(name)
                 std_error = float(batches.std(ddof=1)) / math.sqrt(len(batches))
-                reach = std_error * (self._margin * math.sqrt(sample.count / histories) + doubt)
+                reach = std_error * (self._margin * math.sqrt(sample.count / histories) + errors)
                 low, high = float(batches.mean()) - reach, float(batches.mean()) + reach
-            total += overstep(self.limits[name], low, high)
+            total += excess(self.limits[name], low, high)
         return total
 
     def unmet(self, sample: Sample) -> tuple[str, ...]:
         """The constraints that a confirmation's intervals do not show to be met."""
         found = sample.estimates
-        return tuple(name for name in self.limits if overstep(self.limits[name], found[name].low, found[name].high))
+        return tuple(name for name in self.limits if excess(self.limits[name], found[name].low, found[name].high))
 
     def broken(self, sample: Sample) -> tuple[str, ...]:
         """The constraints that they show to be broken."""
         found = sample.estimates
-        return tuple(name for name in self.limits if overstep(self.limits[name], found[name].high, found[name].low))
+        return tuple(name for name in self.limits if excess(self.limits[name], found[name].high, found[name].low))
 
 
-def overstep(limits: Limits, low: float, high: float) -> float:
+def excess(limits: Limits, low: float, high: float) -> float:
     """How far `low` lies below the limits and `high` above them, relative to the limits."""
     under = 0.0 if limits.min is None else max(limits.min - low, 0) / (abs(limits.min) or 1)
     over = 0.0 if limits.max is None else max(high - limits.max, 0) / (abs(limits.max) or 1)
