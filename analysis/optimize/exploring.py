@@ -39,7 +39,7 @@ def latin_hypercube(evaluator: Evaluator, random: np.random.Generator, count: in
 
 def evolve(evaluator: Evaluator, random: np.random.Generator, histories: int) -> list[Point]:
     """Differential evolution in stages of ever more histories. Returns the finalists, the best first."""
-    from scipy.optimize import differential_evolution
+    from scipy.optimize import Bounds, differential_evolution
 
     space, dimensions = evaluator.space, len(evaluator.space.axes)
     size = min(6 + 5 * dimensions, 60)
@@ -54,7 +54,7 @@ def evolve(evaluator: Evaluator, random: np.random.Generator, histories: int) ->
         generations = round(generations * math.sqrt(min(dimensions, 4)) * max(evaluator.effort, 1) ** 0.25)
         shared = evaluator.new_set(evaluator.affordable(share, map(space.point_at, population), generations + 1))
         evaluator.measure(map(space.point_at, population), shared)  # together; each later trial depends on the last
-        loss, bounds = partial(_losses, evaluator, shared, histories), [(0.0, 1.0)] * dimensions
+        loss, bounds = partial(_losses, evaluator, shared, histories), Bounds(np.zeros(dimensions), np.ones(dimensions))
         differential_evolution(loss, bounds, init=population, maxiter=generations, tol=0, polish=False, seed=random)
         ranked = _ranked(evaluator, histories)
     if ranked and evaluator.latest[ranked[0]].exact:
