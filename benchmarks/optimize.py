@@ -10,7 +10,7 @@ from pathlib import Path
 from scipy.integrate import quad
 from scipy.stats import weibull_min
 
-from analysis.optimize import optimize
+from ramsim import optimize
 
 CASES = Path(__file__).parent.parent / "tests" / "cases"
 LEAST_COST_RATE = 0.00346204

@@ -23,23 +23,59 @@ Stage = Literal["compiling", "resuming", "searching", "racing", "confirming"]
 
 @dataclass(frozen=True, slots=True)
 class SearchProgress:
-    """The state of a search. The stage "compiling" is reported once, and only before the one-time compile."""
+    """How far a search has come, as `optimize` tells its `progress`.
+
+    Attributes:
+        stage: "searching", "racing" or "confirming"; or, once at most, "compiling" or "resuming".
+        candidates: the number tried so far.
+        replications: the histories so far.
+        fraction: of the planned work or the time limit; None while neither gives a measure.
+        seconds: the time spent so far, without compiling.
+
+    Example:
+        >>> pump = {"count": "$n", "price": 10, "life": {"exponential": {"mean": 10}}}
+        >>> search = {"vary": {"n": {"choices": [1, 2, 3]}}, "minimize": "cost"}
+        >>> search["subject_to"] = {"reliability": {"min": 0.99}}
+        >>> keys = {"components": {"pump": pump}, "system": {"parallel": ["pump"]}, "optimize": search}
+        >>> pumps = ramsim.Scenario(horizon=1, parameters={"n": 1}, **keys)
+        >>> states = []
+        >>> result = ramsim.optimize(pumps, progress=states.append)
+        >>> states[-1].stage, states[-1].candidates
+        ('confirming', 3)
+    """
 
     stage: Stage
     candidates: int = 0
     replications: int = 0
-    fraction: float | None = None  # of the work planned; None while nothing has had to be simulated
+    fraction: float | None = None
     seconds: float = 0.0
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """Values for the varied parameters, with metrics from histories that played no part in the search."""
+    """Values for the varied parameters, with metrics from histories that played no part in the search.
+
+    Attributes:
+        parameters: the values, by name.
+        metrics: the estimates, by name. Where `exact`, an interval is the bound on the error.
+        gain: over the scenario as given, on each objective; above 0 is better. Left out where it has no lower bound.
+        unmet: the constraints that the intervals do not show to be met.
+        exact: whether the metrics have no sampling error.
+
+    Example:
+        >>> pump = {"count": "$n", "price": 10, "life": {"exponential": {"mean": 10}}}
+        >>> search = {"vary": {"n": {"choices": [1, 2, 3]}}, "minimize": "cost"}
+        >>> search["subject_to"] = {"reliability": {"min": 0.99}}
+        >>> keys = {"components": {"pump": pump}, "system": {"parallel": ["pump"]}, "optimize": search}
+        >>> pumps = ramsim.Scenario(horizon=1, parameters={"n": 1}, **keys)
+        >>> ramsim.optimize(pumps).start.unmet
+        ('reliability',)
+    """
 
     parameters: Mapping[str, float]
-    metrics: Mapping[str, Estimate]  # where `exact`, the interval is the bound on the error
-    gain: Mapping[str, Estimate]  # over the starting policy on each objective; above 0 is better
-    unmet: tuple[str, ...]  # the constraints that the intervals do not show to be met
+    metrics: Mapping[str, Estimate]
+    gain: Mapping[str, Estimate]
+    unmet: tuple[str, ...]
     exact: bool
 
     def to_dict(self) -> dict[str, Any]:
@@ -83,7 +119,34 @@ def _is_saved_best(path: Path) -> bool:
 
 @dataclass(frozen=True)
 class OptimizeResult(StudyResult):
-    """One objective gives `best`, several give `front`. If nothing is shown to be feasible there is only `closest`."""
+    """The result of `optimize`: the best candidate for one objective, or the Pareto front of several.
+
+    With one objective, `save` also writes the best as the scenario best.json.
+
+    Attributes:
+        scenario: the one that was searched.
+        objectives: "minimize" or "maximize", by metric.
+        best: the winner, if there is one objective and a candidate is shown to be feasible.
+        front: the trade-offs, if there are several objectives.
+        closest: the nearest miss, if nothing is shown to be feasible.
+        start: the scenario as given; None if it cannot be simulated.
+        ties: close candidates that are not shown to be worse, nor to break a limit.
+        on_bounds: "min" or "max", for each parameter of the best that lies there.
+        maintenance_pays: None if there is no maintenance, or it cannot be told.
+        without_maintenance: the best's parameters, with no task done and no policy.
+        tried: every candidate, with the search's rough `means`.
+        run: the algorithm, the seeds, the work done, and whether the result is partial.
+        warnings: sentences on what the numbers cannot show.
+
+    Example:
+        >>> pump = {"count": "$n", "price": 10, "life": {"exponential": {"mean": 10}}}
+        >>> search = {"vary": {"n": {"choices": [1, 2, 3]}}, "minimize": "cost"}
+        >>> search["subject_to"] = {"reliability": {"min": 0.99}}
+        >>> keys = {"components": {"pump": pump}, "system": {"parallel": ["pump"]}, "optimize": search}
+        >>> pumps = ramsim.Scenario(horizon=1, parameters={"n": 1}, **keys)
+        >>> [(role, each.parameters["n"]) for role, each in ramsim.optimize(pumps).roles()]
+        [('best', 2), ('start', 1)]
+    """
 
     _files = StudyFiles(
         "optimize",
@@ -98,21 +161,22 @@ class OptimizeResult(StudyResult):
     )
 
     scenario: Scenario
-    objectives: Mapping[str, str]  # "minimize" or "maximize"
+    objectives: Mapping[str, str]
     best: Candidate | None
     front: tuple[Candidate, ...]
     closest: Candidate | None
-    start: Candidate | None  # the scenario as given; None if it cannot be simulated
-    ties: tuple[Candidate, ...]  # not shown to be worse than the best or the front, nor to break a limit
-    on_bounds: Mapping[str, str]  # "min" or "max", for each parameter of the best that lies there
-    maintenance_pays: bool | None  # None if there is none, or it cannot be told
-    without_maintenance: Candidate | None  # the best's parameters, with no task done
+    start: Candidate | None
+    ties: tuple[Candidate, ...]
+    on_bounds: Mapping[str, str]
+    maintenance_pays: bool | None
+    without_maintenance: Candidate | None
     tried: tuple[Tried, ...]
     run: SearchRun
     warnings: tuple[Notice, ...]
 
     @property
     def feasible(self) -> bool:
+        """Whether any candidate is shown to meet the constraints."""
         return bool(self.best or self.front)
 
     @property
@@ -122,7 +186,7 @@ class OptimizeResult(StudyResult):
         return tuple(dict.fromkeys([*self.objectives, *limits]))
 
     def roles(self) -> Iterator[tuple[str, Candidate]]:
-        """Each confirmed candidate, after the word for its part in the answer."""
+        """Yield each confirmed candidate, after the word for its part in the answer."""
         groups = {
             "best": [self.best],
             "front": self.front,

@@ -74,6 +74,15 @@ def optimize(
 
     Raises:
         RamsimError: for a bad argument or scenario, or if no candidate can be run.
+
+    Example:
+        >>> pump = {"count": "$n", "price": 10, "life": {"exponential": {"mean": 10}}}
+        >>> search = {"vary": {"n": {"choices": [1, 2, 3]}}, "minimize": "cost"}
+        >>> search["subject_to"] = {"reliability": {"min": 0.99}}
+        >>> keys = {"components": {"pump": pump}, "system": {"parallel": ["pump"]}, "optimize": search}
+        >>> pumps = ramsim.Scenario(horizon=1, parameters={"n": 1}, **keys)
+        >>> ramsim.optimize(pumps).best.parameters
+        {'n': 2}
     """
     relay: Any = partial(_relay, progress) if callable(progress) else progress
     options = SimulationOptions(confidence, seed, engine, workers, cluster, max_seconds, out, relay, policy, rare)
