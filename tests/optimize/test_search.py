@@ -1,16 +1,21 @@
 import json
 import math
+import re
+import shutil
+import statistics
 from pathlib import Path
 
 import pytest
 from scipy.stats import binom, poisson
 
 import sim
-from analysis.optimize import optimize
+from analysis.optimize import OptimizeResult, SearchProgress, optimize
 from benchmarks.optimize import LEAST_COST_RATE, cost_rate
+from sim.running.simulator import Simulator
 
 CASES = Path(__file__).parent.parent / "cases"
 AGE, SPARES = CASES / "search_age.yaml", CASES / "search_spares.yaml"
+RELEASED = Path(__file__).parent.parent / "promises" / "format_1" / "optimize.json"
 UP = 0.9
 
 
@@ -257,3 +262,160 @@ def test_the_command_says_when_nothing_is_feasible(ramsim):
     outcome = ramsim("optimize", "pumps.json")
     assert outcome.status == 1
     assert "at the closest, n = 2, reliability is 0.99 but must be at least 0.999" in " ".join(outcome.out.split())
+
+
+def test_the_gain_covers_where_a_few_histories_carry_it():
+    """A third kit seldom matters, and then by much. Over 32 batches of histories, the interval covered 79%."""
+    data = sim.load("pump_station", kits=2).to_dict()
+    scenario = sim.load(data | {"optimize": {"vary": {"kits": {"choices": [3]}}, "maximize": "availability"}})
+    runs = 100
+    results = [quickly(scenario, seed=seed, effort=1e-6, replications=512) for seed in range(runs)]
+    gains = [result.best.gain["availability"] for result in results]
+    truth = statistics.mean(gain.mean for gain in gains)  # its error is a tenth of one run's
+    assert sum(gain.low <= truth <= gain.high for gain in gains) >= binom.ppf(0.001, runs, 0.95)
+
+
+def interrupt_at(stage):
+    def interrupt(progress):
+        if progress.stage == stage and not raised:
+            raised.append(progress)
+            raise KeyboardInterrupt
+
+    raised = []
+    return interrupt
+
+
+@pytest.fixture
+def every_report(monkeypatch):
+    monkeypatch.setattr("sim.running.simulator._REPORT_SECONDS", 0)
+
+
+def test_a_checkpoint_with_one_digit_changed_is_refused(tmp_path, every_report):
+    quickly(rate_for_sale(), simulate=False, out=tmp_path, progress=interrupt_at("racing"))
+    file = tmp_path / "checkpoint.json"
+    changed = re.sub(r'("mean": \d\.)(\d)', lambda m: m[1] + str(9 - int(m[2])), file.read_text(), count=1)
+    file.write_text(changed)
+    with pytest.raises(sim.RamsimError, match="checkpoint.json is damaged"):
+        quickly(rate_for_sale(), simulate=False, out=tmp_path)
+    assert file.read_text() == changed
+
+
+def test_exact_answers_are_not_calculated_again(tmp_path, monkeypatch, every_report):
+    scenario, states = pumps(minimize="cost"), []
+    quickly(scenario, simulate=False, out=tmp_path, progress=interrupt_at("confirming"))
+    solved = []
+    monkeypatch.setattr("analysis.optimize.evaluator.calculated", lambda *_, thorough: solved.append(thorough))
+    result = quickly(scenario, simulate=False, out=tmp_path, progress=states.append)
+    assert result.run.exact_candidates == 5 and False not in solved
+    assert states[0].stage == "resuming" and all(isinstance(state, SearchProgress) for state in states)
+
+
+def test_an_unfinished_search_does_not_say_that_maintenance_does_not_pay(every_report):
+    scenario = sim.load(AGE).to_dict() | {"horizon": 10_000, "warm_up": 0}
+    scenario["components"]["bearing"]["life"] = {"exponential": {"mean": 1000}}
+    scenario["optimize"]["vary"]["replace_at"] = {"choices": [100, 200]}
+    assert quickly(scenario, simulate=False).maintenance_pays is False
+    assert quickly(scenario, simulate=False, progress=interrupt_at("racing")).maintenance_pays is None
+
+
+@pytest.mark.parametrize(
+    "vary", [{"min": -1e308, "max": 1e308}, {"min": -1e308, "max": 1e308, "integer": True}, {"min": 1e-9, "max": 1e308}]
+)
+def test_a_range_too_wide_for_arithmetic_is_named(ramsim, vary):
+    Path("wide.json").write_text(json.dumps(rate_for_sale(vary)))
+    outcome = ramsim("optimize", "wide.json")
+    assert outcome.status == 2
+    assert "optimize.vary.rate" in outcome.err and f"from {vary['min']:g} to 1e+308" in outcome.err
+
+
+def test_large_races_keep_few_values_and_the_same_answer(monkeypatch):
+    whole, held, samples = quickly(SPARES, effort=0.1), [], Simulator.samples
+
+    def watched(*arguments):
+        held.append(0)
+        for sample in samples(*arguments):
+            held[-1] += len(sample.values["cost"])
+            yield sample
+
+    monkeypatch.setattr(Simulator, "samples", watched)
+    for module in ("racing", "confirming"):
+        monkeypatch.setattr(f"analysis.optimize.{module}._MOST_VALUES", 4000)
+    grouped = quickly(SPARES, effort=0.1)
+    assert max(held) < 2 * 4000 < whole.run.confirmation_replications
+    assert grouped.best.parameters == whole.best.parameters
+    ours, theirs = grouped.best.gain["cost"], whole.best.gain["cost"]
+    assert abs(ours.mean - theirs.mean) < 4 * theirs.std_error
+    assert ours.high - ours.low == pytest.approx(theirs.high - theirs.low, rel=0.2)
+
+
+def test_a_first_population_is_simulated_together(monkeypatch):
+    sizes, samples = [], Simulator.samples
+    monkeypatch.setattr(
+        Simulator, "samples", lambda self, cases, *rest: sizes.append(len(cases)) or samples(self, cases, *rest)
+    )
+    quickly(rate_for_sale())
+    assert sizes[0] >= 10
+
+
+@pytest.mark.parametrize("aim", [{"minimize": "unavailability"}, {"maximize": "mtbf"}])
+def test_a_rare_event_search_agrees_with_the_exact_answer(aim):
+    unit = {"count": 3, "life": {"exponential": {"mean": 1e4}}, "repair": {"time": {"exponential": {"mean": "$mttr"}}}}
+    scenario = {"format": 1, "horizon": 1000, "parameters": {"mttr": 8}, "components": {"unit": unit}}
+    scenario |= {"system": {"parallel": ["unit"]}, "optimize": {"vary": {"mttr": {"choices": [8, 2, 4]}}, **aim}}
+    (metric,), forced, exact = aim.values(), quickly(scenario, rare=True), quickly(scenario, simulate=False)
+    assert forced.best.parameters == exact.best.parameters == {"mttr": 2}
+    for found, truth in ((forced.best.metrics, exact.best.metrics), (forced.best.gain, exact.best.gain)):
+        assert abs(found[metric].mean - truth[metric].mean) < 4 * found[metric].std_error < truth[metric].mean
+
+
+def test_doubts_about_a_forced_loser_reach_the_user(monkeypatch):
+    monkeypatch.setattr("sim.estimates.warnings._TRUSTED_SAMPLE", math.inf)
+    scenario = pumps({"n": {"choices": [3, 4, 5]}}, minimize="cost")
+    result = quickly(scenario, rare=True)
+    assert any(each.code == "uneven_weights" and "one of 4 such candidates" in each for each in result.notices)
+
+
+def test_a_policy_is_simulated_and_left_out_of_no_maintenance():
+    def service(operator):
+        yield operator.timeout(0.1)
+        operator.units["unit"].order("service", sim.Job(time=0, cost=100))
+
+    result = quickly(rate_for_sale({"choices": [0.5, 2]}), simulate=False, effort=1e-4, policy=service)
+    assert result.run.exact_candidates == 0 and result.best.metrics["cost"].low > 100
+    assert result.without_maintenance.metrics["cost"].high < 10 and result.maintenance_pays is False
+
+
+@pytest.fixture
+def released(tmp_path):
+    """A folder as version 0.1.0 saved it, whose result lists no files."""
+    shutil.copy(RELEASED, tmp_path / "result.json")
+    saved = json.loads(RELEASED.read_text())
+    best = saved["scenario"] | {"parameters": saved["best"]["parameters"]}
+    (tmp_path / "best.json").write_bytes((json.dumps(best, indent=2) + "\n").encode())
+    (tmp_path / "tried.csv").write_bytes("\ufeffmttr,cost,replications\r\n10,3.5,0\r\n5,2.5,0\r\n20,1.5,0\r\n".encode())
+    return tmp_path
+
+
+def test_a_released_folder_loads_with_what_was_tried_and_can_be_replaced(released):
+    assert [each.means["cost"] for each in OptimizeResult.load(released).tried] == [3.5, 2.5, 1.5]
+    result = quickly(pumps(minimize="cost"), simulate=False, out=released)
+    assert sim.load(released / "best.json").parameters == {"n": 1} and OptimizeResult.load(released) == result
+
+
+@pytest.mark.parametrize("is_released", [True, False])
+def test_an_edited_best_scenario_is_kept(released, is_released):
+    if not is_released:
+        OptimizeResult.load(released).save(released)
+    edited = (released / "best.json").read_text().replace("1000,", "2000,")
+    (released / "best.json").write_text(edited)
+    with pytest.raises(sim.RamsimError, match="best.json would be overwritten"):
+        quickly(pumps(minimize="cost"), out=released)
+    quickly(pumps(minimize="cost", maximize="reliability"), simulate=False, out=released)
+    assert (released / "best.json").read_text() == edited
+
+
+@pytest.mark.parametrize("name", ["result.json", "best.json", "candidates.csv", "tried.csv"])
+def test_a_users_own_file_is_refused(tmp_path, name):
+    (tmp_path / name).write_text("role,cost,replications\n" if name.endswith("csv") else json.dumps(pumps()))
+    with pytest.raises(sim.RamsimError, match=f"{name} would be overwritten"):
+        quickly(pumps(minimize="cost"), out=tmp_path)
