@@ -1,4 +1,4 @@
-"""An event log as stretches of time in which no unit changes its state."""
+"""An event log as periods of time in which no unit changes its state."""
 
 from __future__ import annotations
 
@@ -22,29 +22,29 @@ _CELLS_AT_ONCE = 2**23
 
 
 @dataclass(frozen=True)
-class Stretches:
+class Periods:
     history: Positions  # ascending, from 0
     ticks: Floats
-    states: NDArray[np.int8]  # (units, stretches)
+    states: NDArray[np.int8]  # (units, periods)
 
 
-def stretches(plant: Plant, log: NDArray[np.void], first: int, count: int) -> Iterator[Stretches]:
+def periods(plant: Plant, log: NDArray[np.void], first: int, count: int) -> Iterator[Periods]:
     """All the time after the warm-up of `count` histories from number `first`, in portions of bounded size."""
     history, tick, unit, change = _changes(plant, log, first, count)
     ends = np.append(np.where(history[1:] == history[:-1], tick[1:], TICKS), TICKS)
-    lasting = np.flatnonzero(ends > tick)  # the changes that a stretch follows
-    stretch_of = np.searchsorted(lasting, np.arange(len(tick)))
+    lasting = np.flatnonzero(ends > tick)  # the changes that a period follows
+    period_of = np.searchsorted(lasting, np.arange(len(tick)))
     before = np.zeros(len(plant.units), np.int8)
     size = max(256, _CELLS_AT_ONCE // (len(plant.units) + len(plant.blocks)))
     for start in range(0, len(lasting), size):
         part = lasting[start : start + size]
-        changes = slice(*np.searchsorted(stretch_of, [start, start + len(part)]))
+        changes = slice(*np.searchsorted(period_of, [start, start + len(part)]))
         states = np.zeros((len(before), len(part)), np.int8)
         states[:, 0] = before
-        np.add.at(states.reshape(-1), unit[changes] * len(part) + stretch_of[changes] - start, change[changes])
+        np.add.at(states.reshape(-1), unit[changes] * len(part) + period_of[changes] - start, change[changes])
         np.cumsum(states, axis=1, dtype=np.int8, out=states)
         before = states[:, -1].copy()
-        yield Stretches(history[part], ends[part] - tick[part], states)
+        yield Periods(history[part], ends[part] - tick[part], states)
 
 
 def _changes(

@@ -1,4 +1,4 @@
-"""The block diagram, judged for many stretches at once: as it was, and with one unit's state reversed."""
+"""The block diagram, evaluated for many periods at once: as it was, and with one unit's state reversed."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from analysis.importance.states import IDLE, OUT, RUNNING
 from sim.model.plant import INLET, OUTLET, Plant, PlantBlock, Structure
 
-Flags = NDArray[np.bool_]  # one for each stretch
+Flags = NDArray[np.bool_]  # one for each period
 
 _STAND_IN = -1  # an idle unit that takes the very place of the one it replaces
 
 
-class Judged:
+class StructureEvaluator:
     def __init__(self, plant: Plant, states: NDArray[np.int8]) -> None:
         self._plant, self._states = plant, states
         self._blocks = dict(enumerate(plant.blocks, len(plant.units)))
@@ -61,7 +61,7 @@ class Judged:
         return ~self.down
 
     def behind_outage(self) -> Flags:
-        """Shaped (units, stretches that are down): the units that are out and joined to the system by down blocks."""
+        """Shaped (units, periods that are down): the units that are out and joined to the system by down blocks."""
         down = np.flatnonzero(self.down)
         joined = np.zeros((len(self._up), len(down)), np.bool_)
         joined[self._plant.system] = True
@@ -90,7 +90,7 @@ class Judged:
 
 
 def _connected(block: PlantBlock, up: list[int]) -> int:
-    """A bit for each stretch: whether a path of up members leads from the inlet to the outlet."""
+    """A bit for each period: whether a path of up members leads from the inlet to the outlet."""
     reached, before = defaultdict(int, {INLET: -1}), None
     while reached != before:
         before = dict(reached)

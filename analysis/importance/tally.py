@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.importance.states import TICKS, stretches
-from analysis.importance.structure import Judged
+from analysis.importance.states import TICKS, periods
+from analysis.importance.structure import StructureEvaluator
 from sim.engines.histories import Histories
 from sim.estimates.moments import Floats, Positions
 from sim.model.plant import Plant
@@ -21,9 +21,9 @@ class Tally:
     down: Floats  # (histories,)
     saved: Floats  # (units, histories): down, but up had the unit been in service
     lost: Floats  # (units, histories): up, but down had the unit been out
-    outage_history: Positions  # for each stretch that is down
+    outage_history: Positions  # for each period that is down
     outage_time: Floats
-    outage_units: NDArray[np.uint8]  # (bytes, stretches): a bit for each unit behind it
+    outage_units: NDArray[np.uint8]  # (bytes, periods): a bit for each unit behind it
 
     @classmethod
     def digest(cls, plant: Plant, histories: Histories, position: int) -> Arrays:
@@ -32,15 +32,15 @@ class Tally:
         count, units = len(histories.rows), len(plant.units)
         saved, lost = np.zeros((2, units, count))
         outages = []
-        for part in stretches(plant, histories.log, position, count):
-            judged = Judged(plant, part.states)
-            down = np.flatnonzero(judged.down)
+        for part in periods(plant, histories.log, position, count):
+            diagram = StructureEvaluator(plant, part.states)
+            down = np.flatnonzero(diagram.down)
             history, time = part.history[down], part.ticks[down] / TICKS
-            outages.append((history + position, time, np.packbits(judged.behind_outage(), axis=0)))
+            outages.append((history + position, time, np.packbits(diagram.behind_outage(), axis=0)))
             starts = np.flatnonzero(np.diff(part.history, prepend=-1))
-            present, up_time = part.history[starts], np.where(judged.down, 0.0, part.ticks / TICKS)
+            present, up_time = part.history[starts], np.where(diagram.down, 0.0, part.ticks / TICKS)
             for unit in range(units):
-                up = judged.up_with_reversed(unit)
+                up = diagram.up_with_reversed(unit)
                 saved[unit] += np.bincount(history, time * up[down], count)
                 lost[unit, present] += np.add.reduceat(up_time * ~up, starts)
         history, time, behind = (np.concatenate(each, axis=-1) for each in zip(*outages, strict=True))

@@ -10,7 +10,7 @@ from typing import Any
 
 from analysis.validate.claims import Claim
 from analysis.validate.result import Finding, Validation
-from analysis.validate.trial import SequentialTest
+from analysis.validate.sequential_test import SequentialTest
 from sim import Notice
 from sim.running.forecast import events_per_history
 from sim.running.options import SimulationOptions

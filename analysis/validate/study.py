@@ -24,7 +24,7 @@ from sim.running.workers import Cluster
 DEFAULT_TOLERANCE = "5%"
 
 _OUT_OF_REACH = 1e9  # histories
-_BRIEF_TRIAL = 2**17  # histories that still expose a gross error in what cannot be confirmed
+_BRIEF_TEST = 2**17  # histories that still expose a gross error in what cannot be confirmed
 
 Variant = tuple[dict[str, float], Scenario]
 
@@ -76,7 +76,7 @@ def validate(
 
 
 @contextmanager
-def _blaming(what: str, point: Mapping[str, float] | None = None) -> Iterator[None]:
+def _errors_about(what: str, point: Mapping[str, float] | None = None) -> Iterator[None]:
     try:
         yield
     except RamsimError as error:
@@ -84,7 +84,7 @@ def _blaming(what: str, point: Mapping[str, float] | None = None) -> Iterator[No
 
 
 def _variant(scenario: Scenario, point: Mapping[str, float]) -> Scenario:
-    with _blaming("the grid", point):
+    with _errors_about("the grid", point):
         return scenario.with_parameters(**point) if point else scenario
 
 
@@ -95,7 +95,7 @@ def _formulas(claims: object, scenario: Scenario) -> dict[str, Formula]:
     for metric, stated in claims.items():
         if reason := why_no_metric(metric, scenario.plant):
             raise RamsimError(f"cannot test a claim: {reason}")
-        with _blaming(f"the claim on {metric}"):
+        with _errors_about(f"the claim on {metric}"):
             formulas[metric] = Formula.of(stated)
             require_fitting_unit(metric, formulas[metric])
     return formulas
@@ -106,7 +106,7 @@ def _stated(formulas: Mapping[str, Formula], variants: list[Variant], tolerance:
     for metric, formula in formulas.items():
         text = f"{metric} = {formula.text}"
         for point, scenario in variants:
-            with _blaming(f"the claim {text}", point):
+            with _errors_about(f"the claim {text}", point):
                 value = formula.value_for(scenario)
             printed, computed = (value, None) if formula.is_number else (None, value)
             claims.append(Claim(_id(metric, point), text, scenario, metric, value, tolerance, printed, computed, point))
@@ -119,7 +119,7 @@ def _exact(variants: list[Variant], tolerance: str, rare: bool) -> tuple[list[Cl
 
     claims, methods = [], []
     for point, scenario in variants:
-        with _blaming("no claim is given, and there is no exact answer to test", point):
+        with _errors_about("no claim is given, and there is no exact answer to test", point):
             answer = solve(scenario)
         methods.append(answer.method)
         for metric, value in answer.metrics.items():
@@ -144,7 +144,7 @@ def _within_reach(claim: Claim, rare: bool) -> Claim:
     margin, chance, metric = claim.distance - claim.error_bound, claim.claimed, METRICS[claim.metric]
     is_counted = metric.is_chance and not (rare and metric.total is ANY_FAILURE)
     hopeless = margin <= 0 or (is_counted and max(10 * chance * (1 - chance), 5 * margin) >= _OUT_OF_REACH * margin**2)
-    return replace(claim, most_histories=_BRIEF_TRIAL) if hopeless else claim
+    return replace(claim, most_histories=_BRIEF_TEST) if hopeless else claim
 
 
 def _id(metric: str, point: Mapping[str, float]) -> str:

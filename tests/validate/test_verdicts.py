@@ -9,7 +9,7 @@ from scipy import stats
 import sim
 from analysis.validate import scheduler, validate
 from analysis.validate.claims import Claim
-from analysis.validate.trial import histories_at, share_of_error
+from analysis.validate.sequential_test import histories_at, share_of_error
 from sim.running.options import SimulationOptions
 
 
