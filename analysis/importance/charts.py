@@ -24,11 +24,7 @@ def charts(result: Importance) -> dict[str, Chart]:
     wanted = {
         "criticality": (_of(result, "criticality"), "Criticality", "Downtime removed if the unit were never out"),
         "failed_sets": (sets, "Units out together", "Share of the downtime"),
-        "birnbaum": (
-            _of(result, "birnbaum"),
-            "Birnbaum importance",
-            "Time in which the unit decides the system's state",
-        ),
+        "birnbaum": (_of(result, "birnbaum"), "Birnbaum importance", "Time in which the unit decides up or down"),
     }
     return {name: partial(_bars, *parts) for name, parts in wanted.items() if parts[0]}
 

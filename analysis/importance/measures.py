@@ -15,6 +15,8 @@ from sim.estimates.tables import reciprocal
 
 @dataclass(frozen=True)
 class Measures:
+    """Estimates the measures from each history's shares of time."""
+
     confidence: float
     exact: bool  # the plant has no randomness
 
@@ -33,7 +35,7 @@ class Measures:
         return found
 
     def mean(self, shares: Floats) -> Estimate:
-        """Of values between 0 and 1."""
+        """The mean of shares between 0 and 1. Where all agree, its interval allows for a history not yet seen."""
         if self.exact or np.ptp(shares) == 0:
             value, chance = float(shares[0]), 0.0 if self.exact else float(unseen_chance(len(shares), self.confidence))
             return Estimate(value, value * (1 - chance), value + (1 - value) * chance, 0.0)

@@ -18,7 +18,16 @@ _SET_COLUMNS = ["units", "downtime_share", "low", "high"]
 
 @dataclass(frozen=True)
 class FailedSet:
-    """Units that were out together, and the share of the system's downtime for which just these were behind it."""
+    """Units that were out together, and the share of the system's downtime for which just these were behind it.
+
+    Attributes:
+        units: their names.
+        downtime_share: that share, from 0 to 1.
+
+    Example:
+        >>> ramsim.importance("pump_station", replications=100, seed=1).failed_sets[0].units
+        ('valve',)
+    """
 
     units: tuple[str, ...]
     downtime_share: Estimate
@@ -26,7 +35,22 @@ class FailedSet:
 
 @dataclass(frozen=True)
 class Importance(StudyResult):
-    """`units` has the most critical first. A measure whose denominator was 0 is left out."""
+    """The result of `importance`: how much each unit matters to the system's downtime.
+
+    Attributes:
+        scenario: what was simulated.
+        unavailability: that of the system.
+        units: by unit, the most critical first, its "criticality", "birnbaum", "achievement_worth" and
+            "reduction_worth". A measure whose denominator was 0 is left out.
+        failed_sets: the 20 sets of units with the most downtime.
+        run: the engine, seed and `replications`, and whether the result is partial.
+        warnings: sentences on what the numbers cannot show.
+
+    Example:
+        >>> result = ramsim.importance("pump_station", replications=100, seed=1)
+        >>> result.units["valve"]["birnbaum"].low > 0.99
+        True
+    """
 
     _files = StudyFiles(
         "importance",

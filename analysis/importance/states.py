@@ -23,6 +23,8 @@ _CELLS_AT_ONCE = 2**23
 
 @dataclass(frozen=True)
 class Periods:
+    """Consecutive periods: the history of each, its length, and every unit's state in it."""
+
     history: Positions  # ascending, from 0
     ticks: Floats
     states: NDArray[np.int8]  # (units, periods)

@@ -17,6 +17,8 @@ _STAND_IN = -1  # an idle unit that takes the very place of the one it replaces
 
 
 class StructureEvaluator:
+    """Says in which periods the system is down, from the units' states, shaped (units, periods)."""
+
     def __init__(self, plant: Plant, states: NDArray[np.int8]) -> None:
         self._plant, self._states = plant, states
         self._blocks = dict(enumerate(plant.blocks, len(plant.units)))

@@ -48,7 +48,22 @@ def importance(
 ) -> Importance:
     """Estimate each unit's importance to the system's unavailability, and the sets of units behind the downtime.
 
-    Without `replications`, their number follows from the scenario's size, and takes a few seconds.
+    Ctrl-C gives the result so far.
+
+    Args:
+        scenario: a `Scenario`, or anything that `load` takes.
+        replications: the number of histories. By default it follows from the scenario's size, and takes a few seconds.
+        confidence, seed, engine, workers, cluster, max_seconds, out, progress, policy: as for `simulate`.
+
+    Returns:
+        The measures of each unit, the most critical first.
+
+    Raises:
+        RamsimError: for a bad argument or scenario, or a modelling feature that this study does not support.
+
+    Example:
+        >>> next(iter(ramsim.importance("pump_station", replications=100, seed=1).units))
+        'valve'
     """
     options = SimulationOptions(confidence, seed, engine, workers, cluster, max_seconds, out, progress, policy)
     loaded = options.load(scenario)
@@ -81,7 +96,8 @@ def _histories(case: Case, asked: int | None, engine: str) -> int:
 
 
 def _result(scenario: Scenario, measurement: Measurement, run: StudyRun, planned: int) -> Importance:
-    tally = Tally.joined(measurement.gathered.digests)
+    parts = measurement.gathered.digests
+    tally = Tally(**{name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]})
     names = [unit.name for unit in scenario.plant.units]
     measures = Measures(run.confidence, exact=measurement.case.is_exact)
     ranked = np.lexsort((-tally.lost.sum(axis=1), -tally.saved.sum(axis=1)))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +17,8 @@ from sim.running.measurement import Arrays
 
 @dataclass(frozen=True)
 class Tally:
+    """The downtime of some histories, and each unit's part in it. The last axis of every array is joined."""
+
     down: Floats  # (histories,)
     saved: Floats  # (units, histories): down, but up had the unit been in service
     lost: Floats  # (units, histories): up, but down had the unit been out
@@ -46,10 +47,6 @@ class Tally:
         history, time, behind = (np.concatenate(each, axis=-1) for each in zip(*outages, strict=True))
         downtime = np.bincount(history - position, time, count).astype(np.float64)
         return vars(cls(downtime, saved, lost, history, time, behind))
-
-    @classmethod
-    def joined(cls, parts: Sequence[Arrays]) -> Tally:
-        return cls(**{name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]})
 
     def worst_sets(self, most: int) -> list[tuple[Positions, Floats]]:
         """The sets of units with the most downtime, each with its downtime in every history."""

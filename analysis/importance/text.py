@@ -14,6 +14,10 @@ from sim import Estimate
 
 MOST_ROWS = 10
 
+_TABLES = (
+    {"criticality": "Criticality", "birnbaum": "Birnbaum"},
+    {"achievement_worth": "Achievement worth", "reduction_worth": "Reduction worth"},
+)
 _MEANINGS = (
     "Criticality: the share of the downtime that would go if the unit were never out.",
     "Birnbaum: the share of the time in which the unit decides whether the system is up.",
@@ -51,10 +55,7 @@ def summarise(result: Importance, *, every_row: bool = False) -> RenderableType:
     return sections(
         [
             Group(line(headline(result), "bold"), line(f"Unavailability: {mean} ({ends})")),
-            _measures(units, {"criticality": "Criticality", "birnbaum": "Birnbaum"}, interval),
-            _measures(
-                units, {"achievement_worth": "Achievement worth", "reduction_worth": "Reduction worth"}, interval
-            ),
+            *(_measures(units, headings, interval) for headings in _TABLES),
             line(f"{counted(hidden, 'less critical unit')} not shown; --all lists them.") if hidden else None,
             table(["Units out together", "Share of downtime", interval], sets, "<>>") if sets else None,
             Group(*(line(text, "dim") for text in (*_MEANINGS, footer))),

@@ -47,13 +47,9 @@ def scenario(start: float, end: float) -> sim.Scenario:
 
 
 def checks() -> Checks:
-    return {
-        "allocation.formula": Check(scenario(*WINDOW), "unavailability", mean_unavailability(*WINDOW)),
-        "allocation.sample": Unverifiable(
-            "end_availability",
-            "the design is shown only in a figure, and our copy has lost the equations for each type",
-        ),
-    }
+    formula = Check(scenario(*WINDOW), "unavailability", mean_unavailability(*WINDOW))
+    reason = "the design is shown only in a figure, and our copy has lost the equations for each type"
+    return {"allocation.formula": formula, "allocation.sample": Unverifiable("end_availability", reason)}
 
 
 def _choices(row: tables.Row) -> tables.Row:

@@ -17,15 +17,11 @@ class Check:
 
 @dataclass(frozen=True)
 class Unverifiable:
+    """A statement that the paper gives too little to test, and the reason."""
+
     metric: str
     reason: str
 
 
-@dataclass(frozen=True)
-class Maximum:
-    """A statement that no design does better. `search` gives the best objective found in so many seconds."""
-
-    search: Callable[[float], float]
-
-
+Maximum = Callable[[float], float]  # for "no design does better": the best objective found in so many seconds
 Checks = dict[str, Check | Maximum | Unverifiable]

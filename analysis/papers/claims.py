@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 from analysis.papers import allocation, compressor, panel, placement, spares, tables
 from analysis.papers.checks import Check, Maximum, Unverifiable
@@ -28,9 +30,28 @@ def validate_papers(
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Validation:
-    """A finding for each claim of the five papers. The run ends when all are decided, by default within 120 s."""
+    """Test the claims of five published models by simulation. The run ends when all are decided.
+
+    Args:
+        confidence: the least chance that no simulated verdict is wrong.
+        max_seconds: a limit on the time spent simulating, by default 120. What is undecided then is inconclusive.
+        seed, engine, workers, cluster, out, progress: as for `simulate`.
+
+    Returns:
+        A finding for each claim.
+
+    Raises:
+        RamsimError: for a bad argument.
+
+    Example:
+        >>> from analysis.papers import validate_papers
+        >>> validate_papers(seed=1, max_seconds=0.1).findings[0].id
+        'placement.reliability.short'
+    """
     options = SimulationOptions(confidence, seed, engine, workers, cluster, max_seconds, out, progress)
-    return decide(paper_claims(search_seconds=options.max_seconds or _SECONDS), options, _SECONDS)
+    # The planner's search takes a second and cannot be resumed, so short sittings must not cut it off.
+    search_seconds = _SECONDS if out else options.max_seconds or _SECONDS
+    return decide(paper_claims(search_seconds), options, _SECONDS)
 
 
 def paper_claims(search_seconds: float = 0.0) -> list[Claim | Finding]:
@@ -39,52 +60,18 @@ def paper_claims(search_seconds: float = 0.0) -> list[Claim | Finding]:
     return [_entry(row, checks[row["id"]], search_seconds) for row in tables.printed("claims")]
 
 
-def _searched(row: tables.Row, check: Maximum, seconds: float) -> Finding:
-    """A better design refutes a maximum; failing to find one proves nothing."""
-    printed, tolerance, found = float(row["printed"]), float(row["tolerance"]), check.search(seconds)
-    refuted = found > printed + tolerance
-    return Finding(
-        id=row["id"],
-        text=row["text"],
-        printed=printed,
-        formula=found if refuted else None,
-        simulated=None,
-        tolerance=tolerance,
-        verdict="refuted" if refuted else "inconclusive",
-        reason=(
-            f"the planner found a design within the limits that gives {found:.6f} by the paper's own formula"
-            if refuted
-            else "the planner found no better design in the time allowed"
-        ),
-        metric="objective",
-        claimed=printed,
-    )
-
-
 def _entry(row: tables.Row, check: Check | Maximum | Unverifiable, search_seconds: float) -> Claim | Finding:
-    if isinstance(check, Maximum):
-        return _searched(row, check, search_seconds)
-    printed = float(row["printed"]) if row["printed"] else None
+    name, text, printed = row["id"], row["text"], float(row["printed"]) if row["printed"] else None
+    if isinstance(check, Check):
+        claimed, tolerance = check.formula if printed is None else printed, row["tolerance"]
+        claim = Claim(name, text, check.scenario, check.metric, claimed, tolerance, printed, check.formula)
+        return replace(claim, least_histories=_LEAST_HISTORIES)
+    finding = partial(Finding, name, text, printed, formula=None, simulated=None)
     if isinstance(check, Unverifiable):
-        return Finding(
-            id=row["id"],
-            text=row["text"],
-            printed=printed,
-            formula=None,
-            simulated=None,
-            tolerance=None,
-            verdict="unverifiable",
-            reason=check.reason,
-            metric=check.metric,
-        )
-    return Claim(
-        id=row["id"],
-        text=row["text"],
-        scenario=check.scenario,
-        metric=check.metric,
-        claimed=check.formula if printed is None else printed,
-        tolerance=row["tolerance"] if row["tolerance"].endswith("%") else float(row["tolerance"]),
-        printed=printed,
-        formula=check.formula,
-        least_histories=_LEAST_HISTORIES,
-    )
+        return finding(tolerance=None, verdict="unverifiable", reason=check.reason, metric=check.metric)
+    # A better design refutes a maximum; failing to find one proves nothing.
+    finding = partial(finding, tolerance=float(row["tolerance"]), metric="objective", claimed=printed)
+    if (found := check(search_seconds)) <= float(row["printed"]) + float(row["tolerance"]):
+        return finding(verdict="inconclusive", reason="the planner found no better design in the time allowed")
+    reason = f"the planner found a design within the limits that gives {found:.6f} by the paper's own formula"
+    return finding(formula=found, verdict="refuted", reason=reason)

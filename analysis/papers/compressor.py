@@ -11,7 +11,7 @@ import sim
 from analysis.exact.published import compressor
 from analysis.exact.published.arrays import Floats
 from analysis.papers import tables
-from analysis.papers.checks import Check, Checks, Maximum
+from analysis.papers.checks import Check, Checks
 from analysis.plan.loading import load_problem
 from analysis.plan.schedule.optimise import first_optimum
 from analysis.plan.schedule.problem import ScheduleProblem
@@ -85,5 +85,5 @@ def checks() -> Checks:
         "compressor.failures": Check(instant, "failures", float(outcome.failures.sum())),
         "compressor.cost": Check(instant, "cost", outcome.cost),
         "compressor.availability": Check(scenario(), "availability", outcome.objective),
-        "compressor.optimum": Maximum(planned_objective),
+        "compressor.optimum": planned_objective,
     }

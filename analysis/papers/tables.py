@@ -2,7 +2,6 @@
 
 import csv
 from importlib import resources
-from importlib.resources.abc import Traversable
 
 import numpy as np
 
@@ -13,12 +12,12 @@ Row = dict[str, str]
 
 def inputs(name: str) -> list[Row]:
     """A paper's input table, which the planners' problems share."""
-    return _read(resources.files("scenarios") / "problems" / f"{name}.csv")
+    return _read("scenarios", "problems", name)
 
 
 def printed(name: str) -> list[Row]:
     """A table of a paper's results."""
-    return _read(resources.files("analysis.papers") / "data" / f"{name}.csv")
+    return _read("analysis.papers", "data", name)
 
 
 def column(rows: list[Row], name: str) -> Floats:
@@ -26,5 +25,5 @@ def column(rows: list[Row], name: str) -> Floats:
     return np.array([float(row[name] or 0) for row in rows])
 
 
-def _read(file: Traversable) -> list[Row]:
-    return list(csv.DictReader(file.read_text(encoding="utf-8").splitlines()))
+def _read(package: str, folder: str, name: str) -> list[Row]:
+    return list(csv.DictReader((resources.files(package) / folder / f"{name}.csv").read_text("utf-8").splitlines()))

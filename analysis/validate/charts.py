@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import NDArray
 
@@ -78,12 +77,10 @@ def _distances(findings: Sequence[Finding], ax: Axes) -> None:
     mean, errors = _bars(findings)
     ax.set_xscale("symlog", linthresh=1)
     ax.axvspan(-1, 1, color=BLUE, alpha=0.12, linewidth=0)
-    handles = []
     for verdict, (colour, marker) in _MARKS.items():
         if rows := [row for row, each in enumerate(findings) if each.verdict == verdict]:
             distance, spread = ((mean - claimed) / tolerance)[rows], (errors / tolerance)[:, rows]
-            ax.errorbar(distance, rows, xerr=spread, fmt=marker, color=colour, markersize=5)
-            handles.append(Line2D([], [], color=colour, marker=marker, label=verdict))
+            ax.errorbar(distance, rows, xerr=spread, fmt=marker, color=colour, markersize=5, label=verdict)
     step = -(-len(findings) // _MOST_LABELS)
     ax.set_yticks(range(0, len(findings), step), [literal(each.id) for each in findings[::step]], fontsize="x-small")
     ax.set_ylim(len(findings) - 0.5, -0.5)
@@ -93,7 +90,7 @@ def _distances(findings: Sequence[Finding], ax: Axes) -> None:
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     ax.set_xlabel("simulated minus claimed, in tolerances")
     ax.set_title("How far the truth is from each claim", loc="left")
-    ax.legend(handles=handles, frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
+    ax.legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def _bars(findings: Sequence[Finding]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

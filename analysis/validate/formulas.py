@@ -36,6 +36,8 @@ _WITH_UNIT = re.compile(rf"[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*(?P<per>/)?\s*(?:{'|'.
 
 @dataclass(frozen=True)
 class Formula:
+    """A claim's `text`, and the function that gives its value for a scenario."""
+
     text: str
     value_for: Callable[[Scenario], float]
     is_number: bool = False

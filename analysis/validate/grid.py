@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import product
 
 import numpy as np
@@ -27,10 +28,8 @@ def read_grid(given: object, scenario: Scenario) -> Grid:
     for name, values in given.items():
         if name not in scenario.parameters:
             raise RamsimError(f"the grid has an {unknown('parameter', name, scenario.parameters)}")
-        try:
+        with errors_about(f"the grid of {name} is {shown(values)}"):
             grid[name] = _values(values, scenario)
-        except RamsimError as error:
-            raise RamsimError(f"the grid of {name} is {shown(values)}: {error}") from None
     if (size := math.prod(map(len, grid.values()))) > MOST_POINTS:
         raise RamsimError(f"the grid has {size:,} points; expected at most {MOST_POINTS:,}")
     return grid
@@ -43,6 +42,15 @@ def points(grid: Grid) -> list[dict[str, float]]:
 
 def point_text(point: Mapping[str, float]) -> str:
     return ", ".join(f"{name}={value:.12g}" for name, value in point.items())
+
+
+@contextmanager
+def errors_about(what: str, point: Mapping[str, float] | None = None) -> Iterator[None]:
+    """Begin the text of any error with what it is about, and at which point."""
+    try:
+        yield
+    except RamsimError as error:
+        raise RamsimError(f"{what}{f' at {point_text(point)}' if point else ''}: {error}") from error
 
 
 def _values(given: object, scenario: Scenario) -> tuple[float, ...]:

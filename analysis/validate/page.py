@@ -19,9 +19,6 @@ def content(result: Validation) -> Content:
 
 
 def _question(result: Validation) -> list[str]:
-    words = [SCENARIO_FILE]
-    for metric, text in result.stated.items():
-        words += flags(claim=f"{metric}={text}")
-    for name, values in result.grid.items():
-        words += flags(grid=f"{name}={','.join(map(str, values))}")
-    return words + flags(tolerance=result.tolerance)
+    claims = [word for metric, text in result.stated.items() for word in flags(claim=f"{metric}={text}")]
+    grid = [word for name, each in result.grid.items() for word in flags(grid=f"{name}={','.join(map(str, each))}")]
+    return [SCENARIO_FILE, *claims, *grid, *flags(tolerance=result.tolerance)]

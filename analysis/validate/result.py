@@ -10,6 +10,7 @@ from typing import Any, Literal, Self, get_args
 
 from sim import Estimate, Notice, Scenario
 from sim.estimates.estimate import COLUMNS
+from sim.io.plain_data import to_data
 from sim.metrics import METRICS
 from sim.output_folder import StudyFiles
 from sim.results import StudyResult, StudyRun, Table
@@ -20,24 +21,44 @@ VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 
 @dataclass(frozen=True)
 class Finding:
-    """The verdict on one claim at one point."""
+    """The verdict on one claim at one point.
+
+    Attributes:
+        id: a short name: the metric, and the point of the grid.
+        text: the claim in words.
+        printed: the claim's value, if it was stated as a number.
+        formula: its value, if it was computed.
+        simulated: the estimate, with the interval that the verdict rests on.
+        tolerance: the distance allowed, in the metric's own unit.
+        verdict: "confirmed", "refuted", "inconclusive" or "unverifiable".
+        reason: why, in words.
+        parameters: the point of the grid.
+        metric: the metric's name.
+        claimed: the value that was tested.
+        replications: the histories behind the verdict.
+
+    Example:
+        >>> (finding,) = ramsim.validate("panel", {"reliability": 0.2}, seed=1).findings
+        >>> finding.verdict, finding.simulated.low > finding.claimed
+        ('refuted', True)
+    """
 
     id: str
     text: str
-    printed: float | None  # a value that was stated
-    formula: float | None  # a value that was computed
-    simulated: Estimate | None  # with the interval that the verdict rests on
-    tolerance: float | None  # the distance allowed, in the metric's own unit
+    printed: float | None
+    formula: float | None
+    simulated: Estimate | None
+    tolerance: float | None
     verdict: Verdict
     reason: str
-    parameters: Mapping[str, float] = field(default_factory=dict)  # the point of the grid
+    parameters: Mapping[str, float] = field(default_factory=dict)
     metric: str | None = None
-    claimed: float | None = None  # the value that was tested
+    claimed: float | None = None
     replications: int = 0
 
     def to_dict(self) -> dict[str, Any]:
-        simulated = self.simulated.to_dict() if self.simulated else None
-        return {**vars(self), "simulated": simulated, "parameters": dict(self.parameters)}
+        """Return the finding as strict JSON data."""
+        return {name: to_data(value) for name, value in vars(self).items()}
 
 
 @dataclass(frozen=True)
@@ -54,7 +75,27 @@ class Range:
 
 @dataclass(frozen=True)
 class Validation(StudyResult):
-    """The findings of one run. With a chance of at least `confidence`, none of the simulated verdicts is wrong."""
+    """The result of `validate`. With a chance of at least `confidence`, none of the simulated verdicts is wrong.
+
+    Attributes:
+        findings: one for each claim at each point of the grid.
+        confidence, seed, engine, rare: as they were used.
+        replications: the histories of all scenarios together.
+        seconds: the time spent simulating.
+        max_seconds: the limit on it; None for no limit.
+        stopped_by: "decided", "time" or "interrupt".
+        warnings: sentences on what the verdicts cannot show.
+        scenario: what the claims are about; None for those of the papers.
+        stated: each metric's claim as it was written.
+        grid: each parameter's values.
+        tolerance: as it was asked for, such as "5%".
+        method: that of the exact answers, where those were the claims.
+        policy: the name of the Python policy that was attached.
+
+    Example:
+        >>> ramsim.validate("panel", {"reliability": 0.2}, grid={"interval": [50, 100]}, seed=1).count("refuted")
+        2
+    """
 
     _files = StudyFiles(
         "validate",
@@ -67,16 +108,16 @@ class Validation(StudyResult):
     confidence: float
     seed: int
     engine: str
-    replications: int = 0  # of all scenarios together
+    replications: int = 0
     seconds: float = 0.0
-    max_seconds: float | None = None  # None for no limit
-    stopped_by: str = "decided"  # or "time" or "interrupt"
+    max_seconds: float | None = None
+    stopped_by: str = "decided"
     warnings: tuple[Notice, ...] = ()
-    scenario: Scenario | None = None  # None where the claims are about several
-    stated: Mapping[str, str] = field(default_factory=dict)  # each metric's claim as written
+    scenario: Scenario | None = None
+    stated: Mapping[str, str] = field(default_factory=dict)
     grid: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
-    tolerance: str | None = None  # as asked for, such as "5%"
-    method: str | None = None  # of the exact answers, where those were the claims
+    tolerance: str | None = None
+    method: str | None = None
     policy: str | None = None
     rare: bool = False
 
@@ -87,6 +128,7 @@ class Validation(StudyResult):
         return StudyRun(**{name: getattr(self, name) for name in names}, partial=self.stopped_by != "decided")
 
     def count(self, verdict: Verdict) -> int:
+        """Return the number of findings that have this `verdict`."""
         return sum(finding.verdict == verdict for finding in self.findings)
 
     @property

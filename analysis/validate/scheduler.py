@@ -50,16 +50,14 @@ def decide(
         run = simulator.record(engine=simulator.engine, stopped_by=simulator.stopped_by or "decided")
         del run["partial"]
         limit = simulator.time_limit if math.isfinite(simulator.time_limit) else None
-        return Validation(
-            findings, max_seconds=limit, warnings=(*_notices(simulator, tests, findings),), **run, **about
-        )
+        warnings = tuple(_notices(simulator, tests, findings))
+        return Validation(findings, max_seconds=limit, warnings=warnings, **run, **about)
 
     firsts = [next(iter(group.values())) for group in groups.values()]
     events = sum(events_per_history(claim.scenario.plant) for claim in firsts) / len(firsts)
     histories = sum(claim.histories_needed(claim.untested()) for claim in firsts)
-    return run_study(
-        Validation, method, options, {"claims": claims}, events=events, histories=histories, seconds=seconds
-    )
+    settings = {"claims": claims}
+    return run_study(Validation, method, options, settings, events=events, histories=histories, seconds=seconds)
 
 
 def _run(simulator: Simulator, tests: Sequence[SequentialTest]) -> None:

@@ -59,6 +59,8 @@ class SequentialTest:
 
     def start(self) -> None:
         self._simulator.start(self.measurement, self._key)
+        if not self._simulator.recall(self._key, _State):  # so that the next sitting gets past this one's pilots
+            self._simulator.remember(self._key, self.state)
         self.look_if_due()  # an earlier sitting may have ended just before a look
 
     @property

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from analysis.validate.claims import Claim
 from analysis.validate.formulas import Formula, Stated, require_fitting_unit
-from analysis.validate.grid import point_text, points, read_grid
+from analysis.validate.grid import errors_about, point_text, points, read_grid
 from analysis.validate.result import Validation
 from analysis.validate.scheduler import decide
 from analysis.validate.tolerance import Tolerance
@@ -20,8 +19,6 @@ from sim.metrics import ANY_FAILURE, DOWN_AT_END, METRICS, Dimension, why_no_met
 from sim.model.errors import shown
 from sim.running.options import SimulationOptions
 from sim.running.workers import Cluster
-
-DEFAULT_TOLERANCE = "5%"
 
 _OUT_OF_REACH = 1e9  # histories
 _BRIEF_TEST = 2**17  # histories that still expose a gross error in what cannot be confirmed
@@ -34,7 +31,7 @@ def validate(
     claims: Mapping[str, Stated] | None = None,
     *,
     grid: Mapping[str, str | Iterable[float | str]] | None = None,
-    tolerance: float | str = DEFAULT_TOLERANCE,
+    tolerance: float | str = "5%",
     confidence: float = 0.95,
     seed: int | None = None,
     engine: str = "auto",
@@ -49,19 +46,25 @@ def validate(
     """Simulate until each claim is shown to be within its tolerance of the truth, or outside it, or the time is up.
 
     Args:
-        scenario: a `Scenario`, or anything that `sim.load` takes.
+        scenario: a `Scenario`, or anything that `load` takes.
         claims: for each metric a number, a formula in `$parameters`, a function whose arguments are named after
-            parameters, or "file.py:function". Without any, the claims are the answers of `analysis.exact.solve`.
+            parameters, or "file.py:function". Without any, the claims are the answers of `exact`.
         grid: for each parameter a list of values, "LOW:HIGH:N" or "LOW:HIGH:N:log". Every combination is tested.
         tolerance: a distance, or a percentage of the claimed value. For a share such as the availability, it is a
             percentage of the value or of its complement, whichever is smaller.
         confidence: the least chance that no verdict of the run is wrong.
-        max_seconds: a limit on the time spent simulating. What is undecided then is inconclusive.
+        max_seconds: a limit on the time spent simulating, by default 30. What is undecided then is inconclusive.
+        seed, engine, workers, cluster, out, progress, policy, rare: as for `simulate`.
 
-    The other arguments are those of `sim.simulate`.
+    Returns:
+        A finding for each claim at each point of the grid.
 
     Raises:
-        RamsimError: for a bad argument, scenario or claim, or no claim where there is no exact method.
+        RamsimError: for a bad argument, scenario or claim, or no claim where there is no exact method or a policy.
+
+    Example:
+        >>> ramsim.validate("panel", {"reliability": 0.2}, seed=1).findings[0].verdict
+        'refuted'
     """
     options = SimulationOptions(confidence, seed, engine, workers, cluster, max_seconds, out, progress, policy, rare)
     if claims is None and policy is not None:
@@ -69,23 +72,13 @@ def validate(
     loaded = options.load(scenario)
     allowed, values = str(Tolerance.of(tolerance)), read_grid(grid, loaded)
     formulas = {} if claims is None else _formulas(claims, loaded)
-    variants = [(point, _variant(loaded, point)) for point in points(values)]
+    variants = []
+    for point in points(values):
+        with errors_about("the grid", point):
+            variants.append((point, loaded.with_parameters(**point) if point else loaded))
     tested, method = (_stated(formulas, variants, allowed), None) if formulas else _exact(variants, allowed, rare)
     stated = {metric: formula.text for metric, formula in formulas.items()}
     return decide(tested, options, scenario=loaded, stated=stated, grid=values, tolerance=allowed, method=method)
-
-
-@contextmanager
-def _errors_about(what: str, point: Mapping[str, float] | None = None) -> Iterator[None]:
-    try:
-        yield
-    except RamsimError as error:
-        raise RamsimError(f"{what}{f' at {point_text(point)}' if point else ''}: {error}") from error
-
-
-def _variant(scenario: Scenario, point: Mapping[str, float]) -> Scenario:
-    with _errors_about("the grid", point):
-        return scenario.with_parameters(**point) if point else scenario
 
 
 def _formulas(claims: object, scenario: Scenario) -> dict[str, Formula]:
@@ -95,7 +88,7 @@ def _formulas(claims: object, scenario: Scenario) -> dict[str, Formula]:
     for metric, stated in claims.items():
         if reason := why_no_metric(metric, scenario.plant):
             raise RamsimError(f"cannot test a claim: {reason}")
-        with _errors_about(f"the claim on {metric}"):
+        with errors_about(f"the claim on {metric}"):
             formulas[metric] = Formula.of(stated)
             require_fitting_unit(metric, formulas[metric])
     return formulas
@@ -106,7 +99,7 @@ def _stated(formulas: Mapping[str, Formula], variants: list[Variant], tolerance:
     for metric, formula in formulas.items():
         text = f"{metric} = {formula.text}"
         for point, scenario in variants:
-            with _errors_about(f"the claim {text}", point):
+            with errors_about(f"the claim {text}", point):
                 value = formula.value_for(scenario)
             printed, computed = (value, None) if formula.is_number else (None, value)
             claims.append(Claim(_id(metric, point), text, scenario, metric, value, tolerance, printed, computed, point))
@@ -119,7 +112,7 @@ def _exact(variants: list[Variant], tolerance: str, rare: bool) -> tuple[list[Cl
 
     claims, methods = [], []
     for point, scenario in variants:
-        with _errors_about("no claim is given, and there is no exact answer to test", point):
+        with errors_about("no claim is given, and there is no exact answer to test", point):
             answer = solve(scenario)
         methods.append(answer.method)
         for metric, value in answer.metrics.items():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from rich.console import Group, RenderableType
@@ -32,20 +32,13 @@ def summarise(result: Validation) -> Group:
     ranges = list(_range_sentences(result)) if len(result.lines()) > 1 else []
     stated = [f"Claim: {metric} = {text}" for metric, text in result.stated.items() if len(result.findings) > 1]
     exact = [f"Claims: the exact answers. Method: {result.method}"] if result.method else []
-    return sections(
-        [
-            line(headline(result), "bold"),
-            _lines(ranges),
-            _lines(stated + exact),
-            _table(result),
-            _lines(list(_reasons(result))),
-            _lines(list(_footer(result))),
-        ]
-    )
+    reasons, footer = _lines(_reasons(result)), _lines(_footer(result))
+    parts = [line(headline(result), "bold"), _lines(ranges), _lines(stated + exact), _table(result), reasons, footer]
+    return sections(parts)
 
 
-def _lines(texts: list[str]) -> Group | None:
-    return Group(*map(line, texts)) if texts else None
+def _lines(texts: Iterable[str]) -> Group | None:
+    return Group(*lines) if (lines := list(map(line, texts))) else None
 
 
 def _range_sentences(result: Validation) -> Iterator[str]:
@@ -64,7 +57,7 @@ def _span(found: Range, *, named: bool) -> str:
 
 def _table(result: Validation) -> RenderableType:
     findings = result.findings
-    simulated = [_simulated(finding) for finding in findings]
+    simulated = [estimate_text(each.simulated) if each.simulated else ("", "") for each in findings]
     columns: list[tuple[str, str, list[str]]] = [
         ("Claim", "<", [(finding.metric or "") if result.grid else finding.id for finding in findings]),
         *((name, ">", [significant(finding.parameters[name], 6) for finding in findings]) for name in result.grid),
@@ -81,10 +74,6 @@ def _table(result: Validation) -> RenderableType:
     found = table(headings, zip(*cells, strict=True), "".join(sides))
     found.columns[-1].no_wrap = found.columns[0].no_wrap = True
     return found
-
-
-def _simulated(finding: Finding) -> tuple[str, str]:
-    return estimate_text(finding.simulated) if finding.simulated else ("", "")
 
 
 def _value(value: float | None, digits: int) -> str:

@@ -14,6 +14,8 @@ from sim.model.errors import shown
 
 @dataclass(frozen=True)
 class Tolerance:
+    """A distance, or if `relative` a share of the claimed value."""
+
     size: float
     relative: bool
 
