@@ -4,7 +4,7 @@ import math
 import pytest
 
 import sim
-from analysis.importance import importance, states
+from analysis.importance import importance, states, study
 
 
 def component(life, repair, **job):
@@ -91,6 +91,40 @@ def test_the_downtime_read_from_the_log_is_the_engines(name):
     run = sim.simulate(sim.load(name), replications=100, seed=1, control_variates=False)
     found = importance(name, replications=100, seed=1).unavailability
     assert found.mean == pytest.approx(run.metrics["unavailability"].mean, rel=1e-9)
+
+
+def test_a_policys_orders_take_units_out():
+    """a is overhauled from 10 to 30 and b fails at 20, so both are out for 10; b alone is out for 70."""
+
+    def overhaul(operator):
+        yield operator.timeout(10)
+        operator.units["a"].order("overhaul", sim.Job(time=20))
+
+    components = {"a": {"life": 1000}, "b": {"life": 20}}
+    scenario = sim.Scenario(horizon=100, components=components, system={"parallel": ["a", "b"]})
+    result = importance(scenario, policy=overhaul, replications=4, seed=1)
+    assert result.unavailability.mean == pytest.approx(0.1)
+    assert [result.units[unit]["birnbaum"].mean for unit in "ab"] == pytest.approx([0.8, 0.2])
+    assert [each.units for each in result.failed_sets] == [("a", "b")]
+
+
+@pytest.mark.parametrize("name", ["pump_station", "safety_valves"])
+def test_the_downtime_under_a_policy_is_the_engines(name):
+    def overhaul(operator):
+        while True:
+            for unit in operator.units.values():
+                yield operator.timeout("20 d")
+                unit.order("refit", sim.Job(time="30 d"))
+
+    run = sim.simulate(name, policy=overhaul, replications=4, seed=1, control_variates=False)
+    found = importance(name, policy=overhaul, replications=4, seed=1).unavailability
+    assert 0 < found.mean == pytest.approx(run.metrics["unavailability"].mean, rel=1e-9)
+
+
+def test_an_unsupported_feature_is_refused_by_name(monkeypatch):
+    monkeypatch.setattr(study, "_SUPPORTED", study._SUPPORTED - {"crew.size"})
+    with pytest.raises(sim.RamsimError, match=r"does not support crew\.size \(in crew"):
+        importance("pump_station")
 
 
 def test_the_result_does_not_depend_on_workers_or_portions(monkeypatch):

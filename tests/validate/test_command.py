@@ -145,9 +145,9 @@ def test_bad_input(ramsim, unit, arguments, message):
     assert message in outcome.err
 
 
-@pytest.mark.parametrize("option", ["--claim", "--grid", "--tolerance", "--set"])
+@pytest.mark.parametrize("option", ["--claim", "--grid", "--tolerance", "--set", "--policy", "--rare"])
 def test_the_papers_take_no_claims_of_the_user(ramsim, option):
-    outcome = ramsim("validate", option, "a=1")
+    outcome = ramsim("validate", option, *([] if option == "--rare" else ["a=1"]))
     assert outcome.status == 2
     assert f"{option} needs a SCENARIO" in outcome.err
 
@@ -164,3 +164,13 @@ def test_a_unit_must_fit_the_metric(unit, metric, claim, kind):
 def test_units_that_fit_are_converted(unit):
     result = validate(unit, {"mtbf": "50 d", "cost_rate": "8760/y"}, seed=1, max_seconds=1)
     assert [finding.claimed for finding in result.findings] == pytest.approx([1200, 1])
+
+
+def test_a_saved_run_is_not_repeated_without_its_policy(ramsim, unit):
+    unit.with_name("rule.py").write_text("def wait(operator):\n    yield operator.timeout(1)\n")
+    policy = ("--policy", "rule.py:wait")
+    assert "do not hold under a policy" in " ".join(ramsim("validate", unit, *policy).err.split())
+    assert ramsim("validate", unit, "--claim", "availability=0.5", *policy, "--out", "out").status == 1
+    refused = ramsim("validate", "out/validation.json")
+    assert refused.status == 2 and "--policy" in refused.err
+    assert ramsim("validate", "out/validation.json", *policy).status == 1

@@ -104,6 +104,36 @@ def test_a_claim_at_the_edge_does_not_starve_the_others():
     assert [finding.verdict for finding in found.findings] == ["inconclusive", "confirmed"]
 
 
+def test_a_slow_scenario_does_not_starve_the_others():
+    slow = Claim("slow", "", unit(horizon=2e9), "mtbf", 100, 1e-9)  # one history takes seconds
+    found = decide([slow, Claim("quick", "", unit(), "mtbf", 100, 5)], seed=1, workers=1, max_seconds=1)
+    assert [finding.verdict for finding in found.findings] == ["inconclusive", "confirmed"]
+
+
+@pytest.mark.parametrize("rare", [False, True])
+def test_a_resumed_validation_is_an_unbroken_one(tmp_path, rare):
+    # The claims at one point are decided at different looks.
+    claims = {"failures": "200 / $mttf", "mtbf": "2 * $mttf"}
+    how = {"grid": {"mttf": [8000, 9000]}, "tolerance": "1%" if rare else "30%", "seed": 1, "engine": "compiled"}
+    whole = validate(unit(), claims, rare=rare, **how)
+    parts = []
+    while not parts or (parts[-1].run.partial and len(parts) < 100):
+        parts.append(validate(unit(), claims, rare=rare, out=tmp_path, max_seconds=0.02 if rare else 1e-9, **how))
+    part = parts[-1]
+    assert len(parts) > 1 and len({finding.replications for finding in whole.findings}) > 1
+    assert (part.findings, part.replications) == (whole.findings, whole.replications)
+
+
+def test_a_policys_tasks_are_not_taken_as_impossible():
+    def seldom(operator):
+        yield operator.timeout(100)
+        if operator.units["unit"].age < 0.2:
+            operator.units["unit"].order("overhaul", sim.Job(time=1))
+
+    (finding,) = validate(unit(), {"tasks": 0}, tolerance=1e-6, policy=seldom, seed=1, max_seconds=0.3).findings
+    assert finding.verdict != "confirmed" and finding.simulated.high > 1e-3
+
+
 def test_no_outage_gives_only_a_strict_bound():
     scenario = unit(mttf=1e12)
     claims = [("availability", 1, 1e-6), ("availability", 0.9, 0.01), ("availability", 1, 0.01), ("mtbf", 1e12, 1e11)]
