@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from analysis.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from analysis.stress.doubts import Doubt
     from analysis.stress.result import StressResult
     from analysis.stress.study import stress
+    from analysis.stress.uncertainty import Doubt
 else:
     __getattr__, __dir__ = lazy_exports(__name__)
 

@@ -12,8 +12,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from analysis.stress.bench import Bench, Measured, Stream, affordable
 from analysis.stress.cases import Axis, Case
+from analysis.stress.evaluator import Evaluator, Measured, Stream, affordable
 from analysis.stress.findings import BreakPoint
 
 _SCAN = 7
@@ -22,7 +22,7 @@ _EXACT_HALVINGS = 24
 _MEASUREMENTS = 14  # that the halvings for one requirement usually take
 
 
-def break_points(bench: Bench, axes: Sequence[Axis], work: float, stream: Stream) -> tuple[BreakPoint, ...]:
+def break_points(evaluator: Evaluator, axes: Sequence[Axis], work: float, stream: Stream) -> tuple[BreakPoint, ...]:
     """For each axis and requirement, the nearest break point on either side of the stated value.
 
     In each round every search is replayed as far as the points measured so far allow. The points that they need next
@@ -31,7 +31,7 @@ def break_points(bench: Bench, axes: Sequence[Axis], work: float, stream: Stream
     searches = [search for axis in axes if len((search := _Search(axis, work / len(axes))).scan) >= 2]
     found: tuple[BreakPoint, ...] = ()
     while wanted := [(search, value, case) for search in searches for value, case in search.wanted.items()]:
-        measured = bench.measure([(case, stream) for *_, case in wanted], [search.count for search, *_ in wanted])
+        measured = evaluator.measure([(case, stream) for *_, case in wanted], [search.count for search, *_ in wanted])
         for (search, value, _), each in zip(wanted, measured, strict=True):
             search.measured[value] = each
         found = tuple(point for search in searches for point in search.replay())
@@ -79,23 +79,26 @@ class _Search:
         def noise_dominates(a: float, b: float) -> bool:
             return self._samples[a].verdict(metric) == self._samples[b].verdict(metric) == "undecided"
 
-        good, bad = self._narrow(good, bad, lambda sample: sample.margin(metric) >= 0, noise_dominates, halvings)
+        good, bad = self._bisect(good, bad, lambda sample: sample.margin(metric) >= 0, noise_dominates, halvings)
         if self.wanted:  # the interval's ends are sought among all the points of the searches before it
             return blank
         within, beyond = self._samples[good].margin(metric), self._samples[bad].margin(metric)
         value = bad if self._whole else good + (bad - good) * within / (within - beyond)
-        safe, broken = self._sure(metric, "holds", good, -side, value), self._sure(metric, "fails", bad, side, value)
+        safe, broken = (
+            self._nearest_shown(metric, "holds", good, -side, value),
+            self._nearest_shown(metric, "fails", bad, side, value),
+        )
         if self._whole and safe is not None:
             safe += side
         low, high = (safe, broken)[::side]
         return replace(blank, fails="above" if side > 0 else "below", value=value, low=low, high=high)
 
-    def _sure(self, metric: str, verdict: str, start: float, side: int, centre: float) -> float | None:
+    def _nearest_shown(self, metric: str, verdict: str, start: float, side: int, centre: float) -> float | None:
         """The nearest value, from `start` towards `side`, at which the verdict is shown."""
         onwards = [value for value in sorted(self._samples)[::side] if (value - start) * side >= 0]
         for inner, outer in pairwise([start, *onwards]):
             if self._samples[outer].verdict(metric) == verdict:
-                return self._narrow(
+                return self._bisect(
                     outer,
                     inner,
                     lambda sample: sample.verdict(metric) == verdict,
@@ -104,7 +107,7 @@ class _Search:
                 )[0]
         return None
 
-    def _narrow(
+    def _bisect(
         self,
         yes: float,
         no: float,

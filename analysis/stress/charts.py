@@ -26,15 +26,15 @@ def charts(result: StressResult) -> dict[str, Chart]:
         found |= {"regret": partial(_regret, result), "worst_case": partial(_worst, result)}
     if len(result.swept) == 1 and result.policies[0].sweep:
         found["sweep"] = partial(_sweep, result)
-    for number, policy in enumerate(result.policies[:_MOST_IN_FULL], 1):
+    for number, findings in enumerate(result.policies[:_MOST_IN_FULL], 1):
         own = {
-            "sweep": len(result.swept) == 2 and bool(policy.sweep) and _map,
-            "tornado": bool(policy.tornado) and _tornado,
-            "stresses": bool(policy.stresses) and _stresses,
-            "sobol": result.metrics[0] in policy.sobol and _sobol,
+            "sweep": len(result.swept) == 2 and bool(findings.sweep) and _map,
+            "tornado": bool(findings.tornado) and _tornado,
+            "stresses": bool(findings.stresses) and _stresses,
+            "sobol": result.metrics[0] in findings.sobol and _sobol,
         }
         found |= {
-            name + (f"_{number}" if several else ""): partial(draw, result, policy)
+            name + (f"_{number}" if several else ""): partial(draw, result, findings)
             for name, draw in own.items()
             if draw
         }
@@ -43,8 +43,8 @@ def charts(result: StressResult) -> dict[str, Chart]:
     return found or {"worst_case": partial(_worst, result)}  # a stopped test may have only the stated values
 
 
-def _title(ax: Axes, text: str, result: StressResult, policy: Findings | None = None) -> None:
-    whose = f": {policy.name}" if policy and len(result.policies) > 1 else ""
+def _title(ax: Axes, text: str, result: StressResult, findings: Findings | None = None) -> None:
+    whose = f": {findings.name}" if findings and len(result.policies) > 1 else ""
     ax.set_title(literal(textwrap.shorten(text + whose, 70, placeholder="…")), loc="left")
 
 
@@ -67,7 +67,7 @@ def _label_x(ax: Axes, label: str) -> None:
 
 
 def _limits(ax: Axes, result: StressResult, *, upright: bool = True) -> None:
-    required = [policy.requirements.get(result.metrics[0]) for policy in result.policies]
+    required = [findings.requirements.get(result.metrics[0]) for findings in result.policies]
     limits = {end for each in required if each for end in (each.min, each.max) if end is not None}
     for at, limit in enumerate(limits):
         (ax.axvline if upright else ax.axhline)(limit, color=RED, linestyle="--", label=None if at else "Required")
@@ -78,8 +78,8 @@ def _legend(ax: Axes) -> None:
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, frameon=False, fontsize="small")
 
 
-def _tornado(result: StressResult, policy: Findings, ax: Axes) -> None:
-    metric, bars = result.metrics[0], policy.tornado[:MOST_BARS]
+def _tornado(result: StressResult, findings: Findings, ax: Axes) -> None:
+    metric, bars = result.metrics[0], findings.tornado[:MOST_BARS]
     ends = [bar.low.changes[metric] for bar in bars], [bar.high.changes[metric] for bar in bars]
     for changes, shift, colour, name in zip(
         ends, (-0.18, 0.18), (ORANGE, BLUE), end_names(bool(result.doubts)), strict=True
@@ -88,7 +88,7 @@ def _tornado(result: StressResult, policy: Findings, ax: Axes) -> None:
         ax.barh(rows, means, 0.36, xerr=_errors(changes), color=colour, label=name, error_kw={"linewidth": 0.8})
     ax.axvline(0, color=GREY, linewidth=0.8)
     _rows(ax, [bar.name for bar in bars], f"Change in {metric}")
-    _title(ax, "What matters most", result, policy)
+    _title(ax, "What matters most", result, findings)
     _legend(ax)
 
 
@@ -97,19 +97,19 @@ def _dots(ax: Axes, estimates: Sequence[Estimate], colour: str, label: str | Non
     ax.errorbar(means, range(len(means)), xerr=_errors(estimates), fmt="o", color=colour, label=label)
 
 
-def _stresses(result: StressResult, policy: Findings, ax: Axes) -> None:
+def _stresses(result: StressResult, findings: Findings, ax: Axes) -> None:
     metric = result.metrics[0]
-    cases = sorted(policy.stresses, key=lambda case: -abs(case.changes[metric].mean))[:MOST_BARS]
+    cases = sorted(findings.stresses, key=lambda case: -abs(case.changes[metric].mean))[:MOST_BARS]
     _dots(ax, [case.metrics[metric] for case in cases], BLUE)
-    ax.axvline(policy.stated.metrics[metric].mean, color=GREY, label="As stated")
+    ax.axvline(findings.stated.metrics[metric].mean, color=GREY, label="As stated")
     _limits(ax, result)
     _rows(ax, [case.label for case in cases], metric)
-    _title(ax, "Under each stress", result, policy)
+    _title(ax, "Under each stress", result, findings)
     _legend(ax)
 
 
-def _sobol(result: StressResult, policy: Findings, ax: Axes) -> None:
-    ranked = sorted(policy.sobol[result.metrics[0]].items(), key=lambda item: -item[1].total.mean)[:MOST_BARS]
+def _sobol(result: StressResult, findings: Findings, ax: Axes) -> None:
+    ranked = sorted(findings.sobol[result.metrics[0]].items(), key=lambda item: -item[1].total.mean)[:MOST_BARS]
     for shift, colour, label, indices in (
         (-0.18, ORANGE, "Alone (first order)", [index.first_order for _, index in ranked]),
         (0.18, BLUE, "With interactions (total)", [index.total for _, index in ranked]),
@@ -118,32 +118,32 @@ def _sobol(result: StressResult, policy: Findings, ax: Axes) -> None:
         ax.barh(rows, means, 0.36, xerr=_errors(indices), color=colour, label=label, error_kw={"linewidth": 0.8})
     ax.set_xlim(0, 1)
     _rows(ax, [name for name, _ in ranked], f"Share of the variance of {result.metrics[0]}")
-    _title(ax, "Sobol indices", result, policy)
+    _title(ax, "Sobol indices", result, findings)
     _legend(ax)
 
 
 def _spread(result: StressResult, ax: Axes) -> None:
-    metric, drawn = result.metrics[0], [policy for policy in result.policies if policy.spread]
-    for row, policy in enumerate(drawn):
-        at = {name: each.mean for name, each in policy.spread[metric].percentiles.items()}
+    metric, drawn = result.metrics[0], [findings for findings in result.policies if findings.spread]
+    for row, findings in enumerate(drawn):
+        at = {name: each.mean for name, each in findings.spread[metric].percentiles.items()}
         for ends, width, label in ((("p5", "p95"), 2, "9 draws in 10"), (("p25", "p75"), 12, "Half the draws")):
             ax.hlines(row, at[ends[0]], at[ends[1]], BLUE, linewidth=width, label="" if row else label)
         ax.plot(at["p50"], row, "|", color="black", markersize=16, label="" if row else "Median")
-        ax.plot(policy.stated.metrics[metric].mean, row - 0.1, "v", color=ORANGE, label=None if row else "As stated")
+        ax.plot(findings.stated.metrics[metric].mean, row - 0.1, "v", color=ORANGE, label=None if row else "As stated")
     _limits(ax, result)
-    _rows(ax, [policy.name for policy in drawn], metric)
+    _rows(ax, [findings.name for findings in drawn], metric)
     _title(ax, "Spread over the doubts, without the noise", result)
     _legend(ax)
 
 
 def _sweep(result: StressResult, ax: Axes) -> None:
     (name,), metric = result.swept, result.metrics[0]
-    for at, policy in enumerate(result.policies):
-        values, colour = [case.parameters[name] for case in policy.sweep], [c for c in COLOURS if c != RED][at % 6]
+    for at, findings in enumerate(result.policies):
+        values, colour = [case.parameters[name] for case in findings.sweep], [c for c in COLOURS if c != RED][at % 6]
         mean, low, high = (
-            [getattr(case.metrics[metric], key) for case in policy.sweep] for key in ("mean", "low", "high")
+            [getattr(case.metrics[metric], key) for case in findings.sweep] for key in ("mean", "low", "high")
         )
-        ax.plot(values, mean, "o-", color=colour, markersize=4, label=literal(f" {policy.name}"))
+        ax.plot(values, mean, "o-", color=colour, markersize=4, label=literal(f" {findings.name}"))
         ax.fill_between(values, low, high, color=colour, alpha=0.2, linewidth=0)
     _limits(ax, result, upright=False)
     _label_x(ax, name)
@@ -155,10 +155,10 @@ def _sweep(result: StressResult, ax: Axes) -> None:
     _legend(ax)
 
 
-def _map(result: StressResult, policy: Findings, ax: Axes) -> None:
+def _map(result: StressResult, findings: Findings, ax: Axes) -> None:
     (down, rows), (across, columns) = result.swept.items()
     metric, means = result.metrics[0], np.full((len(rows), len(columns)), np.nan)
-    for case in policy.sweep:
+    for case in findings.sweep:
         means[rows.index(case.parameters[down]), columns.index(case.parameters[across])] = case.metrics[metric].mean
     ax.grid(False)
     bar = ax.figure.colorbar(
@@ -166,7 +166,7 @@ def _map(result: StressResult, policy: Findings, ax: Axes) -> None:
     )
     bar.ax.ticklabel_format(useOffset=False)
     for verdict, marker, label in (("fails", "X", "Fails a requirement"), ("undecided", "o", "Too close to call")):
-        if marked := [case.parameters for case in policy.sweep if worst_of(*case.verdicts.values()) == verdict]:
+        if marked := [case.parameters for case in findings.sweep if worst_of(*case.verdicts.values()) == verdict]:
             x, y = ([each[name] for each in marked] for name in (across, down))
             ax.scatter(x, y, marker=marker, color="white", edgecolors="black", linewidths=0.6, label=label)
     _label_x(ax, across)
@@ -174,25 +174,25 @@ def _map(result: StressResult, policy: Findings, ax: Axes) -> None:
     for axis, values in ((ax.xaxis, columns), (ax.yaxis, rows)):
         if all(isinstance(value, int) for value in values):
             axis.set_ticks(values[:: 1 + len(values) // 12])
-    _title(ax, "Sweep", result, policy)
+    _title(ax, "Sweep", result, findings)
     _legend(ax)
 
 
 def _regret(result: StressResult, ax: Axes) -> None:
     metric = result.metrics[0]
-    regrets = [policy.standing[metric].regret for policy in result.policies]
+    regrets = [findings.standing[metric].regret for findings in result.policies]
     ax.barh(range(len(regrets)), [each.mean for each in regrets], 0.5, xerr=_errors(regrets), color=BLUE)
     ax.set_xlim(left=0)
-    _rows(ax, [policy.name for policy in result.policies], f"Most {metric} by which a rival is better")
+    _rows(ax, [findings.name for findings in result.policies], f"Most {metric} by which a rival is better")
     _title(ax, "Greatest regret", result)
 
 
 def _worst(result: StressResult, ax: Axes) -> None:
     metric = result.metrics[0]
-    _dots(ax, [policy.stated.metrics[metric] for policy in result.policies], BLUE, "As stated")
-    if worst := [policy.standing[metric].worst for policy in result.policies if policy.standing]:
+    _dots(ax, [findings.stated.metrics[metric] for findings in result.policies], BLUE, "As stated")
+    if worst := [findings.standing[metric].worst for findings in result.policies if findings.standing]:
         _dots(ax, worst, ORANGE, "Worst case")
     _limits(ax, result)
-    _rows(ax, [policy.name for policy in result.policies], metric)
+    _rows(ax, [findings.name for findings in result.policies], metric)
     _title(ax, "Worst cases" if worst else "As stated", result)
     _legend(ax)

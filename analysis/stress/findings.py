@@ -94,7 +94,7 @@ class BreakPoint:
 
 
 @dataclass(frozen=True)
-class Standing:
+class WorstCase:
     """A policy's worst value of a metric, and the most by which a rival beats it in any one case."""
 
     worst: Estimate
@@ -116,7 +116,7 @@ class Findings:
     sobol: Mapping[str, Mapping[str, SobolIndex]] = field(default_factory=dict)  # by metric, then by doubt
     break_points: tuple[BreakPoint, ...] = ()
     draws: tuple[Outcome, ...] = ()
-    standing: Mapping[str, Standing] = field(default_factory=dict)  # by metric; empty for a single scenario
+    standing: Mapping[str, WorstCase] = field(default_factory=dict)  # by metric; empty for a single scenario
 
     @property
     def verdict(self) -> Verdict:

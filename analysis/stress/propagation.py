@@ -9,10 +9,10 @@ import numpy as np
 from scipy.stats import qmc
 
 from analysis.stress import variance
-from analysis.stress.bench import BATCHES, Bench, Measured, affordable
 from analysis.stress.cases import Case, stated_case
-from analysis.stress.doubts import Doubt, columns_of, draw, name_of
+from analysis.stress.evaluator import BATCHES, Evaluator, Measured, affordable
 from analysis.stress.findings import Risk, SobolIndex, Spread
+from analysis.stress.uncertainty import Doubt, columns_of, draw, name_of
 from sim import Estimate, Notice, RamsimError, Scenario
 from sim.estimates.intervals import FEW, mean_of, proportion
 from sim.estimates.moments import Floats
@@ -32,46 +32,48 @@ class Propagated:
     risks: dict[str, Risk]
 
 
-def propagate(bench: Bench, scenario: Scenario, doubts: Sequence[Doubt], draws: int, work: float) -> Propagated:
+def propagate(evaluator: Evaluator, scenario: Scenario, groups: Sequence[Doubt], draws: int, work: float) -> Propagated:
     designs: list[list[Case | None]] = []
-    for uniforms in _designs(bench, doubts, draws // 2):
+    for uniforms in _designs(evaluator, groups, draws // 2):
         designs.append([])
-        for case in draw(scenario, doubts, uniforms):
+        for case in draw(scenario, groups, uniforms):
             designs[-1].append(case)
-            bench.simulator.heartbeat()
+            evaluator.simulator.heartbeat()
     refused = (designs[0] + designs[1]).count(None)
     if refused > draws / 2:
         raise RamsimError(f"stress.uncertain: {refused} of {draws} draws make no valid scenario; narrow the doubts")
     if refused:
         text = f"{refused} of {draws} draws make no valid scenario. The results are for the others."
-        bench.warnings.append(Notice("invalid_draws", text))
+        evaluator.warnings.append(Notice("invalid_draws", text))
     incomplete = np.array([None in row for row in zip(*designs, strict=True)])
     if len(designs) > 2 and incomplete.mean() > _MOST_ROWS_REFUSED:
         text = "There are no Sobol indices, since the refused draws make the doubts depend on each other."
-        bench.warnings.append(Notice("no_sobol_indices", text))
+        evaluator.warnings.append(Notice("no_sobol_indices", text))
         del designs[2:]
     designs.append([stated_case(scenario)] * len(incomplete))
     count = affordable(_FIRST_LOOK * work, [case for design in designs for case in design if case])
-    samples = [_measured(bench, design, count, estimates=at < 2) for at, design in enumerate(designs)]
+    samples = [_measured(evaluator, design, count, estimates=at < 2) for at, design in enumerate(designs)]
     if any(each and 1 < each.sample.count < FEW and each.case.limits for each in samples[0]):
         text = f"With only {count} histories a draw, the chance of failing is rough. More --effort helps."
-        bench.warnings.append(Notice("few_histories_per_draw", text))
+        evaluator.warnings.append(Notice("few_histories_per_draw", text))
     spread, sobol = {}, {}
-    for metric in bench.metrics:
+    for metric in evaluator.metrics:
         *raw, control = (_values(each, metric) for each in samples)
         a, b, *mixed = variance.controlled(raw, control)
-        spread[metric] = _spread(bench, metric, a, b, control)
+        spread[metric] = _spread(evaluator, metric, a, b, control)
         for values in (a, b, *mixed):
             values[incomplete] = np.nan
-        if mixed and (indices := variance.sobol(a, b, mixed, bench.confidence)):
-            sobol[metric] = dict(zip(map(name_of, doubts), indices, strict=True))
-    drawn = _settled(bench, [each for each in samples[0] + samples[1] if each], (1 - _FIRST_LOOK) * work)
-    return Propagated(drawn, spread, sobol, {name: _risk(bench, drawn, name) for name in drawn[0].case.limits})
+        if mixed and (indices := variance.sobol(a, b, mixed, evaluator.confidence)):
+            sobol[metric] = dict(zip(map(name_of, groups), indices, strict=True))
+    drawn = _close_calls_repeated(
+        evaluator, [each for each in samples[0] + samples[1] if each], (1 - _FIRST_LOOK) * work
+    )
+    return Propagated(drawn, spread, sobol, {name: _risk(evaluator, drawn, name) for name in drawn[0].case.limits})
 
 
-def default_draws(doubts: Sequence[Doubt], stated: Case, work: float, effort: float) -> int:
+def default_draws(groups: Sequence[Doubt], stated: Case, work: float, effort: float) -> int:
     """Fewer where each needs many cases, or where the histories of each would be too few."""
-    designs = 3 + (len(doubts) if len(doubts) > 1 else 0)
+    designs = 3 + (len(groups) if len(groups) > 1 else 0)
     draws = 4096
     while draws > 128 and (
         draws * designs / 2 > 1300 * effort or affordable(_FIRST_LOOK * work, [stated], draws * designs / 2) < FEW
@@ -80,21 +82,23 @@ def default_draws(doubts: Sequence[Doubt], stated: Case, work: float, effort: fl
     return draws
 
 
-def _designs(bench: Bench, doubts: Sequence[Doubt], rows: int) -> list[Floats]:
+def _designs(evaluator: Evaluator, groups: Sequence[Doubt], rows: int) -> list[Floats]:
     """Two independent sets of uniforms, then the first with each doubt in turn taken from the second."""
-    width = sum(len(doubt.parameters) for doubt in doubts)
-    blocks = [qmc.Sobol(2 * width, seed=bench.generator(_DESIGN, block)) for block in range(variance.BLOCKS)]
+    width = sum(len(group.parameters) for group in groups)
+    blocks = [qmc.Sobol(2 * width, seed=evaluator.generator(_DESIGN, block)) for block in range(variance.BLOCKS)]
     a, b = np.hsplit(np.vstack([block.random(rows // variance.BLOCKS) for block in blocks]), 2)
     designs = [a, b]
-    for columns in columns_of(doubts) if len(doubts) > 1 else ():
+    for columns in columns_of(groups) if len(groups) > 1 else ():
         designs.append(a.copy())
         designs[-1][:, columns] = b[:, columns]
     return designs
 
 
-def _measured(bench: Bench, design: Sequence[Case | None], count: int, *, estimates: bool) -> list[Measured | None]:
+def _measured(
+    evaluator: Evaluator, design: Sequence[Case | None], count: int, *, estimates: bool
+) -> list[Measured | None]:
     cases = [(case, (_ROWS, row)) for row, case in enumerate(design) if case]
-    samples = iter(bench.measure(cases, count, estimates=estimates))
+    samples = iter(evaluator.measure(cases, count, estimates=estimates))
     return [next(samples) if case else None for case in design]
 
 
@@ -102,14 +106,14 @@ def _values(samples: Sequence[Measured | None], metric: str) -> Floats:
     return np.array([each.sample.batches_of(metric) if each else np.full(BATCHES, np.nan) for each in samples])
 
 
-def _spread(bench: Bench, metric: str, a: Floats, b: Floats, control: Floats) -> Spread:
+def _spread(evaluator: Evaluator, metric: str, a: Floats, b: Floats, control: Floats) -> Spread:
     values = np.vstack([a, b])
     values = values[~np.isnan(values[:, 0])]
     blocks = variance.by_block(np.column_stack([a.mean(axis=1), b.mean(axis=1)]))
     found = variance.spread(
         values,
-        mean_of(blocks - blocks.mean() + values.mean(), bench.confidence, counted=True).single(),
-        bench.confidence,
+        mean_of(blocks - blocks.mean() + values.mean(), evaluator.confidence, counted=True).single(),
+        evaluator.confidence,
     )
 
     def possible(each: Estimate) -> Estimate:
@@ -117,7 +121,7 @@ def _spread(bench: Bench, metric: str, a: Floats, b: Floats, control: Floats) ->
         return Estimate(mean, low, high, each.std_error)
 
     # The control ties the draws to the mean of all rows, so that mean's error is in every percentile.
-    level = mean_of(control.mean(axis=1), bench.confidence, counted=True).single()
+    level = mean_of(control.mean(axis=1), evaluator.confidence, counted=True).single()
     down, up = level.mean - level.low, level.high - level.mean
     widened = {
         name: replace(each, low=each.low - down, high=each.high + up) for name, each in found.percentiles.items()
@@ -126,7 +130,7 @@ def _spread(bench: Bench, metric: str, a: Floats, b: Floats, control: Floats) ->
     return replace(found, mean=possible(mean), percentiles={name: possible(each) for name, each in widened.items()})
 
 
-def _settled(bench: Bench, draws: list[Measured], work: float) -> list[Measured]:
+def _close_calls_repeated(evaluator: Evaluator, draws: list[Measured], work: float) -> list[Measured]:
     """Draws too near a limit to call are simulated afresh, with many more histories."""
     for look in range(_LOOKS):
         near = [at for at, each in enumerate(draws) if each.is_undecided]
@@ -134,15 +138,15 @@ def _settled(bench: Bench, draws: list[Measured], work: float) -> list[Measured]
             break
         most = max(draws[at].sample.count for at in near)
         count = min(max(affordable(work / _LOOKS, [draws[at].case for at in near]), 2 * most), 16 * most)
-        again = bench.measure([(draws[at].case, (_SECOND_LOOK, look, at)) for at in near], count)
+        again = evaluator.measure([(draws[at].case, (_SECOND_LOOK, look, at)) for at in near], count)
         for at, sample in zip(near, again, strict=True):
             draws[at] = sample
     return draws
 
 
-def _risk(bench: Bench, draws: Sequence[Measured], metric: str) -> Risk:
+def _risk(evaluator: Evaluator, draws: Sequence[Measured], metric: str) -> Risk:
     verdicts, count = [each.verdict(metric) for each in draws], len(draws)
     failing, undecided = verdicts.count("fails"), verdicts.count("undecided")
     counts = np.array([failing, sum(each.margin(metric) < 0 for each in draws), failing + undecided])
-    least, likely, most = proportion(counts / count, count, bench.confidence).estimates()
+    least, likely, most = proportion(counts / count, count, evaluator.confidence).estimates()
     return Risk(Estimate(likely.mean, least.low, most.high, likely.std_error), undecided / count, count)

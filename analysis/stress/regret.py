@@ -11,8 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.stress.bench import Bench, Measured, affordable
-from analysis.stress.findings import Standing
+from analysis.stress.evaluator import Evaluator, Measured, affordable
+from analysis.stress.findings import WorstCase
 from sim import Estimate, Notice
 from sim.estimates.moments import Floats, Positions
 from sim.estimates.pairing import difference
@@ -22,31 +22,33 @@ _SHORTLIST = 4
 _CHOOSING, _CONFIRMING = 30, 31  # streams
 
 
-def standings(bench: Bench, seen: Mapping[str, Sequence[Measured]], work: float) -> dict[str, dict[str, Standing]]:
+def worst_cases(
+    evaluator: Evaluator, seen: Mapping[str, Sequence[Measured]], work: float
+) -> dict[str, dict[str, WorstCase]]:
     """By policy, then by metric."""
-    rows = _common_cases(bench, seen)
-    listed = sorted({at for metric in bench.metrics for at in _extremes(rows, metric, _SHORTLIST).ravel().tolist()})
-    rows = _again(bench, [rows[at] for at in listed], _CHOOSING, work / 2)
-    picks = {metric: _extremes(rows, metric, 1)[:, 0].tolist() for metric in bench.metrics}
+    rows = _common_cases(evaluator, seen)
+    listed = sorted({at for metric in evaluator.metrics for at in _extremes(rows, metric, _SHORTLIST).ravel().tolist()})
+    rows = _again(evaluator, [rows[at] for at in listed], _CHOOSING, work / 2)
+    picks = {metric: _extremes(rows, metric, 1)[:, 0].tolist() for metric in evaluator.metrics}
     chosen = sorted({at for each in picks.values() for at in each})
-    final = dict(zip(chosen, _again(bench, [rows[at] for at in chosen], _CONFIRMING, work / 2), strict=True))
+    final = dict(zip(chosen, _again(evaluator, [rows[at] for at in chosen], _CONFIRMING, work / 2), strict=True))
     names = list(seen)
-    found: dict[str, dict[str, Standing]] = {name: {} for name in names}
+    found: dict[str, dict[str, WorstCase]] = {name: {} for name in names}
     for metric, pick in picks.items():
-        for policy, name in enumerate(names):
-            worst, at = final[pick[policy]][policy], pick[len(names) + policy]
-            rival = next(int(other) for other in np.argsort(_losses(rows, metric)[at]) if other != policy)
-            ours, theirs = final[at][policy], final[at][rival]
+        for place, name in enumerate(names):
+            worst, at = final[pick[place]][place], pick[len(names) + place]
+            rival = next(int(other) for other in np.argsort(_losses(rows, metric)[at]) if other != place)
+            ours, theirs = final[at][place], final[at][rival]
             larger, smaller = (theirs, ours) if METRICS[metric].higher_is_better else (ours, theirs)
-            gap = difference(larger.sample, smaller.sample, metric, bench.confidence)
+            gap = difference(larger.sample, smaller.sample, metric, evaluator.confidence)
             regret = Estimate(max(gap.mean, 0.0), max(gap.low, 0.0), max(gap.high, 0.0), gap.std_error)
-            found[name][metric] = Standing(
+            found[name][metric] = WorstCase(
                 worst.sample.estimates[metric], worst.case.label, regret, ours.case.label, names[rival]
             )
     return found
 
 
-def _common_cases(bench: Bench, seen: Mapping[str, Sequence[Measured]]) -> list[list[Measured]]:
+def _common_cases(evaluator: Evaluator, seen: Mapping[str, Sequence[Measured]]) -> list[list[Measured]]:
     by_label = [
         {each.case.label: replace(each, case=replace(each.case, owner=name)) for each in own}
         for name, own in seen.items()
@@ -55,7 +57,7 @@ def _common_cases(bench: Bench, seen: Mapping[str, Sequence[Measured]]) -> list[
     if lacking := [label for label in labels if not all(label in each for each in by_label)]:
         more = f"; and {len(lacking) - 3} more" if len(lacking) > 3 else ""
         text = f"Worst cases and regrets leave out what does not apply to every policy: {'; '.join(lacking[:3])}{more}."
-        bench.warnings.append(Notice("cases_not_shared", text))
+        evaluator.warnings.append(Notice("cases_not_shared", text))
     return [[each[label] for each in by_label] for label in labels if label not in lacking]
 
 
@@ -68,13 +70,13 @@ def _losses(rows: Sequence[Sequence[Measured]], metric: str) -> Floats:
 def _extremes(rows: Sequence[Sequence[Measured]], metric: str, count: int) -> Positions:
     """The positions of each policy's worst cases, and then of each policy's greatest regrets."""
     losses = _losses(rows, metric).T
-    regrets = [own - np.delete(losses, policy, axis=0).min(axis=0) for policy, own in enumerate(losses)]
+    regrets = [own - np.delete(losses, place, axis=0).min(axis=0) for place, own in enumerate(losses)]
     return np.asarray(np.argsort(-np.vstack([losses, *regrets]), axis=1, kind="stable")[:, :count])
 
 
-def _again(bench: Bench, rows: Sequence[Sequence[Measured]], stream: int, work: float) -> list[list[Measured]]:
+def _again(evaluator: Evaluator, rows: Sequence[Sequence[Measured]], stream: int, work: float) -> list[list[Measured]]:
     cases = [sample.case for row in rows for sample in row]
     samples = iter(
-        bench.measure([(case, (stream,)) for case in cases], affordable(work, cases), paired=stream == _CONFIRMING)
+        evaluator.measure([(case, (stream,)) for case in cases], affordable(work, cases), paired=stream == _CONFIRMING)
     )
     return [[next(samples) for _ in row] for row in rows]

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from analysis.stress.cases import case_at
 from analysis.stress.findings import BreakPoint, Findings, Outcome, Verdict, judge, worst_of
-from analysis.stress.fitted import FittedDoubt
+from analysis.stress.saved_fits import FittedParameters
 from sim import Estimate, Notice, Scenario, __version__
 from sim.files import CSV_ENCODING, spreadsheet_text
 from sim.io.plain_data import from_data
@@ -76,12 +76,12 @@ class StressResult(StudyResult):
     policies: tuple[Findings, ...]
     run: StressRun
     warnings: tuple[Notice, ...]
-    fitted: tuple[FittedDoubt, ...] = ()
+    fitted: tuple[FittedParameters, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
         """The worst over all requirements of all scenarios: "fails", "undecided" or "holds"."""
-        return worst_of(*(policy.verdict for policy in self.policies))
+        return worst_of(*(findings.verdict for findings in self.policies))
 
     @property
     def passed(self) -> bool:
@@ -101,7 +101,7 @@ class StressResult(StudyResult):
     def _from_saved(cls, data: dict[str, Any], file: Path) -> Self:
         scenarios = data.get("scenarios") or {data["policies"][0]["name"]: data["scenario"]}
         policies = [each | {"draws": data.get("draws", {}).get(each["name"], [])} for each in data["policies"]]
-        fitted = tuple(FittedDoubt(**each) for each in data.get("fitted", ()))
+        fitted = tuple(FittedParameters(**each) for each in data.get("fitted", ()))
         result = from_data(
             cls, data | {"scenarios": scenarios, "policies": policies}, swept=data["swept"], fitted=fitted
         )
@@ -146,30 +146,30 @@ class StressResult(StudyResult):
         header = ["policy", "kind", "case", *(f"${name}" for name in names), "verdict", "replications"]
         header += [f"{metric}{end}" for metric in self.metrics for end in _ENDS]
         rows: list[list[object]] = [
-            [policy, kind, case.label]
-            + [case.parameters.get(name, self.scenarios[policy].parameters[name]) for name in names]
+            [findings, kind, case.label]
+            + [case.parameters.get(name, self.scenarios[findings].parameters[name]) for name in names]
             + [worst_of(*case.verdicts.values()) if case.verdicts else "", case.replications]
             + [value for metric in self.metrics for value in astuple(case.metrics[metric])[:3]]
-            for policy, kind, case in cases
+            for findings, kind, case in cases
         ]
         return Table(header, rows)
 
 
-def _estimates_of(policy: Findings, metric: str) -> Iterator[tuple[str, str, Estimate]]:
-    if (requirement := policy.requirements.get(metric)) and requirement.risk:
+def _estimates_of(findings: Findings, metric: str) -> Iterator[tuple[str, str, Estimate]]:
+    if (requirement := findings.requirements.get(metric)) and requirement.risk:
         yield "chance of failing", "", requirement.risk.chance
-    if spread := policy.spread.get(metric):
+    if spread := findings.spread.get(metric):
         yield from ((name, "", each) for name, each in {"mean": spread.mean, **spread.percentiles}.items())
-    for doubt, index in policy.sobol.get(metric, {}).items():
-        yield "first-order index", doubt, index.first_order
-        yield "total index", doubt, index.total
-    if standing := policy.standing.get(metric):
+    for group, index in findings.sobol.get(metric, {}).items():
+        yield "first-order index", group, index.first_order
+        yield "total index", group, index.total
+    if standing := findings.standing.get(metric):
         yield "worst", standing.worst_case, standing.worst
         yield "regret", standing.regret_case, standing.regret
 
 
-def _outcomes(policy: Findings) -> Iterator[tuple[str, Outcome]]:
-    ends = [end for bar in policy.tornado for end in (bar.low, bar.high)]
-    kinds = {"stated": [policy.stated], "sweep": policy.sweep, "tornado": ends, "stress": policy.stresses}
-    for kind, outcomes in (kinds | {"draw": policy.draws}).items():
+def _outcomes(findings: Findings) -> Iterator[tuple[str, Outcome]]:
+    ends = [end for bar in findings.tornado for end in (bar.low, bar.high)]
+    kinds = {"stated": [findings.stated], "sweep": findings.sweep, "tornado": ends, "stress": findings.stresses}
+    for kind, outcomes in (kinds | {"draw": findings.draws}).items():
         yield from ((kind, outcome) for outcome in outcomes)

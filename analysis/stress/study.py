@@ -10,17 +10,17 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-from analysis.stress.bench import Bench, work_of
 from analysis.stress.cases import stated_case
-from analysis.stress.doubts import Doubt, doubts_of, name_of
+from analysis.stress.evaluator import Evaluator, work_of
 from analysis.stress.findings import Findings
-from analysis.stress.fitted import FitSource
+from analysis.stress.fitted_parameters import apply_fits
 from analysis.stress.propagation import default_draws
-from analysis.stress.regret import standings
+from analysis.stress.regret import worst_cases
 from analysis.stress.result import StressResult, StressRun
+from analysis.stress.saved_fits import FitSource
+from analysis.stress.stages import Settings, Stages, shares_of_work
 from analysis.stress.sweeps import Ranges, grid_of
-from analysis.stress.trial import Programme, Trial, shares_of_work
-from analysis.stress.tying import tie_fits
+from analysis.stress.uncertainty import Doubt, name_of, uncertain_groups
 from sim import Notice, Progress, RamsimError, Scenario
 from sim.io.loading import ScenarioSource
 from sim.metrics import metric_names, why_no_metric
@@ -36,10 +36,10 @@ WORK = 6e7  # forecast events for one policy at an effort of 1: about ten second
 _FOR_REGRET = 0.3  # of that, in addition
 _DRAWS = [2**power for power in range(6, 17)]
 _PARTS = {
-    "the second look at close calls": Trial.look_again,
-    "the sweep, tornado and stresses": Trial.vary,
-    "the draws": Trial.draw,
-    "the break points": Trial.find_break_points,
+    "the second look at close calls": Stages.look_again,
+    "the sweep, tornado and stresses": Stages.vary,
+    "the draws": Stages.draw,
+    "the break points": Stages.find_break_points,
 }
 
 
@@ -100,9 +100,9 @@ def stress(
     if draws is not None and draws not in _DRAWS:
         raise RamsimError(f"draws is {draws!r}; expected a power of two from {_DRAWS[0]} to {_DRAWS[-1]}")
     effort, warnings = checked_effort(effort), list[Notice]()
-    scenarios, fitted = tie_fits(_with_requirements(_named(policies, options), require or {}), fits, warnings)
+    scenarios, fitted = apply_fits(_with_requirements(_named(policies, options), require or {}), fits, warnings)
     first, metrics, work = next(iter(scenarios.values())), _metrics(scenarios, metric, options.rare), WORK * effort
-    groups = doubts_of(scenarios, [*doubts, *fitted], warnings)
+    groups = uncertain_groups(scenarios, [*doubts, *fitted], warnings)
     if draws and not groups:
         raise RamsimError("draws: there is nothing to draw, since no stress section has uncertain parameters")
     grid, *others = (grid_of(scenario, sweep or {}) for scenario in scenarios.values())
@@ -111,51 +111,51 @@ def stress(
     if groups and not draws:
         share = shares_of_work(True, bool(grid), bool(stated_case(first).limits))["draws"]
         draws = default_draws(groups, stated_case(first), share * work, effort)
-    programme, names = Programme(groups, grid, int(draws or 0), float(risk), work), tuple(map(name_of, groups))
+    settings, names = Settings(groups, grid, int(draws or 0), float(risk), work), tuple(map(name_of, groups))
     asked = {name: tuple(map(str, ends)) for name, ends in (sweep or {}).items()}
-    own = {"effort": effort, "risk": programme.risk, "draws": programme.draws, "sweep": asked}
+    own = {"effort": effort, "risk": settings.risk, "draws": settings.draws, "sweep": asked}
 
     def method(simulator: Simulator) -> StressResult:
-        findings, notices, cases = _try_all(Bench(simulator, metrics, first.time_unit), scenarios, programme)
+        findings, notices, cases = _test_all(Evaluator(simulator, metrics, first.time_unit), scenarios, settings)
         run = StressRun(**simulator.record(cases=cases, doubts_from_python=bool(doubts), **own))
         notes = tuple(dict.fromkeys([*warnings, *notices]))
         return StressResult(scenarios, metrics, names, grid, findings, run, notes, tuple(fitted))
 
-    settings = own | {"scenarios": scenarios, "metrics": metrics, "doubts": names}
+    inputs = own | {"scenarios": scenarios, "metrics": metrics, "doubts": names}
     histories = work * len(scenarios) * (1 + _FOR_REGRET * (len(scenarios) > 1)) / work_of(stated_case(first))
-    return run_study(
-        StressResult, method, options, settings, events=events_per_history(first.plant), histories=histories
-    )
+    return run_study(StressResult, method, options, inputs, events=events_per_history(first.plant), histories=histories)
 
 
-def _try_all(
-    bench: Bench, scenarios: Mapping[str, Scenario], programme: Programme
+def _test_all(
+    evaluator: Evaluator, scenarios: Mapping[str, Scenario], settings: Settings
 ) -> tuple[tuple[Findings, ...], list[Notice], int]:
     """The findings, the warnings and the number of cases. Each part is done for all scenarios before the next."""
-    simulator, several = bench.simulator, len(scenarios) > 1
-    trials = {name: Trial(replace(bench, name=name, warnings=[]), each, programme) for name, each in scenarios.items()}
+    simulator, several = evaluator.simulator, len(scenarios) > 1
+    tests = {
+        name: Stages(replace(evaluator, name=name, warnings=[]), each, settings) for name, each in scenarios.items()
+    }
     doing, standing = "the runs as stated", {}
-    for count in sorted({each.first_count for each in trials.values()}):
-        behind = [each.first_look for each in trials.values() if each.first_look.count < count <= each.first_count]
+    for count in sorted({each.first_count for each in tests.values()}):
+        behind = [each.first_look for each in tests.values() if each.first_look.count < count <= each.first_count]
         if behind and not simulator.stopped_by:
             simulator.in_step(behind, count)
     if not simulator.stopped_by:
         with simulator.stoppable():
-            for (doing, part), trial in itertools.product(_PARTS.items(), trials.values()):  # noqa: B007
-                part(trial)
+            for (doing, part), stages in itertools.product(_PARTS.items(), tests.values()):  # noqa: B007
+                part(stages)
             if several:
-                doing, seen = "the worst cases and regrets", {name: each.seen for name, each in trials.items()}
-                standing = standings(bench, seen, _FOR_REGRET * programme.work * len(trials))
+                doing, seen = "the worst cases and regrets", {name: each.seen for name, each in tests.items()}
+                standing = worst_cases(evaluator, seen, _FOR_REGRET * settings.work * len(tests))
     left_out = f"during {doing}. What was not finished is left out, and a requirement that needs it is undecided"
     findings, notices = [], [stop_notice(simulator.stopped_by, left_out)] if simulator.stopped_by else []
-    for name, trial in trials.items():
-        found, own = trial.findings()
+    for name, stages in tests.items():
+        found, own = stages.findings()
         findings.append(replace(found, standing=standing.get(name, {})))
         notices += [Notice(each.code, f"{name}: {each}") for each in own] if several else own
     return (
         tuple(findings),
-        notices + bench.warnings,
-        bench.cases + sum(1 + each.bench.cases for each in trials.values()),
+        notices + evaluator.warnings,
+        evaluator.cases + sum(1 + each.evaluator.cases for each in tests.values()),
     )
 
 

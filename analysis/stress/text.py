@@ -32,9 +32,9 @@ def headline(result: StressResult) -> str:
     metric, first = result.metrics[0], result.policies[0]
     if result.run.partial:
         undecided = sum(
-            each.verdict == "undecided" for policy in result.policies for each in policy.requirements.values()
+            each.verdict == "undecided" for findings in result.policies for each in findings.requirements.values()
         )
-        failing = [policy.name for policy in result.policies if policy.verdict == "fails"]
+        failing = [findings.name for findings in result.policies if findings.verdict == "fails"]
         clauses = [f"a requirement fails in {listed(failing, 3)}"] if failing else []
         clauses += [f"{counted(undecided, 'requirement')} undecided"] if undecided else []
         return f"The test was stopped before its end{': ' if clauses else ''}{'; '.join(clauses)}."
@@ -44,7 +44,7 @@ def headline(result: StressResult) -> str:
         name, requirement = next(each for each in first.requirements.items() if each[1].verdict == first.verdict)
         if result.passed and len(first.requirements) > 1:
             return "Every requirement holds as stated" + (", and survives the doubts." if result.doubts else ".")
-        return f"The requirement {limit_text(name, requirement)} {_fate(requirement, result.run.risk)}."
+        return f"The requirement {limit_text(name, requirement)} {_verdict_text(requirement, result.run.risk)}."
     if spread := first.spread.get(metric):
         low, high = (_percentile_text(spread, end) for end in ("p5", "p95"))
         return f"Over the doubts, {metric} lies between {low} and {high} nine times in ten."
@@ -56,7 +56,7 @@ def headline(result: StressResult) -> str:
     return f"As stated, {metric} is {stated}; the worst case tried, {worst.label}, takes it to {reached}."
 
 
-def _fate(requirement: Requirement, allowed: float) -> str:
+def _verdict_text(requirement: Requirement, allowed: float) -> str:
     stated = {"holds": "holds", "fails": "fails", "undecided": "is too close to call"}[requirement.as_stated]
     if not requirement.risk:
         return f"{stated} as stated"
@@ -67,14 +67,14 @@ def _fate(requirement: Requirement, allowed: float) -> str:
 
 def _headline_of_several(result: StressResult) -> str:
     metric = result.metrics[0]
-    best, *others = sorted(result.policies, key=lambda policy: policy.standing[metric].regret.mean)
+    best, *others = sorted(result.policies, key=lambda findings: findings.standing[metric].regret.mean)
     regret = best.standing[metric].regret
     rivals = [each.name for each in others if each.standing[metric].regret.low <= regret.high]
     text = f"{best.name} has the least regret in {metric}, {_both(regret)}"
     if rivals:
         text += f", but cannot be told from {', '.join(rivals)}"
     if best.requirements:
-        met = [policy.name for policy in result.policies if policy.verdict == "holds"]
+        met = [findings.name for findings in result.policies if findings.verdict == "holds"]
         text += f"; the requirements are met by {'all' if result.passed else ', '.join(met) or 'none'}"
     return f"{text}."
 
@@ -93,13 +93,13 @@ def summarise(result: StressResult) -> RenderableType:
         rows = [[each.name, _both(each.stated.metrics[result.metrics[0]])] for each in result.policies]
         parts.append(table(["As stated", result.metrics[0]], rows, "<<"))
     if result.policies[0].standing:
-        parts += [_standings(result, metric) for metric in _shown_metrics(result)]
-    for policy in result.policies:
-        found = [_requirements(policy, run.partial)]
+        parts += [_worst_cases(result, metric) for metric in _shown_metrics(result)]
+    for findings in result.policies:
+        found = [_requirements(findings, run.partial)]
         if len(result.policies) <= _MOST_IN_FULL:
-            found += _details(result, policy)
+            found += _details(result, findings)
         if several and any(found):
-            parts.append(line(f"Policy {policy.name}", "bold underline"))
+            parts.append(line(f"Policy {findings.name}", "bold underline"))
         parts += found
     if len(result.policies) > _MOST_IN_FULL:
         parts.append(line("Each policy's tornado, spread and break points are in --json and --out."))
@@ -116,39 +116,39 @@ def _shown_metrics(result: StressResult) -> list[str]:
     ]
 
 
-def _details(result: StressResult, policy: Findings) -> Iterator[RenderableType | None]:
+def _details(result: StressResult, findings: Findings) -> Iterator[RenderableType | None]:
     metric = result.metrics[0]
-    yield _cases("Sweep", policy.sweep, metric) if len(result.swept) < 2 else _grid(result, policy)
-    yield _spread(policy, _shown_metrics(result))
-    yield _tornado(policy, metric, bool(result.doubts))
-    yield _cases("Stress", policy.stresses, metric)
-    yield from (_sobol(policy, name) for name in dict.fromkeys([metric, *policy.requirements]))
-    yield _break_points(policy)
+    yield _cases("Sweep", findings.sweep, metric) if len(result.swept) < 2 else _grid(result, findings)
+    yield _spread(findings, _shown_metrics(result))
+    yield _tornado(findings, metric, bool(result.doubts))
+    yield _cases("Stress", findings.stresses, metric)
+    yield from (_sobol(findings, name) for name in dict.fromkeys([metric, *findings.requirements]))
+    yield _break_points(findings)
 
 
-def _requirements(policy: Findings, is_partial: bool) -> RenderableType | None:
-    if not policy.requirements:
+def _requirements(findings: Findings, is_partial: bool) -> RenderableType | None:
+    if not findings.requirements:
         return None
     rows, notes, words = [], [], _VERDICTS | ({"undecided": "undecided"} if is_partial else {})
-    for name, each in policy.requirements.items():
+    for name, each in findings.requirements.items():
         chance = [_chance(each.risk.chance)] if each.risk else []
-        rows.append([limit_text(name, each), _both(policy.stated.metrics[name]), *chance, words[each.verdict]])
+        rows.append([limit_text(name, each), _both(findings.stated.metrics[name]), *chance, words[each.verdict]])
         if each.risk and each.risk.undecided:
             share = f"{percent(each.risk.undecided)} of {each.risk.draws:,} draws"
             notes.append(
                 line(f"For {name}, noise left {share} too near the limit to call; the interval allows for it.")
             )
-    headings = ["Requirement", "As stated", *(["Chance of failing"] if policy.spread else []), "Verdict"]
+    headings = ["Requirement", "As stated", *(["Chance of failing"] if findings.spread else []), "Verdict"]
     return Group(table(headings, rows, "<" * len(headings)), *notes)
 
 
-def _standings(result: StressResult, metric: str) -> RenderableType:
+def _worst_cases(result: StressResult, metric: str) -> RenderableType:
     rows = []
-    for policy in result.policies:
-        each = policy.standing[metric]
+    for findings in result.policies:
+        each = findings.standing[metric]
         where = f"to {each.rival}, {_where(each.regret_case)}" if each.regret.mean else ""
         rows.append(
-            [policy.name, estimate_text(policy.stated.metrics[metric])[0], _both(each.worst), _both(each.regret)]
+            [findings.name, estimate_text(findings.stated.metrics[metric])[0], _both(each.worst), _both(each.regret)]
         )
         rows.append(["", "", _where(each.worst_case), where])
     return table([metric, "As stated", "Worst case", "Greatest regret"], rows, "<><<")
@@ -171,20 +171,20 @@ def _cases(heading: str, cases: Sequence[Outcome], metric: str) -> RenderableTyp
     return table(headings, rows, "<" * len(headings))
 
 
-def _grid(result: StressResult, policy: Findings) -> RenderableType | None:
+def _grid(result: StressResult, findings: Findings) -> RenderableType | None:
     (down, rows), (across, columns) = result.swept.items()
     metric, marks = result.metrics[0], {"holds": " ", "fails": "!", "undecided": "?"}
-    if not policy.sweep:
+    if not findings.sweep:
         return None
     if len(columns) > 7 or len(rows) > _MOST_CASES:
-        return line(f"The sweep's {len(policy.sweep):,} points are in --json and --out.")
+        return line(f"The sweep's {len(findings.sweep):,} points are in --json and --out.")
     cells = {
         tuple(case.parameters.values()): estimate_text(case.metrics[metric])[0]
         + marks[worst_of(*case.verdicts.values())]
-        for case in policy.sweep
+        for case in findings.sweep
     }
     body = [[significant(row, 5), *(cells.get((row, column), "- ") for column in columns)] for row in rows]
-    key = "; ! fails a requirement, ? is too close to call" if policy.requirements else ""
+    key = "; ! fails a requirement, ? is too close to call" if findings.requirements else ""
     return Group(
         line(f"{metric}, with {across} across{key}"),
         table([down, *(f"{significant(column, 5)} " for column in columns)], body, "<" + ">" * len(columns)),
@@ -200,8 +200,8 @@ def _percentile_text(spread: Spread, name: str) -> str:
     ]
 
 
-def _spread(policy: Findings, metrics: Sequence[str]) -> RenderableType | None:
-    if not policy.spread:
+def _spread(findings: Findings, metrics: Sequence[str]) -> RenderableType | None:
+    if not findings.spread:
         return None
     rows = [
         [
@@ -210,37 +210,37 @@ def _spread(policy: Findings, metrics: Sequence[str]) -> RenderableType | None:
             *(significant(value, 2) for value in (each.doubt_sd, each.noise_sd)),
         ]
         for metric in metrics
-        for each in [policy.spread[metric]]
+        for each in [findings.spread[metric]]
     ]
     return table(["Over the doubts", "5%", "Median", "95%", "Sd from doubt", "Sd of noise"], rows, "<>>>>>")
 
 
-def _tornado(policy: Findings, metric: str, doubted: bool) -> RenderableType | None:
-    if not policy.tornado:
+def _tornado(findings: Findings, metric: str, uncertain: bool) -> RenderableType | None:
+    if not findings.tornado:
         return None
     rows = [
         [bar.name, _change(bar.low.changes[metric]), _change(bar.high.changes[metric])]
-        for bar in policy.tornado[:MOST_BARS]
+        for bar in findings.tornado[:MOST_BARS]
     ]
-    more = [line(f"... and {len(policy.tornado) - len(rows)} smaller")] if len(policy.tornado) > len(rows) else []
-    return Group(table([f"Change in {metric}", *end_names(doubted)], rows, "<<<"), *more)
+    more = [line(f"... and {len(findings.tornado) - len(rows)} smaller")] if len(findings.tornado) > len(rows) else []
+    return Group(table([f"Change in {metric}", *end_names(uncertain)], rows, "<<<"), *more)
 
 
-def end_names(doubted: bool) -> tuple[str, str]:
-    return ("At its 5th percentile", "At its 95th percentile") if doubted else ("Divided by 1.5", "Multiplied by 1.5")
+def end_names(uncertain: bool) -> tuple[str, str]:
+    return ("At its 5th percentile", "At its 95th percentile") if uncertain else ("Divided by 1.5", "Multiplied by 1.5")
 
 
-def _sobol(policy: Findings, metric: str) -> RenderableType | None:
-    if metric not in policy.sobol:
+def _sobol(findings: Findings, metric: str) -> RenderableType | None:
+    if metric not in findings.sobol:
         return None
-    ranked = sorted(policy.sobol[metric].items(), key=lambda item: -item[1].total.mean)
+    ranked = sorted(findings.sobol[metric].items(), key=lambda item: -item[1].total.mean)
     rows = [[name, _index(each.first_order), _index(each.total)] for name, each in ranked]
     return table([f"Sobol indices of {metric}", "First order", "Total"], rows, "<<<")
 
 
-def _break_points(policy: Findings) -> RenderableType | None:
+def _break_points(findings: Findings) -> RenderableType | None:
     rows = [
-        [each.parameter, significant(each.stated, 6), each.requirement, _break(each)] for each in policy.break_points
+        [each.parameter, significant(each.stated, 6), each.requirement, _break(each)] for each in findings.break_points
     ]
     return table(["Break points", "Stated", "Requirement", "Fails"], rows, "<><<") if rows else None
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from analysis.stress.bench import Bench, affordable
 from analysis.stress.cases import Case
-from analysis.stress.doubts import Doubt, draw, name_of
+from analysis.stress.evaluator import Evaluator, affordable
+from analysis.stress.uncertainty import Doubt, draw, name_of
 from sim import Notice, Scenario
 from sim.estimates.moments import Floats
 
@@ -17,27 +17,29 @@ _END = float(ndtri(0.95))
 _SLOPES = 20  # a stream
 
 
-def doubted_ends(
-    bench: Bench, scenario: Scenario, doubts: Sequence[Doubt], work: float
+def uncertain_ends(
+    evaluator: Evaluator, scenario: Scenario, groups: Sequence[Doubt], work: float
 ) -> Iterator[tuple[str, Case, Case]]:
     """A parameter's 5th and 95th percentiles. A group goes as far, in the direction that moves the metric most."""
-    for doubt in doubts:
-        direction = _steepest(bench, scenario, doubt, work / len(doubts)) if len(doubt.parameters) > 1 else np.ones(1)
-        low, high = draw(scenario, [doubt], ndtr(np.outer([-_END, _END], direction)))
+    for group in groups:
+        direction = (
+            _steepest(evaluator, scenario, group, work / len(groups)) if len(group.parameters) > 1 else np.ones(1)
+        )
+        low, high = draw(scenario, [group], ndtr(np.outer([-_END, _END], direction)))
         if low and high:
-            yield name_of(doubt), low, high
+            yield name_of(group), low, high
         else:
-            text = f"The tornado leaves out {name_of(doubt)}: one of its ends makes no valid scenario."
-            bench.warnings.append(Notice("stress_left_out", text))
+            text = f"The tornado leaves out {name_of(group)}: one of its ends makes no valid scenario."
+            evaluator.warnings.append(Notice("stress_left_out", text))
 
 
-def _steepest(bench: Bench, scenario: Scenario, doubt: Doubt, work: float) -> Floats:
+def _steepest(evaluator: Evaluator, scenario: Scenario, group: Doubt, work: float) -> Floats:
     """A unit vector of normal scores."""
-    steps, metric = np.eye(len(doubt.parameters)), bench.metrics[0]
-    pairs = [list(filter(None, draw(scenario, [doubt], ndtr(np.array([-step, step]))))) for step in steps]
+    steps, metric = np.eye(len(group.parameters)), evaluator.metrics[0]
+    pairs = [list(filter(None, draw(scenario, [group], ndtr(np.array([-step, step]))))) for step in steps]
     valid = {at: pair for at, pair in enumerate(pairs) if len(pair) == 2}
     counts = [affordable(work, pair, len(steps)) for pair in valid.values() for _ in pair]
-    ends = bench.measure([(case, (_SLOPES,)) for pair in valid.values() for case in pair], counts, estimates=False)
+    ends = evaluator.measure([(case, (_SLOPES,)) for pair in valid.values() for case in pair], counts, estimates=False)
     slopes = np.zeros(len(steps))
     for at, down, up in zip(valid, ends[::2], ends[1::2], strict=True):
         slopes[at] = (up.sample.batches_of(metric) - down.sample.batches_of(metric)).mean()

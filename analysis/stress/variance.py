@@ -82,8 +82,8 @@ def spread(values: Floats, mean: Estimate, confidence: float) -> Spread:
     """
     means = values.mean(axis=1)
     noise, seen = float(values.var(axis=1, ddof=1).mean()) / values.shape[1], float(means.var(ddof=1))
-    doubt = max(seen - noise, 0.0)
-    kept = math.sqrt(doubt / seen) if seen else 1.0
+    group = max(seen - noise, 0.0)
+    kept = math.sqrt(group / seen) if seen else 1.0
     found = {}
     for share, raw in zip(
         PERCENTILES, percentiles(means, np.array(PERCENTILES) / 100, confidence).estimates(), strict=True
@@ -92,4 +92,4 @@ def spread(values: Floats, mean: Estimate, confidence: float) -> Spread:
         moved = abs(raw.mean - value)
         low, high = value - (raw.mean - raw.low) - moved, value + (raw.high - raw.mean) + moved
         found[f"p{share}"] = Estimate(value, low, high, raw.std_error)
-    return Spread(mean, found, math.sqrt(doubt), math.sqrt(noise))
+    return Spread(mean, found, math.sqrt(group), math.sqrt(noise))

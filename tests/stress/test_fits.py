@@ -10,8 +10,8 @@ from scipy import special, stats
 import sim
 from analysis.fit import fit
 from analysis.stress import stress
+from analysis.stress.fitted_parameters import apply_fits
 from analysis.stress.text import headline
-from analysis.stress.tying import tie_fits
 
 LIVES = np.array([410, 760, 905, 1220, 1480, 2150])
 QUICK = ("--draws", 64, "--effort", 0.005, "--seed", 1, "--json")
@@ -36,7 +36,7 @@ def fitted(times, **options):
 
 def tied(scenario, fits):
     warnings = []
-    scenarios, doubts = tie_fits({"": scenario}, fits, warnings)
+    scenarios, doubts = apply_fits({"": scenario}, fits, warnings)
     return scenarios[""], doubts, " ".join(warnings)
 
 

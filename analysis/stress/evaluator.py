@@ -60,7 +60,7 @@ def affordable(work: float, cases: Iterable[Case], times: float = 1.0) -> int:
 
 
 @dataclass
-class Bench:
+class Evaluator:
     """Measures cases, and collects the warnings about them.
 
     Attributes:

@@ -30,7 +30,7 @@ class Doubt(Protocol):
 
 
 @dataclass(frozen=True)
-class Marginal:
+class UncertainParameter:
     """One parameter, from the part of its distribution between two shares."""
 
     name: str
@@ -42,32 +42,32 @@ class Marginal:
         return (self.name,)
 
     def values(self, uniforms: Floats) -> Floats:
-        law, (low, high) = numeric_form(self.distribution), self.shares
-        return np.array([[quantile(law, float(low + share * (high - low)))] for share in uniforms[:, 0]])
+        numeric, (low, high) = numeric_form(self.distribution), self.shares
+        return np.array([[quantile(numeric, float(low + share * (high - low)))] for share in uniforms[:, 0]])
 
 
-def name_of(doubt: Doubt) -> str:
-    return " & ".join(doubt.parameters)
+def name_of(group: Doubt) -> str:
+    return " & ".join(group.parameters)
 
 
-def draw(scenario: Scenario, doubts: Sequence[Doubt], uniforms: Floats) -> Iterator[Case | None]:
+def draw(scenario: Scenario, groups: Sequence[Doubt], uniforms: Floats) -> Iterator[Case | None]:
     """A case for each row of uniforms, which has a column for each parameter of each doubt in turn."""
-    names = [name for doubt in doubts for name in doubt.parameters]
+    names = [name for group in groups for name in group.parameters]
     whole = {name for name in names if must_be_whole(scenario, name)}
     inside = np.clip(uniforms, _EDGE, 1 - _EDGE)
-    values = np.hstack([doubt.values(inside[:, at]) for doubt, at in zip(doubts, columns_of(doubts), strict=True)])
+    values = np.hstack([group.values(inside[:, at]) for group, at in zip(groups, columns_of(groups), strict=True)])
     for row in values.tolist():
         yield case_at(scenario, {name: round(x) if name in whole else x for name, x in zip(names, row, strict=True)})
 
 
-def columns_of(doubts: Sequence[Doubt]) -> list[slice]:
-    ends = np.cumsum([len(doubt.parameters) for doubt in doubts]).tolist()
-    return [slice(end - len(doubt.parameters), end) for doubt, end in zip(doubts, ends, strict=True)]
+def columns_of(groups: Sequence[Doubt]) -> list[slice]:
+    ends = np.cumsum([len(group.parameters) for group in groups]).tolist()
+    return [slice(end - len(group.parameters), end) for group, end in zip(groups, ends, strict=True)]
 
 
-def doubts_of(scenarios: dict[str, Scenario], given: Sequence[Doubt], warnings: list[Notice]) -> list[Doubt]:
+def uncertain_groups(scenarios: dict[str, Scenario], given: Sequence[Doubt], warnings: list[Notice]) -> list[Doubt]:
     """The doubts that all policies face. Those `given` take the place of the files' for the same parameters."""
-    taken = [name for doubt in given for name in doubt.parameters]
+    taken = [name for group in given for name in group.parameters]
     if len(set(taken)) < len(taken):
         raise RamsimError(f"doubts: expected each parameter in one group only, got {', '.join(taken)}")
     written: dict[str, Distribution] = {}
@@ -78,42 +78,47 @@ def doubts_of(scenarios: dict[str, Scenario], given: Sequence[Doubt], warnings: 
                     f"stress.uncertain.{name} differs between the policies; all must face the same doubts"
                 )
     for name in [*written, *taken]:
-        for policy, scenario in scenarios.items():
+        for label, scenario in scenarios.items():
             if name not in scenario.parameters:
-                raise RamsimError(f"{policy}: the doubts name an {unknown('parameter', name, scenario.parameters)}")
+                raise RamsimError(f"{label}: the doubts name an {unknown('parameter', name, scenario.parameters)}")
         if len({scenario.parameters[name] for scenario in scenarios.values()}) > 1:
             text = f"The policies state different values of {name}, but over the doubts all draw the same."
             warnings.append(Notice("stated_values_differ", text))
         if any(must_be_whole(scenario, name) for scenario in scenarios.values()):
             text = f"{name} must be whole, so its draws are rounded to the nearest whole number."
             warnings.append(Notice("draws_rounded", text))
-    return [*(_accepted_part(Marginal(*each), list(scenarios.values()), warnings) for each in written.items()), *given]
+    return [
+        *(_accepted_part(UncertainParameter(*each), list(scenarios.values()), warnings) for each in written.items()),
+        *given,
+    ]
 
 
-def _accepted_part(doubt: Marginal, scenarios: Sequence[Scenario], warnings: list[Notice]) -> Marginal:
+def _accepted_part(
+    group: UncertainParameter, scenarios: Sequence[Scenario], warnings: list[Notice]
+) -> UncertainParameter:
     """Cuts off tails that make no valid scenario, such as a probability above 1."""
 
     def accepted(share: float) -> bool:
-        return all(next(draw(scenario, [doubt], np.array([[share]]))) for scenario in scenarios)
+        return all(next(draw(scenario, [group], np.array([[share]]))) for scenario in scenarios)
 
     if not accepted(0.5):
-        median = float(doubt.values(np.array([[0.5]]))[0, 0])
+        median = float(group.values(np.array([[0.5]]))[0, 0])
         for scenario in scenarios:
             try:
                 scenario.with_parameters(
-                    **{doubt.name: round(median) if must_be_whole(scenario, doubt.name) else median}
+                    **{group.name: round(median) if must_be_whole(scenario, group.name) else median}
                 )
             except ScenarioError as error:
                 refusal = f"its median, {median:.6g}, makes no valid scenario: {error.problems[0]}"
-                raise RamsimError(f"stress.uncertain.{doubt.name}: {refusal}") from None
-    low, high = (furthest(accepted, 0.5, share) for share in doubt.shares)
+                raise RamsimError(f"stress.uncertain.{group.name}: {refusal}") from None
+    low, high = (furthest(accepted, 0.5, share) for share in group.shares)
     if (cut := 1 - (high - low)) > _SHARE_WORTH_A_WARNING:
-        least, most = doubt.values(np.array([[low], [high]]))[:, 0]
+        least, most = group.values(np.array([[low], [high]]))[:, 0]
         warnings.append(
             Notice(
                 "distribution_cut",
-                f"{cut:.1%} of the distribution of {doubt.name} makes no valid scenario. It is drawn from the rest, "
+                f"{cut:.1%} of the distribution of {group.name} makes no valid scenario. It is drawn from the rest, "
                 f"{least:.4g} to {most:.4g}.",
             )
         )
-    return replace(doubt, shares=(low, high))
+    return replace(group, shares=(low, high))

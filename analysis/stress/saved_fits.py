@@ -28,7 +28,7 @@ _RATES = {"exponential": ("rate",), "additive_weibull": ("a", "c"), "gompertz": 
 
 
 @dataclass(frozen=True)
-class FittedDoubt:
+class FittedParameters:
     """`draws` are equally likely sets of a scenario's parameters, by column."""
 
     description: str
@@ -75,7 +75,7 @@ class SavedFit:
         return SECONDS[self.time_unit or unit] / SECONDS[unit]
 
 
-def read_fits(source: FitSource) -> tuple[str, list[SavedFit], list[FittedDoubt]]:
+def read_fits(source: FitSource) -> tuple[str, list[SavedFit], list[FittedParameters]]:
     """A name for the source, and the models of a fit or the draws that a saved stress test holds."""
     if not isinstance(source, str | os.PathLike):
         from analysis.fit.result import FitResult
@@ -94,7 +94,7 @@ def read_fits(source: FitSource) -> tuple[str, list[SavedFit], list[FittedDoubt]
         return (
             str(path),
             [],
-            [FittedDoubt(str(each["description"]), _checked(each["draws"])) for each in data["fitted"]],
+            [FittedParameters(str(each["description"]), _checked(each["draws"])) for each in data["fitted"]],
         )
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise RamsimError(f"{path}: this saved fit is damaged ({error!r}); save it again with fit --out") from None

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from analysis.stress.fitted import FitSource, FittedDoubt, SavedFit, read_fits
+from analysis.stress.saved_fits import FitSource, FittedParameters, SavedFit, read_fits
 from sim import Notice, RamsimError, Scenario
 from sim.model.errors import ScenarioError, unknown
 
@@ -35,25 +35,25 @@ class Place:
         return found
 
 
-def tie_fits(
+def apply_fits(
     scenarios: Mapping[str, Scenario], fits: FitSource | Mapping[str, FitSource] | None, warnings: list[Notice]
-) -> tuple[dict[str, Scenario], list[FittedDoubt]]:
+) -> tuple[dict[str, Scenario], list[FittedParameters]]:
     """The scenarios with the fits' estimates as their stated values, and a doubt for each fit."""
-    tied, doubts = dict(scenarios), []
+    applied, fitted = dict(scenarios), []
     taken: set[Place] = set()
     for target, source in (fits if isinstance(fits, Mapping) else {} if fits is None else {"": fits}).items():
         name, models, saved = read_fits(source)
         if saved and target:
             raise RamsimError(f"{name} is a stress test, whose fits are tied already; leave out {target}=")
-        doubts += saved
-        first = next(iter(tied.values())).to_dict()
+        fitted += saved
+        first = next(iter(applied.values())).to_dict()
         for places, candidates in () if saved else _targets(target, name, models, first, warnings):
             if twice := taken.intersection(places):
                 raise RamsimError(f"{twice.pop()} is given more than one fit")
             taken.update(places)
             fit = _chosen(candidates, places[0], first, name, warnings)
-            doubts.append(_tie(tied, places, fit, name, warnings))
-    return tied, doubts
+            fitted.append(_apply(applied, places, fit, name, warnings))
+    return applied, fitted
 
 
 def _places(data: Data) -> dict[str, Place]:
@@ -136,9 +136,9 @@ def _stated_model(part: Data) -> tuple[str, str]:
     )
 
 
-def _tie(
+def _apply(
     scenarios: dict[str, Scenario], places: Sequence[Place], fit: SavedFit, source: str, warnings: list[Notice]
-) -> FittedDoubt:
+) -> FittedParameters:
     """Changes `scenarios`."""
     first = next(iter(scenarios.values()))
     unit = first.time_unit
@@ -147,22 +147,22 @@ def _tie(
     if fit.time_unit is None:
         text = f"{source} states no unit of time, so its times are taken to be in {unit}."
         warnings.append(Notice("fit_without_time_unit", text))
-    for policy, scenario in scenarios.items():
+    for label, scenario in scenarios.items():
         data = scenario.to_dict()
         for place in places:
             _write(data, _place(str(place), _places(data)), fit, names, unit)
         data["parameters"] = (data.get("parameters") or {}) | estimates
         try:
-            scenarios[policy] = Scenario(**data)
+            scenarios[label] = Scenario(**data)
         except ScenarioError as error:
             raise RamsimError(f"{source} cannot stand for the life of {places[0]}: {error.problems[0]}") from None
         for place in places:
-            if not _alike(_resolved(scenario, place), _resolved(scenarios[policy], place)):
+            if not _alike(_resolved(scenario, place), _resolved(scenarios[label], place)):
                 values = ", ".join(f"{key} {estimates[name]:.4g}" for key, name in names.items())
                 text = f"The scenario states other values for {place}. The fit's are used: {fit.name}, {values}."
                 warnings.append(Notice("fit_replaces_values", text))
     draws = {names[key]: column for key, column in fit.in_unit(fit.draws or {}, unit).items()}
-    return FittedDoubt(f"{', '.join(map(str, places))}: {fit.name}, from {source}", draws)
+    return FittedParameters(f"{', '.join(map(str, places))}: {fit.name}, from {source}", draws)
 
 
 def _parameter_names(data: Data, place: Place, fit: SavedFit) -> dict[str, str]:
