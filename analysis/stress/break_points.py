@@ -6,7 +6,7 @@ limit, so it covers the true break point as often as that interval covers the tr
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from analysis.stress.cases import Axis, Case
 from analysis.stress.evaluator import Evaluator, Measured, Stream, affordable
-from analysis.stress.findings import BreakPoint
+from analysis.stress.findings import BreakPoint, Side
 
 _SCAN = 7
 _HALVINGS = 9
@@ -31,7 +31,7 @@ def break_points(evaluator: Evaluator, axes: Sequence[Axis], work: float, stream
     searches = [search for axis in axes if len((search := _Search(axis, work / len(axes))).scan) >= 2]
     found: tuple[BreakPoint, ...] = ()
     while wanted := [(search, value, case) for search in searches for value, case in search.wanted.items()]:
-        measured = evaluator.measure([(case, stream) for *_, case in wanted], [search.count for search, *_ in wanted])
+        measured = evaluator.measure([case for *_, case in wanted], stream, [search.count for search, *_ in wanted])
         for (search, value, _), each in zip(wanted, measured, strict=True):
             search.measured[value] = each
         found = tuple(point for search in searches for point in search.replay())
@@ -61,33 +61,23 @@ class _Search:
                 yield self.crossing(blank, *((a, b) if scan[b].margin(metric) < 0 else (b, a)))
             if not cells:
                 seen = {each.verdict(metric) for each in scan.values()}
-                yield replace(
-                    blank, fails="nowhere" if seen == {"holds"} else "everywhere" if seen == {"fails"} else "undecided"
-                )
-
-    def at(self, value: float) -> Measured | None:
-        if value in self.measured:
-            self._samples[value] = self.measured[value]
-        elif case := self._axis.case(value):
-            self.wanted[value] = case
-        return self._samples.get(value)
+                fails: Side = "nowhere" if seen == {"holds"} else "everywhere" if seen == {"fails"} else "undecided"
+                yield replace(blank, fails=fails)
 
     def crossing(self, blank: BreakPoint, good: float, bad: float) -> BreakPoint:
-        metric, side = blank.requirement, 1 if bad > good else -1
-        halvings = _EXACT_HALVINGS if self._samples[good].sample.count == 1 else _HALVINGS
-
-        def noise_dominates(a: float, b: float) -> bool:
-            return self._samples[a].verdict(metric) == self._samples[b].verdict(metric) == "undecided"
-
-        good, bad = self._bisect(good, bad, lambda sample: sample.margin(metric) >= 0, noise_dominates, halvings)
+        """The break point between a value at which the estimate is within its limits and one at which it is not."""
+        metric, side, samples = blank.requirement, 1 if bad > good else -1, self._samples
+        for _ in range(_EXACT_HALVINGS if self._whole or samples[good].sample.count == 1 else _HALVINGS):
+            is_noise = samples[good].verdict(metric) == samples[bad].verdict(metric) == "undecided"
+            if is_noise or (middle := self._middle(good, bad)) is None:
+                break
+            good, bad = (middle, bad) if samples[middle].margin(metric) >= 0 else (good, middle)
         if self.wanted:  # the interval's ends are sought among all the points of the searches before it
             return blank
-        within, beyond = self._samples[good].margin(metric), self._samples[bad].margin(metric)
+        within, beyond = samples[good].margin(metric), samples[bad].margin(metric)
         value = bad if self._whole else good + (bad - good) * within / (within - beyond)
-        safe, broken = (
-            self._nearest_shown(metric, "holds", good, -side, value),
-            self._nearest_shown(metric, "fails", bad, side, value),
-        )
+        safe = self._nearest_shown(metric, "holds", good, -side, value)
+        broken = self._nearest_shown(metric, "fails", bad, side, value)
         if self._whole and safe is not None:
             safe += side
         low, high = (safe, broken)[::side]
@@ -96,28 +86,21 @@ class _Search:
     def _nearest_shown(self, metric: str, verdict: str, start: float, side: int, centre: float) -> float | None:
         """The nearest value, from `start` towards `side`, at which the verdict is shown."""
         onwards = [value for value in sorted(self._samples)[::side] if (value - start) * side >= 0]
-        for inner, outer in pairwise([start, *onwards]):
-            if self._samples[outer].verdict(metric) == verdict:
-                return self._bisect(
-                    outer,
-                    inner,
-                    lambda sample: sample.verdict(metric) == verdict,
-                    lambda a, b: abs(a - b) <= 0.15 * abs(a - centre),
-                    _HALVINGS,
-                )[0]
+        for no, yes in pairwise([start, *onwards]):
+            if self._samples[yes].verdict(metric) == verdict:
+                for _ in range(_EXACT_HALVINGS if self._whole else _HALVINGS):
+                    if abs(yes - no) <= 0.15 * abs(yes - centre) or (middle := self._middle(yes, no)) is None:
+                        break
+                    yes, no = (middle, no) if self._samples[middle].verdict(metric) == verdict else (yes, middle)
+                return yes
         return None
 
-    def _bisect(
-        self,
-        yes: float,
-        no: float,
-        test: Callable[[Measured], bool],
-        close_enough: Callable[[float, float], bool],
-        halvings: int,
-    ) -> tuple[float, float]:
-        for _ in range(_EXACT_HALVINGS if self._whole else halvings):
-            middle = (yes + no) // 2 if self._whole else (yes + no) / 2
-            if middle in (yes, no) or close_enough(yes, no) or not (sample := self.at(middle)):
-                break
-            yes, no = (middle, no) if test(sample) else (yes, middle)
-        return yes, no
+    def _middle(self, a: float, b: float) -> float | None:
+        """The value halfway between two, if it has been measured. If it only could be, it is now `wanted`."""
+        middle = (a + b) // 2 if self._whole else (a + b) / 2
+        if middle in self.measured and middle not in (a, b):
+            self._samples[middle] = self.measured[middle]
+            return middle
+        if middle not in (a, b) and (case := self._axis.case(middle)):
+            self.wanted[middle] = case
+        return None

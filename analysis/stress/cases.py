@@ -1,4 +1,4 @@
-"""A case is one state of the world for one policy; an axis is a line of cases."""
+"""The cases of a stress test, and the axes along which they lie."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ class Case:
     Attributes:
         scenario: has the parameters that a Python policy reads. A standard stress changes only `plant`.
         parameters: the values that were changed.
-        owner: the name of its scenario, where cases of several are measured together.
+        owner: the name of its scenario, once it has been measured.
     """
 
     label: str
@@ -33,6 +33,8 @@ class Case:
 
 @dataclass(frozen=True)
 class Axis:
+    """A range of one quantity, and the case at each value in it: None where that makes no valid scenario."""
+
     name: str
     stated: float
     low: float
@@ -46,7 +48,7 @@ def stated_case(scenario: Scenario) -> Case:
 
 
 def case_at(scenario: Scenario, values: Mapping[str, float]) -> Case | None:
-    """None for values that make no valid scenario."""
+    """The case with these values of parameters. None for values that make no valid scenario."""
     try:
         case = stated_case(scenario.with_parameters(**values))
     except ScenarioError:

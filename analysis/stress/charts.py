@@ -12,40 +12,37 @@ from matplotlib.axes import Axes
 from analysis.report.canvas import BLUE, COLOURS, GREY, ORANGE, RED, Chart, literal
 from analysis.stress import StressResult
 from analysis.stress.findings import Findings, worst_of
-from analysis.stress.text import MOST_BARS, end_names
+from analysis.stress.text import MOST_BARS, MOST_IN_FULL, end_names, label_of
 from sim import Estimate
+from sim.estimates.estimate import cells
 from sim.estimates.moments import Floats
-
-_MOST_IN_FULL = 3  # policies
 
 
 def charts(result: StressResult) -> dict[str, Chart]:
     found: dict[str, Chart] = {}
-    several = len(result.policies) > 1
     if result.policies[0].standing:
         found |= {"regret": partial(_regret, result), "worst_case": partial(_worst, result)}
     if len(result.swept) == 1 and result.policies[0].sweep:
         found["sweep"] = partial(_sweep, result)
-    for number, findings in enumerate(result.policies[:_MOST_IN_FULL], 1):
+    for number, findings in enumerate(result.policies[:MOST_IN_FULL], 1):
         own = {
-            "sweep": len(result.swept) == 2 and bool(findings.sweep) and _map,
-            "tornado": bool(findings.tornado) and _tornado,
-            "stresses": bool(findings.stresses) and _stresses,
-            "sobol": result.metrics[0] in findings.sobol and _sobol,
+            "sweep": (_map, len(result.swept) == 2 and findings.sweep),
+            "tornado": (_tornado, findings.tornado),
+            "stresses": (_stresses, findings.stresses),
+            "sobol": (_sobol, result.metrics[0] in findings.sobol),
         }
-        found |= {
-            name + (f"_{number}" if several else ""): partial(draw, result, findings)
-            for name, draw in own.items()
-            if draw
-        }
+        ending = f"_{number}" if len(result.policies) > 1 else ""
+        found |= {name + ending: partial(draw, result, findings) for name, (draw, has) in own.items() if has}
     if result.policies[0].spread:
         found["spread"] = partial(_spread, result)
     return found or {"worst_case": partial(_worst, result)}  # a stopped test may have only the stated values
 
 
-def _title(ax: Axes, text: str, result: StressResult, findings: Findings | None = None) -> None:
+def _title_and_legend(ax: Axes, text: str, result: StressResult, findings: Findings | None = None) -> None:
     whose = f": {findings.name}" if findings and len(result.policies) > 1 else ""
     ax.set_title(literal(textwrap.shorten(text + whose, 70, placeholder="…")), loc="left")
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, frameon=False, fontsize="small")
 
 
 def _errors(estimates: Sequence[Estimate]) -> Floats:
@@ -73,23 +70,18 @@ def _limits(ax: Axes, result: StressResult, *, upright: bool = True) -> None:
         (ax.axvline if upright else ax.axhline)(limit, color=RED, linestyle="--", label=None if at else "Required")
 
 
-def _legend(ax: Axes) -> None:
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, frameon=False, fontsize="small")
+def _bar_pairs(ax: Axes, pairs: Sequence[tuple[Estimate, Estimate]], labels: tuple[str, str]) -> None:
+    for side, shift, colour, label in zip(zip(*pairs, strict=True), (-0.18, 0.18), (ORANGE, BLUE), labels, strict=True):
+        rows, means = np.arange(len(side)) + shift, [each.mean for each in side]
+        ax.barh(rows, means, 0.36, xerr=_errors(side), color=colour, label=label, error_kw={"linewidth": 0.8})
 
 
 def _tornado(result: StressResult, findings: Findings, ax: Axes) -> None:
     metric, bars = result.metrics[0], findings.tornado[:MOST_BARS]
-    ends = [bar.low.changes[metric] for bar in bars], [bar.high.changes[metric] for bar in bars]
-    for changes, shift, colour, name in zip(
-        ends, (-0.18, 0.18), (ORANGE, BLUE), end_names(bool(result.doubts)), strict=True
-    ):
-        rows, means = np.arange(len(bars)) + shift, [each.mean for each in changes]
-        ax.barh(rows, means, 0.36, xerr=_errors(changes), color=colour, label=name, error_kw={"linewidth": 0.8})
+    _bar_pairs(ax, [(bar.low.changes[metric], bar.high.changes[metric]) for bar in bars], end_names(result))
     ax.axvline(0, color=GREY, linewidth=0.8)
-    _rows(ax, [bar.name for bar in bars], f"Change in {metric}")
-    _title(ax, "What matters most", result, findings)
-    _legend(ax)
+    _rows(ax, [bar.name for bar in bars], f"Change in {label_of(result)}")
+    _title_and_legend(ax, "What matters most", result, findings)
 
 
 def _dots(ax: Axes, estimates: Sequence[Estimate], colour: str, label: str | None = None) -> None:
@@ -103,23 +95,17 @@ def _stresses(result: StressResult, findings: Findings, ax: Axes) -> None:
     _dots(ax, [case.metrics[metric] for case in cases], BLUE)
     ax.axvline(findings.stated.metrics[metric].mean, color=GREY, label="As stated")
     _limits(ax, result)
-    _rows(ax, [case.label for case in cases], metric)
-    _title(ax, "Under each stress", result, findings)
-    _legend(ax)
+    _rows(ax, [case.label for case in cases], label_of(result))
+    _title_and_legend(ax, "Under each stress", result, findings)
 
 
 def _sobol(result: StressResult, findings: Findings, ax: Axes) -> None:
     ranked = sorted(findings.sobol[result.metrics[0]].items(), key=lambda item: -item[1].total.mean)[:MOST_BARS]
-    for shift, colour, label, indices in (
-        (-0.18, ORANGE, "Alone (first order)", [index.first_order for _, index in ranked]),
-        (0.18, BLUE, "With interactions (total)", [index.total for _, index in ranked]),
-    ):
-        rows, means = np.arange(len(ranked)) + shift, [each.mean for each in indices]
-        ax.barh(rows, means, 0.36, xerr=_errors(indices), color=colour, label=label, error_kw={"linewidth": 0.8})
+    labels = "Alone (first order)", "With interactions (total)"
+    _bar_pairs(ax, [(index.first_order, index.total) for _, index in ranked], labels)
     ax.set_xlim(0, 1)
-    _rows(ax, [name for name, _ in ranked], f"Share of the variance of {result.metrics[0]}")
-    _title(ax, "Sobol indices", result, findings)
-    _legend(ax)
+    _rows(ax, [name for name, _ in ranked], f"Share of the variance of {label_of(result)}")
+    _title_and_legend(ax, "Sobol indices", result, findings)
 
 
 def _spread(result: StressResult, ax: Axes) -> None:
@@ -131,28 +117,24 @@ def _spread(result: StressResult, ax: Axes) -> None:
         ax.plot(at["p50"], row, "|", color="black", markersize=16, label="" if row else "Median")
         ax.plot(findings.stated.metrics[metric].mean, row - 0.1, "v", color=ORANGE, label=None if row else "As stated")
     _limits(ax, result)
-    _rows(ax, [findings.name for findings in drawn], metric)
-    _title(ax, "Spread over the doubts, without the noise", result)
-    _legend(ax)
+    _rows(ax, [findings.name for findings in drawn], label_of(result))
+    _title_and_legend(ax, "Spread over the doubts, without the noise", result)
 
 
 def _sweep(result: StressResult, ax: Axes) -> None:
     (name,), metric = result.swept, result.metrics[0]
     for at, findings in enumerate(result.policies):
         values, colour = [case.parameters[name] for case in findings.sweep], [c for c in COLOURS if c != RED][at % 6]
-        mean, low, high = (
-            [getattr(case.metrics[metric], key) for case in findings.sweep] for key in ("mean", "low", "high")
-        )
+        mean, low, high, _ = np.reshape([cells(case.metrics[metric]) for case in findings.sweep], (-1, 4)).T
         ax.plot(values, mean, "o-", color=colour, markersize=4, label=literal(f" {findings.name}"))
         ax.fill_between(values, low, high, color=colour, alpha=0.2, linewidth=0)
     _limits(ax, result, upright=False)
     _label_x(ax, name)
     if all(isinstance(value, int) for value in result.swept[name]):
         ax.locator_params(axis="x", integer=True)
-    ax.set_ylabel(metric)
+    ax.set_ylabel(label_of(result))
     ax.ticklabel_format(axis="y", useOffset=False)
-    _title(ax, f"{metric} against {name}", result)
-    _legend(ax)
+    _title_and_legend(ax, f"{label_of(result)} against {name}", result)
 
 
 def _map(result: StressResult, findings: Findings, ax: Axes) -> None:
@@ -161,10 +143,8 @@ def _map(result: StressResult, findings: Findings, ax: Axes) -> None:
     for case in findings.sweep:
         means[rows.index(case.parameters[down]), columns.index(case.parameters[across])] = case.metrics[metric].mean
     ax.grid(False)
-    bar = ax.figure.colorbar(
-        ax.pcolormesh(columns, rows, means, shading="nearest", cmap="viridis"), ax=ax, label=metric
-    )
-    bar.ax.ticklabel_format(useOffset=False)
+    mesh = ax.pcolormesh(columns, rows, means, shading="nearest", cmap="viridis")
+    ax.figure.colorbar(mesh, ax=ax, label=label_of(result)).ax.ticklabel_format(useOffset=False)
     for verdict, marker, label in (("fails", "X", "Fails a requirement"), ("undecided", "o", "Too close to call")):
         if marked := [case.parameters for case in findings.sweep if worst_of(*case.verdicts.values()) == verdict]:
             x, y = ([each[name] for each in marked] for name in (across, down))
@@ -174,8 +154,7 @@ def _map(result: StressResult, findings: Findings, ax: Axes) -> None:
     for axis, values in ((ax.xaxis, columns), (ax.yaxis, rows)):
         if all(isinstance(value, int) for value in values):
             axis.set_ticks(values[:: 1 + len(values) // 12])
-    _title(ax, "Sweep", result, findings)
-    _legend(ax)
+    _title_and_legend(ax, "Sweep", result, findings)
 
 
 def _regret(result: StressResult, ax: Axes) -> None:
@@ -183,8 +162,8 @@ def _regret(result: StressResult, ax: Axes) -> None:
     regrets = [findings.standing[metric].regret for findings in result.policies]
     ax.barh(range(len(regrets)), [each.mean for each in regrets], 0.5, xerr=_errors(regrets), color=BLUE)
     ax.set_xlim(left=0)
-    _rows(ax, [findings.name for findings in result.policies], f"Most {metric} by which a rival is better")
-    _title(ax, "Greatest regret", result)
+    _rows(ax, [each.name for each in result.policies], f"{label_of(result)}: the most by which a rival is better")
+    _title_and_legend(ax, "Greatest regret", result)
 
 
 def _worst(result: StressResult, ax: Axes) -> None:
@@ -193,6 +172,5 @@ def _worst(result: StressResult, ax: Axes) -> None:
     if worst := [findings.standing[metric].worst for findings in result.policies if findings.standing]:
         _dots(ax, worst, ORANGE, "Worst case")
     _limits(ax, result)
-    _rows(ax, [findings.name for findings in result.policies], metric)
-    _title(ax, "Worst cases" if worst else "As stated", result)
-    _legend(ax)
+    _rows(ax, [findings.name for findings in result.policies], label_of(result))
+    _title_and_legend(ax, "Worst cases" if worst else "As stated", result)

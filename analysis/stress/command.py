@@ -50,26 +50,13 @@ def stress(
     from analysis.cli.study_command import carry_out
     from analysis.stress import StressResult, stress
 
-    asked: dict[str, Any] = {"sweep": _ranges(sweep or []), "require": _limits(require or []), "fits": _fits(fit or [])}
+    spans = options.parse_pairs("--sweep", sweep, "NAME=LOW:HIGH or NAME=LOW:HIGH:POINTS, such as kits=0:4")
+    ranges = {name: [end.strip() for end in span.split(":")] for name, span in spans.items()}
+    asked: dict[str, Any] = {"sweep": ranges, "require": _limits(require or []), "fits": _fits(fit or [])}
     scenarios = alternatives.load_alternatives(sources, settings, variants)
     study = partial(stress, scenarios, metric=metric, risk=risk, draws=draws, effort=effort, rare=rare, **asked)
     if not carry_out(StressResult, study, output, simulation, scenarios=scenarios.values()).passed:
         raise typer.Exit(CHECK_FAILED)
-
-
-def _ranges(sweeps: list[str]) -> dict[str, list[str]]:
-    from sim import RamsimError
-
-    ranges: dict[str, list[str]] = {}
-    for text in sweeps:
-        name, _, span = (part.strip() for part in text.partition("="))
-        ends = [end.strip() for end in span.split(":")]
-        if not name or len(ends) not in (2, 3) or not all(ends):
-            raise RamsimError(f"--sweep {text}: expected NAME=LOW:HIGH or NAME=LOW:HIGH:POINTS, such as kits=0:4")
-        if name in ranges:
-            raise RamsimError(f"--sweep {name} is given twice")
-        ranges[name] = ends
-    return ranges
 
 
 def _fits(options: list[str]) -> dict[str, str]:

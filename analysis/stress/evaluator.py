@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from analysis.stress.cases import Case
-from analysis.stress.findings import Outcome, Verdict, judge, margin
+from analysis.stress.findings import Outcome, Verdict, judge, limit_range
 from sim import Estimate, Notice
 from sim.estimates.sample import Sample
 from sim.model.errors import SimulationError
@@ -23,6 +24,7 @@ _MOST_HISTORIES = 400_000  # of one case, whose values are all held in memory
 _EVENTS_TO_SUMMARISE = 10  # what summarising a history costs, in events
 
 Stream = tuple[int, ...]  # cases on one stream share their histories; those on different streams share none
+Kept = Literal["batches", "estimates", "values"]  # each includes those before it; only values can be paired
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,9 @@ class Measured:
         return judge(self.sample.estimates[metric], self.case.limits[metric])
 
     def margin(self, metric: str) -> float:
-        return margin(self.sample.estimates[metric].mean, self.case.limits[metric])
+        """How far the estimate lies within its limits; negative outside them."""
+        mean, (least, most) = self.sample.estimates[metric].mean, limit_range(self.case.limits[metric])
+        return min(mean - least, most - mean)
 
     @property
     def is_undecided(self) -> bool:
@@ -72,12 +76,9 @@ class Evaluator:
     metrics: Sequence[str]
     time_unit: str
     name: str = ""
-    cases: int = 0
-    warnings: list[Notice] = field(default_factory=list)
 
-    @property
-    def confidence(self) -> float:
-        return self.simulator.options.confidence
+    def __post_init__(self) -> None:
+        self.confidence, self.cases, self.warnings = self.simulator.options.confidence, 0, list[Notice]()
 
     def generator(self, *stream: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.simulator.seed, spawn_key=stream))
@@ -87,25 +88,19 @@ class Evaluator:
         return measurement.Case(case.plant, int(self.generator(*stream).integers(2**48)), policy)
 
     def measure(
-        self,
-        cases: Sequence[tuple[Case, Stream]],
-        count: int | Sequence[int],
-        *,
-        estimates: bool = True,
-        paired: bool = False,
+        self, cases: Sequence[Case], streams: Stream | list[Stream], count: int | list[int], keep: Kept = "estimates"
     ) -> list[Measured]:
-        """Simulate cases as one batch. `paired` ones keep each history's values, and the others batch means."""
-        keep = Keep(self.metrics, self.time_unit, values=paired, batches=BATCHES, estimates=estimates)
+        """Simulate cases as one batch, all on one stream or each on its own."""
+        kept = Keep(self.metrics, self.time_unit, keep == "values", BATCHES, estimates=keep != "batches")
+        asked = map(self.to_simulate, cases, streams if isinstance(streams, list) else [streams] * len(cases))
         found = []
-        with closing(self.simulator.samples([self.to_simulate(*each) for each in cases], count, keep)) as answers:
-            for (case, _), sample in zip(cases, answers, strict=True):
+        with closing(self.simulator.samples(list(asked), count, kept)) as answers:
+            for case, sample in zip(cases, answers, strict=True):
                 if isinstance(sample, SimulationError):
                     raise SimulationError(f"{case.label}: {sample}") from sample
                 self.cases += 1
                 for notice in sample.notices if sample.weighted else ():
                     if all(notice.code != each.code for each in self.warnings):
-                        self.warnings.append(
-                            Notice(notice.code, f"In one case or more, such as {case.label}: {notice}")
-                        )
-                found.append(Measured(case, sample))
+                        self.warnings.append(Notice(notice.code, f"{case.label}, and perhaps other cases: {notice}"))
+                found.append(Measured(replace(case, owner=case.owner or self.name), sample))
         return found

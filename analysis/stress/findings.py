@@ -1,4 +1,4 @@
-"""What a stress test finds about one policy."""
+"""What a stress test finds about one scenario."""
 
 from __future__ import annotations
 
@@ -11,11 +11,12 @@ from sim import Estimate, Limits
 from sim.io.plain_data import to_data
 
 Verdict = Literal["holds", "fails", "undecided"]
+Side = Literal["above", "below", "nowhere", "everywhere", "undecided"]
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """One case. `changes` are from the stated values, on the same histories."""
+    """The estimates and verdicts of one case. `changes` are from the stated values, on the same histories."""
 
     label: str
     parameters: Mapping[str, float]
@@ -52,6 +53,8 @@ class Risk:
 
 @dataclass(frozen=True)
 class Requirement:
+    """The limits on one metric, and whether they are met: as stated, and in all with the risk."""
+
     min: float | None
     max: float | None
     as_stated: Verdict
@@ -71,6 +74,8 @@ class Spread:
 
 @dataclass(frozen=True)
 class SobolIndex:
+    """The share of a metric's variance that one uncertain group causes: alone, and with its interactions."""
+
     first_order: Estimate
     total: Estimate
 
@@ -87,7 +92,7 @@ class BreakPoint:
     stated: float
     searched: tuple[float, float]
     whole: bool
-    fails: Literal["above", "below", "nowhere", "everywhere", "undecided"]
+    fails: Side
     value: float | None = None
     low: float | None = None
     high: float | None = None
@@ -95,7 +100,7 @@ class BreakPoint:
 
 @dataclass(frozen=True)
 class WorstCase:
-    """A policy's worst value of a metric, and the most by which a rival beats it in any one case."""
+    """A scenario's worst value of a metric, and the most by which a rival beats it in any one case."""
 
     worst: Estimate
     worst_case: str
@@ -106,6 +111,8 @@ class WorstCase:
 
 @dataclass(frozen=True)
 class Findings:
+    """All that was found about one scenario. A part that was not asked for, or not finished, is empty."""
+
     name: str
     stated: Outcome
     requirements: Mapping[str, Requirement] = field(default_factory=dict)
@@ -127,16 +134,13 @@ class Findings:
         return {key: to_data(value) for key, value in vars(self).items() if key != "draws"} | {"verdict": self.verdict}
 
 
-def margin(value: float, limits: Limits) -> float:
-    """How far a value lies within its limits; negative outside them."""
-    return min(
-        math.inf if limits.min is None else value - limits.min, math.inf if limits.max is None else limits.max - value
-    )
+def limit_range(limits: Limits) -> tuple[float, float]:
+    return -math.inf if limits.min is None else limits.min, math.inf if limits.max is None else limits.max
 
 
 def judge(estimate: Estimate, limits: Limits) -> Verdict:
     """A requirement holds if the whole interval is within the limits, and fails if none of it is."""
-    least, most = -math.inf if limits.min is None else limits.min, math.inf if limits.max is None else limits.max
+    least, most = limit_range(limits)
     if least <= estimate.low and estimate.high <= most:
         return "holds"
     return "fails" if estimate.high < least or estimate.low > most else "undecided"

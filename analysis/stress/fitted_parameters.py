@@ -1,4 +1,4 @@
-"""Tying fits to components: each fitted value becomes a parameter of the scenario, which is then in doubt."""
+"""Applying fits to components: each fitted value becomes an uncertain parameter of the scenario."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class Place:
 def apply_fits(
     scenarios: Mapping[str, Scenario], fits: FitSource | Mapping[str, FitSource] | None, warnings: list[Notice]
 ) -> tuple[dict[str, Scenario], list[FittedParameters]]:
-    """The scenarios with the fits' estimates as their stated values, and a doubt for each fit."""
+    """The scenarios with the fits' estimates as their stated values, and an uncertain group for each fit."""
     applied, fitted = dict(scenarios), []
     taken: set[Place] = set()
     for target, source in (fits if isinstance(fits, Mapping) else {} if fits is None else {"": fits}).items():
@@ -64,7 +64,7 @@ def _places(data: Data) -> dict[str, Place]:
 def _targets(
     target: str, source: str, models: Sequence[SavedFit], data: Data, warnings: list[Notice]
 ) -> Iterator[tuple[list[Place], list[SavedFit]]]:
-    """`target` is NAME[,NAME...][:GROUP], or empty."""
+    """The places that a fit is for, with the models of each. `target` is NAME[,NAME...][:GROUP], or empty."""
     if not models:
         raise RamsimError(f"{source} holds no model, since the records could not tell")
     known, groups = _places(data), list(dict.fromkeys(each.group for each in models))
@@ -113,15 +113,11 @@ def _chosen(models: Sequence[SavedFit], place: Place, data: Data, source: str, w
     best = models[0]
     fit = next((each for each in models if each.life == life and each.restores in (None, restores)), best)
     if fit.draws is None:
-        raise RamsimError(f"{source}: {fit.name} runs off to a bound, so there is nothing to draw for {place}")
+        raise RamsimError(f"{source}: {fit.distribution} runs off to a bound, so there is nothing to draw for {place}")
     if fit.aicc is not None and best.aicc is not None and fit.aicc - best.aicc > _CLEARLY_WORSE:
-        warnings.append(
-            Notice(
-                "better_fit_exists",
-                f"{place} is drawn from the {fit.name} fit, since the scenario states that model. But {best.name} fits "
-                f"the records better, by {fit.aicc - best.aicc:.1f} in AICc.",
-            )
-        )
+        text = f"{place} is drawn from the {fit.distribution} fit, since the scenario states that model."
+        better = f"But {best.distribution} fits the records better, by {fit.aicc - best.aicc:.1f} in AICc."
+        warnings.append(Notice("better_fit_exists", f"{text} {better}"))
     if fit.condition:
         text = f"The life and weight of {place} are drawn. Its transitions stay at their estimates."
         warnings.append(Notice("transitions_not_drawn", text))
@@ -130,20 +126,18 @@ def _chosen(models: Sequence[SavedFit], place: Place, data: Data, source: str, w
 
 def _stated_model(part: Data) -> tuple[str, str]:
     life, restores = part.get("life"), (part.get("repair") or {}).get("restores", "new")
-    return (
-        next(iter(life)) if isinstance(life, dict) else "fixed",
-        next(iter(restores)) if isinstance(restores, dict) else restores,
-    )
+    kind = next(iter(life)) if isinstance(life, dict) else "fixed"
+    return kind, next(iter(restores)) if isinstance(restores, dict) else restores
 
 
 def _apply(
     scenarios: dict[str, Scenario], places: Sequence[Place], fit: SavedFit, source: str, warnings: list[Notice]
 ) -> FittedParameters:
-    """Changes `scenarios`."""
+    """Write the fit into each of the `scenarios`, which are replaced, and return its uncertain parameters."""
     first = next(iter(scenarios.values()))
     unit = first.time_unit
     names = _parameter_names(first.to_dict(), places[0], fit)
-    estimates = {names[key]: column[0] for key, column in fit.in_unit(fit.estimates, unit).items()}
+    estimates = {names[key]: column[0] for key, column in fit.in_unit(fit.parameters, unit).items()}
     if fit.time_unit is None:
         text = f"{source} states no unit of time, so its times are taken to be in {unit}."
         warnings.append(Notice("fit_without_time_unit", text))
@@ -159,10 +153,10 @@ def _apply(
         for place in places:
             if not _alike(_resolved(scenario, place), _resolved(scenarios[label], place)):
                 values = ", ".join(f"{key} {estimates[name]:.4g}" for key, name in names.items())
-                text = f"The scenario states other values for {place}. The fit's are used: {fit.name}, {values}."
-                warnings.append(Notice("fit_replaces_values", text))
+                text = f"The scenario states other values for {place}. The fit's are used: {fit.distribution}"
+                warnings.append(Notice("fit_replaces_values", f"{text}, {values}."))
     draws = {names[key]: column for key, column in fit.in_unit(fit.draws or {}, unit).items()}
-    return FittedParameters(f"{', '.join(map(str, places))}: {fit.name}, from {source}", draws)
+    return FittedParameters(f"{', '.join(map(str, places))}: {fit.distribution}, from {source}", draws)
 
 
 def _parameter_names(data: Data, place: Place, fit: SavedFit) -> dict[str, str]:
@@ -178,7 +172,7 @@ def _parameter_names(data: Data, place: Place, fit: SavedFit) -> dict[str, str]:
     if not (stem.isascii() and stem.isidentifier()):
         stem = f"life{list(_places(data)).index(str(place)) + 1}"
     names = {}
-    for key in fit.estimates:
+    for key in fit.parameters:
         if own := re.fullmatch(r"\s*\$(\w+)\s*", str(written.get(key))):
             names[key] = own[1]
         elif "$" in str(written.get(key)):
@@ -198,7 +192,7 @@ def _write(data: Data, place: Place, fit: SavedFit, names: Mapping[str, str], un
     if fit.restores and part.get("repair") is not None:
         part["repair"]["restores"] = {fit.restores: values[fit.restores]} if fit.restores in _KEPT else fit.restores
     elif fit.restores in _KEPT:
-        raise RamsimError(f"{place} has no repair, which {fit.name} needs")
+        raise RamsimError(f"{place} has no repair, which {fit.distribution} needs")
     if fit.condition:
         component = data["components"][place.component]
         fitted = {**fit.condition, "every": fit.condition["every"] * fit.factor_to(unit), "weight": values["weight"]}
@@ -214,10 +208,8 @@ def _resolved(scenario: Scenario, place: Place) -> object:
 def _alike(one: Any, other: Any) -> bool:
     if isinstance(one, int | float) and isinstance(other, int | float):
         return math.isclose(one, other, rel_tol=_SAME)
-    if type(one) is not type(other):
-        return False
-    if isinstance(one, list | tuple):
+    if isinstance(one, list | tuple) and type(one) is type(other):
         return len(one) == len(other) and all(map(_alike, one, other))
-    if fields := getattr(type(one), "model_fields", None):
+    if type(one) is type(other) and (fields := getattr(type(one), "model_fields", None)):
         return all(_alike(getattr(one, key), getattr(other, key)) for key in fields)
     return bool(one == other)

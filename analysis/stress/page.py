@@ -24,6 +24,7 @@ def content(result: StressResult) -> Content:
     facts: dict[str, object] = {"Fits": "; ".join(each.description for each in result.fitted)} if result.fitted else {}
     if len(files) > 1:
         facts |= dict(zip(files, result.scenarios, strict=True))
+    draws = {"stress_format": FORMAT, "fitted": to_data(result.fitted)}
     return Content(
         kind="Stress test",
         title=title(result),
@@ -31,9 +32,7 @@ def content(result: StressResult) -> Content:
         details=summarise(result),
         command=[] if run.doubts_from_python else ["stress", *files, *sweeps, *options],
         scenarios=files,
-        files={_DRAWS_FILE: json.dumps({"stress_format": FORMAT, "fitted": to_data(result.fitted)})}
-        if result.fitted
-        else {},
+        files={_DRAWS_FILE: json.dumps(draws)} if result.fitted else {},
         facts=facts,
         run=run,
     )

@@ -1,4 +1,4 @@
-"""Each policy's worst case, and its regret: the most by which a rival beats it in any one case.
+"""Each scenario's worst case, and its regret: the most by which a rival beats it in any one case.
 
 The worst of many noisy estimates looks worse than it is. So a shortlist of cases is measured again, and the case
 chosen from it is measured a third time, on histories that played no part in the choice.
@@ -7,11 +7,10 @@ chosen from it is measured a third time, on histories that played no part in the
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from analysis.stress.evaluator import Evaluator, Measured, affordable
+from analysis.stress.evaluator import Evaluator, Kept, Measured, affordable
 from analysis.stress.findings import WorstCase
 from sim import Estimate, Notice
 from sim.estimates.moments import Floats, Positions
@@ -25,7 +24,7 @@ _CHOOSING, _CONFIRMING = 30, 31  # streams
 def worst_cases(
     evaluator: Evaluator, seen: Mapping[str, Sequence[Measured]], work: float
 ) -> dict[str, dict[str, WorstCase]]:
-    """By policy, then by metric."""
+    """The worst case and the regret, by scenario and then by metric."""
     rows = _common_cases(evaluator, seen)
     listed = sorted({at for metric in evaluator.metrics for at in _extremes(rows, metric, _SHORTLIST).ravel().tolist()})
     rows = _again(evaluator, [rows[at] for at in listed], _CHOOSING, work / 2)
@@ -42,17 +41,13 @@ def worst_cases(
             larger, smaller = (theirs, ours) if METRICS[metric].higher_is_better else (ours, theirs)
             gap = difference(larger.sample, smaller.sample, metric, evaluator.confidence)
             regret = Estimate(max(gap.mean, 0.0), max(gap.low, 0.0), max(gap.high, 0.0), gap.std_error)
-            found[name][metric] = WorstCase(
-                worst.sample.estimates[metric], worst.case.label, regret, ours.case.label, names[rival]
-            )
+            estimate = worst.sample.estimates[metric]
+            found[name][metric] = WorstCase(estimate, worst.case.label, regret, ours.case.label, names[rival])
     return found
 
 
 def _common_cases(evaluator: Evaluator, seen: Mapping[str, Sequence[Measured]]) -> list[list[Measured]]:
-    by_label = [
-        {each.case.label: replace(each, case=replace(each.case, owner=name)) for each in own}
-        for name, own in seen.items()
-    ]
+    by_label = [{each.case.label: each for each in own} for own in seen.values()]
     labels = dict.fromkeys(label for each in by_label for label in each)
     if lacking := [label for label in labels if not all(label in each for each in by_label)]:
         more = f"; and {len(lacking) - 3} more" if len(lacking) > 3 else ""
@@ -62,21 +57,20 @@ def _common_cases(evaluator: Evaluator, seen: Mapping[str, Sequence[Measured]]) 
 
 
 def _losses(rows: Sequence[Sequence[Measured]], metric: str) -> Floats:
-    """Shaped (cases, policies), and signed so that less is better."""
+    """Shaped (cases, scenarios), and signed so that less is better."""
     means = np.array([[each.sample.estimates[metric].mean for each in row] for row in rows])
     return -means if METRICS[metric].higher_is_better else means
 
 
 def _extremes(rows: Sequence[Sequence[Measured]], metric: str, count: int) -> Positions:
-    """The positions of each policy's worst cases, and then of each policy's greatest regrets."""
+    """The positions of each scenario's worst cases, and then of each scenario's greatest regrets."""
     losses = _losses(rows, metric).T
     regrets = [own - np.delete(losses, place, axis=0).min(axis=0) for place, own in enumerate(losses)]
     return np.asarray(np.argsort(-np.vstack([losses, *regrets]), axis=1, kind="stable")[:, :count])
 
 
 def _again(evaluator: Evaluator, rows: Sequence[Sequence[Measured]], stream: int, work: float) -> list[list[Measured]]:
-    cases = [sample.case for row in rows for sample in row]
-    samples = iter(
-        evaluator.measure([(case, (stream,)) for case in cases], affordable(work, cases), paired=stream == _CONFIRMING)
-    )
-    return [[next(samples) for _ in row] for row in rows]
+    cases = [each.case for row in rows for each in row]
+    keep: Kept = "values" if stream == _CONFIRMING else "estimates"
+    measured = iter(evaluator.measure(cases, (stream,), affordable(work, cases), keep))
+    return [[next(measured) for _ in row] for row in rows]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass, fields, replace
 from pathlib import Path
@@ -17,6 +18,7 @@ from sim.io.plain_data import from_data
 from sim.output_folder import StudyFiles
 from sim.results import StudyResult, StudyRun, Table
 
+_OWN_CHARTS = ("sweep", "tornado", "stresses", "sobol")  # numbered where there are several scenarios
 _ENDS = ("", "_low", "_high")  # of a metric's columns in the table of cases
 
 
@@ -61,12 +63,7 @@ class StressResult(StudyResult):
             "break_points.csv": "policy,parameter,requirement,stated,searched,",
             "estimates.csv": "policy,metric,quantity,of,mean,",
         },
-        charts=(
-            "regret",
-            "worst_case",
-            "spread",
-            *(name + number for name in ("sweep", "tornado", "stresses", "sobol") for number in ("", "_[1-3]")),
-        ),
+        charts=("regret", "worst_case", "spread", *_OWN_CHARTS, *(f"{name}_[1-3]" for name in _OWN_CHARTS)),
     )
 
     scenarios: Mapping[str, Scenario]
@@ -85,7 +82,7 @@ class StressResult(StudyResult):
 
     @property
     def passed(self) -> bool:
-        """Whether every requirement of every policy is shown to be met."""
+        """Whether every requirement of every scenario is shown to be met."""
         return self.verdict == "holds"
 
     def _data(self) -> dict[str, object]:
@@ -102,29 +99,23 @@ class StressResult(StudyResult):
         scenarios = data.get("scenarios") or {data["policies"][0]["name"]: data["scenario"]}
         policies = [each | {"draws": data.get("draws", {}).get(each["name"], [])} for each in data["policies"]]
         fitted = tuple(FittedParameters(**each) for each in data.get("fitted", ()))
-        result = from_data(
-            cls, data | {"scenarios": scenarios, "policies": policies}, swept=data["swept"], fitted=fitted
-        )
-        table = file.with_name("cases.csv")
+        data = data | {"scenarios": scenarios, "policies": policies}
+        result, table = from_data(cls, data, swept=data["swept"], fitted=fitted), file.with_name("cases.csv")
         if "draws" in data or file.name != cls._files.result or not table.is_file():
             return result
-        rows = list(csv.DictReader(table.read_text(CSV_ENCODING).splitlines()))
-        return replace(
-            result,
-            policies=tuple(replace(each, draws=tuple(result._draws_in(rows, each.name))) for each in result.policies),
-        )
+        rows = [row for row in csv.DictReader(table.read_text(CSV_ENCODING).splitlines()) if row.get("kind") == "draw"]
+        return replace(result, policies=tuple(result._with_draws(each, rows) for each in result.policies))
 
-    def _draws_in(self, rows: Sequence[Mapping[str, str]], name: str) -> Iterator[Outcome]:
-        """Version 0.1.0 saved a scenario's draws only in the table of cases, and without their standard errors."""
-        drawn = [parameter for group in self.doubts for parameter in group.split(" & ")]
-        for row in (row for row in rows if row.get("kind") == "draw" and row["policy"] == spreadsheet_text(name)):
-            if case := case_at(self.scenarios[name], {key: float(row[f"${key}"]) for key in drawn}):
-                found = {
-                    key: Estimate(*(float(row.get(key + end) or "inf") for end in (*_ENDS, "_error")))
-                    for key in self.metrics
-                }
+    def _with_draws(self, findings: Findings, rows: Sequence[Mapping[str, str]]) -> Findings:
+        """Version 0.1.0 saved the draws only in the table of cases, and without their standard errors."""
+        names, draws = " & ".join(self.doubts).split(" & "), []
+        for row in (row for row in rows if row["policy"] == spreadsheet_text(findings.name)):
+            if case := case_at(self.scenarios[findings.name], {name: float(row[f"${name}"]) for name in names}):
+                cells = {key: [float(row[key + end] or "inf") for end in _ENDS] for key in self.metrics}
+                found = {key: Estimate(mean, low, high, math.inf) for key, (mean, low, high) in cells.items()}
                 verdicts = {key: judge(found[key], limits) for key, limits in case.limits.items()}
-                yield Outcome(case.label, case.parameters, found, {}, verdicts, int(row["replications"]))
+                draws.append(Outcome(case.label, case.parameters, found, {}, verdicts, int(row["replications"])))
+        return replace(findings, draws=tuple(draws))
 
     def _tables(self) -> dict[str, Table]:
         breaks = [[each.name, *astuple(point)] for each in self.policies for point in each.break_points]

@@ -1,10 +1,11 @@
-"""One policy put through every stress."""
+"""The stages of a stress test. Each is done for all scenarios before the next, so a stop treats them alike."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from analysis.stress.cases import Axis, Case, parameter_axis, stated_case
 from analysis.stress.evaluator import Evaluator, Measured, affordable
 from analysis.stress.findings import Bar, Findings, Outcome, Requirement, judge, worst_of
 from analysis.stress.propagation import Propagated, propagate
+from analysis.stress.regret import worst_cases
 from analysis.stress.sweeps import swept_cases
 from analysis.stress.tornado import uncertain_ends
 from analysis.stress.uncertainty import Doubt
@@ -23,13 +25,15 @@ from sim.estimates.pairing import difference
 from sim.estimates.sample import kept_values
 from sim.running.measurement import Measurement
 
+FOR_REGRET = 0.3  # of the work, in addition
+
 _STATED, _AGAIN, _CASES, _BREAKS = 0, 1, 2, 3  # streams
-_MOST_NOISE = 0.5  # as a share of the doubts' standard deviation
+_MOST_NOISE = 0.5  # as a share of the uncertainty's standard deviation
 
 
 @dataclass(frozen=True)
 class Settings:
-    """What every policy is put through."""
+    """What every scenario is put through."""
 
     groups: Sequence[Doubt]
     grid: Mapping[str, Sequence[float]]
@@ -37,90 +41,94 @@ class Settings:
     risk: float
     work: float  # in forecast events
 
+    def work_by_stage(self, stated: Case) -> dict[str, float]:
+        cases = 1 if self.groups and not self.grid else 5
+        weights = {"stated": 1, "cases": cases, "draws": 10 * bool(self.groups), "breaks": 4 * bool(stated.limits)}
+        return {stage: self.work * (weight / sum(weights.values())) for stage, weight in weights.items()}
 
-def shares_of_work(groups: bool, sweep: bool, required: bool) -> dict[str, float]:
-    weights = {"stated": 1, "cases": 1 if groups and not sweep else 5, "draws": 10 * groups, "breaks": 4 * required}
-    return {part: weight / sum(weights.values()) for part, weight in weights.items()}
+
+def run_stages(evaluator: Evaluator, scenarios: Mapping[str, Scenario], settings: Settings) -> tuple[Findings, ...]:
+    """The findings of the stages that were finished. The evaluator gets the warnings and the count of cases."""
+    simulator, several = evaluator.simulator, len(scenarios) > 1
+    tests = {name: _Test(replace(evaluator, name=name), each, settings) for name, each in scenarios.items()}
+    for count in sorted({each.first_count for each in tests.values()}):
+        behind = [each.first_look for each in tests.values() if each.first_look.count < count <= each.first_count]
+        if behind and not simulator.stopped_by:
+            simulator.in_step(behind, count)
+    worst = {}
+    if not simulator.stopped_by:
+        with simulator.stoppable():
+            for stage in (_Test.look_again, _Test.vary, _Test.draw, _Test.find_break_points):
+                for test in tests.values():
+                    stage(test)
+            seen = {name: [*each.drawn.draws, *each.varied] for name, each in tests.items()}
+            worst = worst_cases(evaluator, seen, FOR_REGRET * settings.work * len(tests)) if several else {}
+    findings = tuple(replace(each.findings(), standing=worst.get(name, {})) for name, each in tests.items())
+    own = [(name, notice) for name, each in tests.items() for notice in each.evaluator.warnings]
+    evaluator.warnings[:0] = [Notice(each.code, f"{name}: {each}") if several else each for name, each in own]
+    evaluator.cases += sum(1 + each.evaluator.cases for each in tests.values())
+    return findings
 
 
-class Stages:
-    """One scenario's stress test, in parts. Each part adds to the findings only once it is finished.
+class _Test:
+    """One scenario's stress test. A stage adds to the findings only once it is finished.
 
     Attributes:
-        first_look: the histories as stated, which the study brings to `first_count` before any other part.
-        seen: every case that the scenario has met, for its worst case and its regret.
+        first_look: the histories as stated. They are brought to `first_count` first, and a stop keeps those so far.
     """
 
     def __init__(self, evaluator: Evaluator, scenario: Scenario, settings: Settings) -> None:
-        self.evaluator, self._scenario, self._settings, self._case = (
-            evaluator,
-            scenario,
-            settings,
-            stated_case(scenario),
-        )
-        shares = shares_of_work(bool(settings.groups), bool(settings.grid), bool(self._case.limits))
-        self._works = {part: settings.work * share for part, share in shares.items()}
-        case = evaluator.to_simulate(self._case, (_STATED,))
+        self.evaluator, self._settings, self._case = evaluator, settings, stated_case(scenario)
+        self._works, case = settings.work_by_stage(self._case), evaluator.to_simulate(self._case, (_STATED,))
         self.first_look = evaluator.simulator.start(Measurement(case, digest=partial(kept_values, case.plant, ())))
         count = max(affordable(self._works["stated"], [self._case]), evaluator.simulator.least_histories([case]))
         self.first_count = 1 if case.is_exact else count
-        self.seen: list[Measured] = []
-        self._second_look: Measured | None = None
-        self._drawn = Propagated([], {}, {}, {})
-        self._found: dict[str, Any] = {}
+        self.varied, self._second_look = list[Measured](), list[Measured]()
+        self.drawn, self._found = Propagated([], {}, {}, {}), dict[str, Any]()
 
     def stated(self) -> Measured:
-        evaluator = self.evaluator
-        return self._second_look or Measured(
-            self._case, self.first_look.sample(evaluator.metrics, evaluator.confidence, evaluator.time_unit)
-        )
+        sample = self.first_look.sample(self.evaluator.metrics, self.evaluator.confidence, self.evaluator.time_unit)
+        return self._second_look[0] if self._second_look else Measured(self._case, sample)
 
     def look_again(self) -> None:
         """A close call as stated is simulated afresh, with eight times the work."""
         if self.stated().is_undecided:
             count = affordable(8 * self._works["stated"], [self._case])
-            (self._second_look,) = self.evaluator.measure([(self._case, (_AGAIN,))], count)
+            self._second_look = self.evaluator.measure([self._case], (_AGAIN,), count)
 
     def vary(self) -> None:
         """The sweep, the tornado and the standard stresses, all on the same histories."""
         evaluator, case, groups, grid = self.evaluator, self._case, self._settings.groups, self._settings.grid
-        swept, stresses = swept_cases(self._scenario, grid, evaluator.warnings), []
-        ends = list(uncertain_ends(evaluator, self._scenario, groups, self._works["stated"]))
+        swept, stresses = swept_cases(case.scenario, grid, evaluator.warnings), []
+        ends = list(uncertain_ends(evaluator, case.scenario, groups, self._works["stated"]))
         if not groups and not grid:
             ends = list(standard.standard_ends(case, evaluator.warnings))
             stresses = standard.standard_stresses(case, evaluator.warnings)
         cases = [case, *swept, *stresses, *(end for _, *both in ends for end in both)]
-        measured = evaluator.measure(
-            [(each, (_CASES,)) for each in cases], affordable(self._works["cases"], cases), paired=True
-        )
-        samples = {id(each.case): each.sample for each in measured}
+        measured = evaluator.measure(cases, (_CASES,), affordable(self._works["cases"], cases), "values")
 
-        def outcome(of: Case) -> Outcome:
-            own, stated = samples[id(of)], samples[id(case)]
-            changes = {metric: difference(own, stated, metric, evaluator.confidence) for metric in evaluator.metrics}
-            return Measured(of, own).outcome(evaluator.metrics, changes)
+        def outcome(of: Measured) -> Outcome:
+            change = partial(difference, of.sample, measured[0].sample, confidence=evaluator.confidence)
+            return of.outcome(evaluator.metrics, {metric: change(metric) for metric in evaluator.metrics})
 
-        bars = [Bar(label, outcome(low), outcome(high)) for label, low, high in ends]
-        tornado = tuple(sorted(bars, key=lambda bar: -bar.swing(evaluator.metrics[0])))
-        self._found |= {
-            "sweep": tuple(map(outcome, swept)),
-            "tornado": tornado,
-            "stresses": tuple(map(outcome, stresses)),
-        }
-        self.seen = [Measured(each.case, replace(each.sample, values={})) for each in measured]
+        outcomes = map(outcome, measured[1:])
+        found = {"sweep": tuple(islice(outcomes, len(swept))), "stresses": tuple(islice(outcomes, len(stresses)))}
+        bars = [Bar(label, next(outcomes), next(outcomes)) for label, *_ in ends]
+        self._found = {**found, "tornado": tuple(sorted(bars, key=lambda bar: -bar.swing(evaluator.metrics[0])))}
+        self.varied = [Measured(each.case, replace(each.sample, values={})) for each in measured]
 
     def draw(self) -> None:
         if groups := self._settings.groups:
-            self._drawn = propagate(self.evaluator, self._scenario, groups, self._settings.draws, self._works["draws"])
-            self.seen[:0] = self._drawn.draws
+            scenario, draws = self._case.scenario, self._settings.draws
+            self.drawn = propagate(self.evaluator, scenario, groups, draws, self._works["draws"])
 
     def find_break_points(self) -> None:
-        axes = _axes(self._scenario, self._settings) if self._case.limits else []
+        axes = _axes(self._case.scenario, self._settings) if self._case.limits else []
         self._found["break_points"] = break_points(self.evaluator, axes, self._works["breaks"], (_BREAKS,))
 
-    def findings(self) -> tuple[Findings, list[Notice]]:
-        """What the finished parts have found, and the warnings about it."""
-        evaluator, drawn, measured = self.evaluator, self._drawn, self.stated()
+    def findings(self) -> Findings:
+        """What the finished stages have found. The warnings about it go to the evaluator."""
+        evaluator, drawn, measured = self.evaluator, self.drawn, self.stated()
         stated, requirements = measured.outcome(evaluator.metrics), {}
         if self.first_look.count < self.first_count:  # the other histories could overturn any verdict
             stated = replace(stated, verdicts=dict.fromkeys(stated.verdicts, "undecided"))
@@ -129,19 +137,14 @@ class Stages:
             if self._settings.groups:
                 verdicts.append(judge(risk.chance, Limits(max=self._settings.risk)) if risk else "undecided")
             requirements[metric] = Requirement(limits.min, limits.max, verdicts[0], risk, worst_of(*verdicts))
-        draws = tuple(each.outcome(evaluator.metrics) for each in drawn.draws)
-        found = Findings(
-            evaluator.name, stated, requirements, spread=drawn.spread, sobol=drawn.sobol, draws=draws, **self._found
-        )
-        return found, [
-            *measured.sample.notices,
-            *evaluator.warnings,
-            *_noise_notices(evaluator, found, len(self._settings.groups)),
-        ]
+        found = Findings(evaluator.name, stated, requirements, spread=drawn.spread, sobol=drawn.sobol, **self._found)
+        noise = _noise_notices(evaluator, found, len(self._settings.groups))
+        evaluator.warnings = [*measured.sample.notices, *evaluator.warnings, *noise]
+        return replace(found, draws=tuple(each.outcome(evaluator.metrics) for each in drawn.draws))
 
 
 def _axes(scenario: Scenario, settings: Settings) -> list[Axis]:
-    """A swept parameter is searched over its sweep; one in doubt, over its distribution and well beyond."""
+    """A swept parameter is searched over its sweep; an uncertain one, over its distribution and well beyond."""
     ranges = {}
     for group in settings.groups:
         tails = group.values(np.outer([0.001, 0.999], np.ones(len(group.parameters))))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -12,13 +11,11 @@ from typing import Any
 
 from analysis.stress.cases import stated_case
 from analysis.stress.evaluator import Evaluator, work_of
-from analysis.stress.findings import Findings
 from analysis.stress.fitted_parameters import apply_fits
 from analysis.stress.propagation import default_draws
-from analysis.stress.regret import worst_cases
 from analysis.stress.result import StressResult, StressRun
 from analysis.stress.saved_fits import FitSource
-from analysis.stress.stages import Settings, Stages, shares_of_work
+from analysis.stress.stages import FOR_REGRET, Settings, run_stages
 from analysis.stress.sweeps import Ranges, grid_of
 from analysis.stress.uncertainty import Doubt, name_of, uncertain_groups
 from sim import Notice, Progress, RamsimError, Scenario
@@ -31,16 +28,10 @@ from sim.running.simulator import Simulator
 from sim.running.study import run_study, stop_notice
 from sim.running.workers import Cluster
 
-WORK = 6e7  # forecast events for one policy at an effort of 1: about ten seconds of one core
+WORK = 6e7  # forecast events for one scenario at an effort of 1: about ten seconds of one core
 
-_FOR_REGRET = 0.3  # of that, in addition
+_LEFT_OUT = "early. The parts that were not finished are left out, and a requirement that needs one is undecided"
 _DRAWS = [2**power for power in range(6, 17)]
-_PARTS = {
-    "the second look at close calls": Stages.look_again,
-    "the sweep, tornado and stresses": Stages.vary,
-    "the draws": Stages.draw,
-    "the break points": Stages.find_break_points,
-}
 
 
 def stress(
@@ -107,56 +98,25 @@ def stress(
         raise RamsimError("draws: there is nothing to draw, since no stress section has uncertain parameters")
     grid, *others = (grid_of(scenario, sweep or {}) for scenario in scenarios.values())
     if any(other != grid for other in others):
-        raise RamsimError("sweep: the range comes to different values in the policies; give it in plain numbers")
+        raise RamsimError("sweep: the range comes to different values in the scenarios; give it in plain numbers")
+    stated, settings = stated_case(first), Settings(groups, grid, int(draws or 0), float(risk), work)
     if groups and not draws:
-        share = shares_of_work(True, bool(grid), bool(stated_case(first).limits))["draws"]
-        draws = default_draws(groups, stated_case(first), share * work, effort)
-    settings, names = Settings(groups, grid, int(draws or 0), float(risk), work), tuple(map(name_of, groups))
-    asked = {name: tuple(map(str, ends)) for name, ends in (sweep or {}).items()}
+        for_draws = settings.work_by_stage(stated)["draws"]
+        settings = replace(settings, draws=default_draws(groups, stated, for_draws, effort))
+    names, asked = tuple(map(name_of, groups)), {name: tuple(map(str, ends)) for name, ends in (sweep or {}).items()}
     own = {"effort": effort, "risk": settings.risk, "draws": settings.draws, "sweep": asked}
 
     def method(simulator: Simulator) -> StressResult:
-        findings, notices, cases = _test_all(Evaluator(simulator, metrics, first.time_unit), scenarios, settings)
-        run = StressRun(**simulator.record(cases=cases, doubts_from_python=bool(doubts), **own))
-        notes = tuple(dict.fromkeys([*warnings, *notices]))
-        return StressResult(scenarios, metrics, names, grid, findings, run, notes, tuple(fitted))
+        evaluator = Evaluator(simulator, metrics, first.time_unit)
+        findings = run_stages(evaluator, scenarios, settings)
+        run = StressRun(**simulator.record(cases=evaluator.cases, doubts_from_python=bool(doubts), **own))
+        stopped = [stop_notice(run.stopped_by, _LEFT_OUT)] if run.partial else []
+        notices = tuple(dict.fromkeys([*stopped, *warnings, *evaluator.warnings]))
+        return StressResult(scenarios, metrics, names, grid, findings, run, notices, tuple(fitted))
 
     inputs = own | {"scenarios": scenarios, "metrics": metrics, "doubts": names}
-    histories = work * len(scenarios) * (1 + _FOR_REGRET * (len(scenarios) > 1)) / work_of(stated_case(first))
+    histories = work * len(scenarios) * (1 + FOR_REGRET * (len(scenarios) > 1)) / work_of(stated)
     return run_study(StressResult, method, options, inputs, events=events_per_history(first.plant), histories=histories)
-
-
-def _test_all(
-    evaluator: Evaluator, scenarios: Mapping[str, Scenario], settings: Settings
-) -> tuple[tuple[Findings, ...], list[Notice], int]:
-    """The findings, the warnings and the number of cases. Each part is done for all scenarios before the next."""
-    simulator, several = evaluator.simulator, len(scenarios) > 1
-    tests = {
-        name: Stages(replace(evaluator, name=name, warnings=[]), each, settings) for name, each in scenarios.items()
-    }
-    doing, standing = "the runs as stated", {}
-    for count in sorted({each.first_count for each in tests.values()}):
-        behind = [each.first_look for each in tests.values() if each.first_look.count < count <= each.first_count]
-        if behind and not simulator.stopped_by:
-            simulator.in_step(behind, count)
-    if not simulator.stopped_by:
-        with simulator.stoppable():
-            for (doing, part), stages in itertools.product(_PARTS.items(), tests.values()):  # noqa: B007
-                part(stages)
-            if several:
-                doing, seen = "the worst cases and regrets", {name: each.seen for name, each in tests.items()}
-                standing = worst_cases(evaluator, seen, _FOR_REGRET * settings.work * len(tests))
-    left_out = f"during {doing}. What was not finished is left out, and a requirement that needs it is undecided"
-    findings, notices = [], [stop_notice(simulator.stopped_by, left_out)] if simulator.stopped_by else []
-    for name, stages in tests.items():
-        found, own = stages.findings()
-        findings.append(replace(found, standing=standing.get(name, {})))
-        notices += [Notice(each.code, f"{name}: {each}") for each in own] if several else own
-    return (
-        tuple(findings),
-        notices + evaluator.warnings,
-        evaluator.cases + sum(1 + each.evaluator.cases for each in tests.values()),
-    )
 
 
 def _named(given: Any, options: SimulationOptions) -> dict[str, Scenario]:
@@ -165,19 +125,19 @@ def _named(given: Any, options: SimulationOptions) -> dict[str, Scenario]:
         is_one = any(key in given and not isinstance(given[key], Scenario) for key in ("horizon", "components"))
     else:
         is_one = not isinstance(given, list | tuple)
-    if not (policies := options.load_named([given] if is_one else given)):
+    if not (scenarios := options.load_named([given] if is_one else given)):
         raise RamsimError("a stress test needs at least one scenario")
     for key in ("time_unit", "currency"):
-        if len(values := {getattr(each, key) for each in policies.values()} - {None}) > 1:
-            raise RamsimError(f"the policies differ in {key} ({', '.join(sorted(values))}), so they cannot be ranked")
-    spans = [each.plant.horizon - each.plant.warm_up for each in policies.values()]
+        if len(values := {getattr(each, key) for each in scenarios.values()} - {None}) > 1:
+            raise RamsimError(f"the scenarios differ in {key} ({', '.join(sorted(values))}), so they cannot be ranked")
+    spans = [each.plant.horizon - each.plant.warm_up for each in scenarios.values()]
     if not math.isclose(min(spans), max(spans)):
-        raise RamsimError(f"the policies count different lengths of time, from {min(spans):g} to {max(spans):g}")
-    return policies
+        raise RamsimError(f"the scenarios count different lengths of time, from {min(spans):g} to {max(spans):g}")
+    return scenarios
 
 
 def _with_requirements(scenarios: dict[str, Scenario], extra: Mapping[str, Mapping[str, Any]]) -> dict[str, Scenario]:
-    """A policy with no requirements of its own takes those of the first that has any."""
+    """A scenario with no requirements of its own takes those of the first that has any."""
     documents = {name: scenario.to_dict() for name, scenario in scenarios.items()}
     own = {name: (data.get("stress") or {}).get("require") or {} for name, data in documents.items()}
     shared: dict[str, Any] = next((each for each in own.values() if each), {})

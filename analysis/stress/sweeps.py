@@ -33,7 +33,7 @@ def swept_cases(scenario: Scenario, grid: Mapping[str, Sequence[float]], warning
 
 def _values(scenario: Scenario, name: str, given: Sequence[float | str], points: int) -> list[float]:
     if isinstance(given, str) or not isinstance(given, Sequence) or len(given) not in (2, 3):
-        raise RamsimError(f"sweep of {name}: expected low and high, and perhaps a number of points, got {given!r}")
+        raise RamsimError(f"sweep of {name}: expected (low, high[, points]), or NAME=LOW:HIGH[:POINTS]; got {given!r}")
     try:
         low, high = (scenario.with_parameters(**{name: end}).parameters[name] for end in given[:2])
     except ScenarioError as error:

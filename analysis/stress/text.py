@@ -10,34 +10,34 @@ from rich.console import Group, RenderableType
 
 from analysis.report.layout import line, sections, table
 from analysis.report.numbers import estimate_text, mean_text, percent, significant
-from analysis.report.text import counted, listed
 from analysis.stress import StressResult
+from analysis.stress.cases import STATED
 from analysis.stress.findings import BreakPoint, Findings, Outcome, Requirement, Spread, worst_of
 from sim import Estimate
 from sim.metrics import METRICS
 
 MOST_BARS = 12
+MOST_IN_FULL = 3  # scenarios
 
-_MOST_IN_FULL = 3  # policies
 _MOST_CASES = 25  # in one table
 _VERDICTS = {"holds": "holds", "fails": "FAILS", "undecided": "too close to call"}
 
 
 def title(result: StressResult) -> str:
-    names = dict.fromkeys(scenario.name or name for name, scenario in result.scenarios.items())
-    return ", ".join(names)
+    return ", ".join(dict.fromkeys(scenario.name or name for name, scenario in result.scenarios.items()))
+
+
+def label_of(result: StressResult, metric: str | None = None) -> str:
+    """The heading of a metric; by default of the one ranked by."""
+    first = next(iter(result.scenarios.values()))
+    return METRICS[metric or result.metrics[0]].title(first.time_unit, first.currency)
 
 
 def headline(result: StressResult) -> str:
     metric, first = result.metrics[0], result.policies[0]
     if result.run.partial:
-        undecided = sum(
-            each.verdict == "undecided" for findings in result.policies for each in findings.requirements.values()
-        )
-        failing = [findings.name for findings in result.policies if findings.verdict == "fails"]
-        clauses = [f"a requirement fails in {listed(failing, 3)}"] if failing else []
-        clauses += [f"{counted(undecided, 'requirement')} undecided"] if undecided else []
-        return f"The test was stopped before its end{': ' if clauses else ''}{'; '.join(clauses)}."
+        verdict = {"holds": "all hold", "fails": "are not all met", "undecided": "are undecided"}[result.verdict]
+        return "The test was stopped early" + (f"; the requirements {verdict}." if first.requirements else ".")
     if len(result.policies) > 1:
         return _headline_of_several(result)
     if first.requirements:
@@ -91,38 +91,34 @@ def summarise(result: StressResult) -> RenderableType:
     parts: list[RenderableType | None] = [Group(line(title(result), "bold"), line(headline(result)))]
     if result.run.partial:
         rows = [[each.name, _both(each.stated.metrics[result.metrics[0]])] for each in result.policies]
-        parts.append(table(["As stated", result.metrics[0]], rows, "<<"))
+        parts.append(table(["As stated", label_of(result)], rows, "<<"))
     if result.policies[0].standing:
         parts += [_worst_cases(result, metric) for metric in _shown_metrics(result)]
     for findings in result.policies:
         found = [_requirements(findings, run.partial)]
-        if len(result.policies) <= _MOST_IN_FULL:
+        if len(result.policies) <= MOST_IN_FULL:
             found += _details(result, findings)
         if several and any(found):
-            parts.append(line(f"Policy {findings.name}", "bold underline"))
+            parts.append(line(f"Scenario {findings.name}", "bold underline"))
         parts += found
-    if len(result.policies) > _MOST_IN_FULL:
-        parts.append(line("Each policy's tornado, spread and break points are in --json and --out."))
+    if len(result.policies) > MOST_IN_FULL:
+        parts.append(line("Each scenario's tornado, spread and break points are in --json and --out."))
     footer = f"{run.cases:,} cases, {run.replications:,} histories, seed {run.seed}, {significant(run.seconds, 2)} s."
     return sections([*parts, line(f"{footer} Intervals are at {100 * run.confidence:g}%.")])
 
 
 def _shown_metrics(result: StressResult) -> list[str]:
     """Without the cost of a scenario that has none."""
-    return [
-        metric
-        for at, metric in enumerate(result.metrics)
-        if not at or metric != "cost_rate" or any(each.stated.metrics[metric].mean for each in result.policies)
-    ]
+    has_costs = any(each.stated.metrics["cost_rate"].mean for each in result.policies)
+    return [metric for metric in result.metrics if has_costs or metric != "cost_rate" or metric == result.metrics[0]]
 
 
 def _details(result: StressResult, findings: Findings) -> Iterator[RenderableType | None]:
-    metric = result.metrics[0]
-    yield _cases("Sweep", findings.sweep, metric) if len(result.swept) < 2 else _grid(result, findings)
-    yield _spread(findings, _shown_metrics(result))
-    yield _tornado(findings, metric, bool(result.doubts))
-    yield _cases("Stress", findings.stresses, metric)
-    yield from (_sobol(findings, name) for name in dict.fromkeys([metric, *findings.requirements]))
+    yield _cases("Sweep", findings.sweep, result) if len(result.swept) < 2 else _grid(result, findings)
+    yield _spread(result, findings)
+    yield _tornado(result, findings)
+    yield _cases("Stress", findings.stresses, result)
+    yield from (_sobol(result, findings, name) for name in dict.fromkeys([result.metrics[0], *findings.requirements]))
     yield _break_points(findings)
 
 
@@ -134,10 +130,8 @@ def _requirements(findings: Findings, is_partial: bool) -> RenderableType | None
         chance = [_chance(each.risk.chance)] if each.risk else []
         rows.append([limit_text(name, each), _both(findings.stated.metrics[name]), *chance, words[each.verdict]])
         if each.risk and each.risk.undecided:
-            share = f"{percent(each.risk.undecided)} of {each.risk.draws:,} draws"
-            notes.append(
-                line(f"For {name}, noise left {share} too near the limit to call; the interval allows for it.")
-            )
+            share = f"For {name}, noise left {percent(each.risk.undecided)} of {each.risk.draws:,} draws"
+            notes.append(line(f"{share} too near the limit to call; the interval allows for it."))
     headings = ["Requirement", "As stated", *(["Chance of failing"] if findings.spread else []), "Verdict"]
     return Group(table(headings, rows, "<" * len(headings)), *notes)
 
@@ -147,27 +141,26 @@ def _worst_cases(result: StressResult, metric: str) -> RenderableType:
     for findings in result.policies:
         each = findings.standing[metric]
         where = f"to {each.rival}, {_where(each.regret_case)}" if each.regret.mean else ""
-        rows.append(
-            [findings.name, estimate_text(findings.stated.metrics[metric])[0], _both(each.worst), _both(each.regret)]
-        )
+        stated = estimate_text(findings.stated.metrics[metric])[0]
+        rows.append([findings.name, stated, _both(each.worst), _both(each.regret)])
         rows.append(["", "", _where(each.worst_case), where])
-    return table([metric, "As stated", "Worst case", "Greatest regret"], rows, "<><<")
+    return table([label_of(result, metric), "As stated", "Worst case", "Greatest regret"], rows, "<><<")
 
 
 def _where(label: str) -> str:
-    return label if label == "as stated" else f"with {label}"
+    return label if label == STATED else f"with {label}"
 
 
-def _cases(heading: str, cases: Sequence[Outcome], metric: str) -> RenderableType | None:
+def _cases(heading: str, cases: Sequence[Outcome], result: StressResult) -> RenderableType | None:
     if not cases:
         return None
-    judged = bool(cases[0].verdicts)
+    metric, judged = result.metrics[0], bool(cases[0].verdicts)
     rows = [
         [case.label, _both(case.metrics[metric]), _change(case.changes[metric])]
         + ([_VERDICTS[worst_of(*case.verdicts.values())]] if judged else [])
         for case in cases
     ]
-    headings = [heading, metric, "Change", *(["Verdict"] if judged else [])]
+    headings = [heading, label_of(result), "Change", *(["Verdict"] if judged else [])]
     return table(headings, rows, "<" * len(headings))
 
 
@@ -186,7 +179,7 @@ def _grid(result: StressResult, findings: Findings) -> RenderableType | None:
     body = [[significant(row, 5), *(cells.get((row, column), "- ") for column in columns)] for row in rows]
     key = "; ! fails a requirement, ? is too close to call" if findings.requirements else ""
     return Group(
-        line(f"{metric}, with {across} across{key}"),
+        line(f"{label_of(result)}, with {across} across{key}"),
         table([down, *(f"{significant(column, 5)} " for column in columns)], body, "<" + ">" * len(columns)),
     )
 
@@ -195,53 +188,45 @@ def _percentile_text(spread: Spread, name: str) -> str:
     """With few draws a tail's interval is very wide, and rounding by it would hide the spread."""
     own, near = spread.percentiles[name], (spread.percentiles["p95"].mean - spread.percentiles["p5"].mean) / 10
     low, high = max(own.low, own.mean - near), min(own.high, own.mean + near)
-    return estimate_text(replace(own, low=low, high=high, std_error=min(own.std_error, near / 2)) if near > 0 else own)[
-        0
-    ]
+    narrowed = replace(own, low=low, high=high, std_error=min(own.std_error, near / 2))
+    return estimate_text(narrowed if near > 0 else own)[0]
 
 
-def _spread(findings: Findings, metrics: Sequence[str]) -> RenderableType | None:
-    if not findings.spread:
-        return None
-    rows = [
-        [
-            metric,
-            *(_percentile_text(each, name) for name in ("p5", "p50", "p95")),
-            *(significant(value, 2) for value in (each.doubt_sd, each.noise_sd)),
-        ]
-        for metric in metrics
-        for each in [findings.spread[metric]]
-    ]
-    return table(["Over the doubts", "5%", "Median", "95%", "Sd from doubt", "Sd of noise"], rows, "<>>>>>")
+def _spread(result: StressResult, findings: Findings) -> RenderableType | None:
+    rows = []
+    for metric in _shown_metrics(result) if findings.spread else ():
+        each = findings.spread[metric]
+        ends = [_percentile_text(each, name) for name in ("p5", "p50", "p95")]
+        rows.append([label_of(result, metric), *ends, significant(each.doubt_sd, 2), significant(each.noise_sd, 2)])
+    headings = ["Over the doubts", "5%", "Median", "95%", "Sd from doubt", "Sd of noise"]
+    return table(headings, rows, "<>>>>>") if rows else None
 
 
-def _tornado(findings: Findings, metric: str, uncertain: bool) -> RenderableType | None:
+def _tornado(result: StressResult, findings: Findings) -> RenderableType | None:
     if not findings.tornado:
         return None
-    rows = [
-        [bar.name, _change(bar.low.changes[metric]), _change(bar.high.changes[metric])]
-        for bar in findings.tornado[:MOST_BARS]
-    ]
+    metric, bars = result.metrics[0], findings.tornado[:MOST_BARS]
+    rows = [[bar.name, _change(bar.low.changes[metric]), _change(bar.high.changes[metric])] for bar in bars]
     more = [line(f"... and {len(findings.tornado) - len(rows)} smaller")] if len(findings.tornado) > len(rows) else []
-    return Group(table([f"Change in {metric}", *end_names(uncertain)], rows, "<<<"), *more)
+    return Group(table([f"Change in {label_of(result)}", *end_names(result)], rows, "<<<"), *more)
 
 
-def end_names(uncertain: bool) -> tuple[str, str]:
+def end_names(result: StressResult) -> tuple[str, str]:
+    uncertain = bool(result.doubts)
     return ("At its 5th percentile", "At its 95th percentile") if uncertain else ("Divided by 1.5", "Multiplied by 1.5")
 
 
-def _sobol(findings: Findings, metric: str) -> RenderableType | None:
+def _sobol(result: StressResult, findings: Findings, metric: str) -> RenderableType | None:
     if metric not in findings.sobol:
         return None
     ranked = sorted(findings.sobol[metric].items(), key=lambda item: -item[1].total.mean)
     rows = [[name, _index(each.first_order), _index(each.total)] for name, each in ranked]
-    return table([f"Sobol indices of {metric}", "First order", "Total"], rows, "<<<")
+    return table([f"Sobol indices of {label_of(result, metric)}", "First order", "Total"], rows, "<<<")
 
 
 def _break_points(findings: Findings) -> RenderableType | None:
-    rows = [
-        [each.parameter, significant(each.stated, 6), each.requirement, _break(each)] for each in findings.break_points
-    ]
+    points = findings.break_points
+    rows = [[each.parameter, significant(each.stated, 6), each.requirement, _break(each)] for each in points]
     return table(["Break points", "Stated", "Requirement", "Fails"], rows, "<><<") if rows else None
 
 
@@ -249,9 +234,8 @@ def _break(point: BreakPoint) -> str:
     if point.value is None:
         span = "from {} to {}".format(*(significant(end, 4) for end in point.searched))
         return f"too close to call {span}" if point.fails == "undecided" else f"{point.fails} {span}"
-    ends = " to ".join(
-        "?" if end is None else significant(end, 9 if point.whole else 3) for end in (point.low, point.high)
-    )
+    digits = 9 if point.whole else 3
+    ends = " to ".join("?" if end is None else significant(end, digits) for end in (point.low, point.high))
     if point.whole:
         return f"at {point.value:,.0f} and {point.fails}" + ("" if point.low == point.high else f" ({ends})")
     if point.low is None or point.high is None:

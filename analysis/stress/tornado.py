@@ -1,4 +1,4 @@
-"""The ends of each doubt's bar in the tornado."""
+"""The ends of the tornado's bar for each uncertain parameter, or group of them."""
 
 from __future__ import annotations
 
@@ -22,9 +22,7 @@ def uncertain_ends(
 ) -> Iterator[tuple[str, Case, Case]]:
     """A parameter's 5th and 95th percentiles. A group goes as far, in the direction that moves the metric most."""
     for group in groups:
-        direction = (
-            _steepest(evaluator, scenario, group, work / len(groups)) if len(group.parameters) > 1 else np.ones(1)
-        )
+        direction = _steepest(evaluator, scenario, group, work / len(groups))
         low, high = draw(scenario, [group], ndtr(np.outer([-_END, _END], direction)))
         if low and high:
             yield name_of(group), low, high
@@ -34,12 +32,14 @@ def uncertain_ends(
 
 
 def _steepest(evaluator: Evaluator, scenario: Scenario, group: Doubt, work: float) -> Floats:
-    """A unit vector of normal scores."""
+    """The direction in which the metric rises fastest, as a unit vector of normal scores."""
     steps, metric = np.eye(len(group.parameters)), evaluator.metrics[0]
+    if len(steps) == 1:
+        return np.ones(1)
     pairs = [list(filter(None, draw(scenario, [group], ndtr(np.array([-step, step]))))) for step in steps]
     valid = {at: pair for at, pair in enumerate(pairs) if len(pair) == 2}
     counts = [affordable(work, pair, len(steps)) for pair in valid.values() for _ in pair]
-    ends = evaluator.measure([(case, (_SLOPES,)) for pair in valid.values() for case in pair], counts, estimates=False)
+    ends = evaluator.measure([case for pair in valid.values() for case in pair], (_SLOPES,), counts, "batches")
     slopes = np.zeros(len(steps))
     for at, down, up in zip(valid, ends[::2], ends[1::2], strict=True):
         slopes[at] = (up.sample.batches_of(metric) - down.sample.batches_of(metric)).mean()

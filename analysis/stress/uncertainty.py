@@ -1,4 +1,4 @@
-"""Doubt about parameters: groups that are independent of one another, each a map from uniforms to values."""
+"""Uncertain parameters: groups that are independent of one another, each a map from uniforms to values."""
 
 from __future__ import annotations
 
@@ -20,13 +20,28 @@ _SHARE_WORTH_A_WARNING = 1e-3
 
 
 class Doubt(Protocol):
-    """Parameters that are drawn together, and so may depend on one another."""
+    """A group of uncertain parameters that are drawn together, and so may depend on one another.
+
+    Any object with these two members can be given to `stress` in `doubts`.
+
+    Attributes:
+        parameters: the names of the scenario's parameters.
+
+    Example:
+        >>> class Kits:
+        ...     parameters = ("kits",)
+        ...
+        ...     def values(self, uniforms):
+        ...         return 1 + 3 * uniforms
+        >>> ramsim.stress("pump_station", doubts=[Kits()], draws=64, effort=0.001, seed=1).doubts
+        ('kits',)
+    """
 
     @property
     def parameters(self) -> tuple[str, ...]: ...
 
     def values(self, uniforms: Floats) -> Floats:
-        """Map independent uniforms to values. Both are shaped (draws, parameters)."""
+        """Return the values for these independent `uniforms`. Both are shaped (draws, parameters)."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +66,7 @@ def name_of(group: Doubt) -> str:
 
 
 def draw(scenario: Scenario, groups: Sequence[Doubt], uniforms: Floats) -> Iterator[Case | None]:
-    """A case for each row of uniforms, which has a column for each parameter of each doubt in turn."""
+    """A case for each row of uniforms, which has a column for each parameter of each group in turn."""
     names = [name for group in groups for name in group.parameters]
     whole = {name for name in names if must_be_whole(scenario, name)}
     inside = np.clip(uniforms, _EDGE, 1 - _EDGE)
@@ -66,7 +81,7 @@ def columns_of(groups: Sequence[Doubt]) -> list[slice]:
 
 
 def uncertain_groups(scenarios: dict[str, Scenario], given: Sequence[Doubt], warnings: list[Notice]) -> list[Doubt]:
-    """The doubts that all policies face. Those `given` take the place of the files' for the same parameters."""
+    """The groups that all scenarios face. Those `given` take the place of the files' for the same parameters."""
     taken = [name for group in given for name in group.parameters]
     if len(set(taken)) < len(taken):
         raise RamsimError(f"doubts: expected each parameter in one group only, got {', '.join(taken)}")
@@ -74,51 +89,36 @@ def uncertain_groups(scenarios: dict[str, Scenario], given: Sequence[Doubt], war
     for scenario in scenarios.values():
         for name, distribution in (scenario.stress.uncertain if scenario.stress else {}).items():
             if name not in taken and numeric_form(written.setdefault(name, distribution)) != numeric_form(distribution):
-                raise RamsimError(
-                    f"stress.uncertain.{name} differs between the policies; all must face the same doubts"
-                )
+                raise RamsimError(f"stress.uncertain.{name} differs between the scenarios; all must face the same")
     for name in [*written, *taken]:
         for label, scenario in scenarios.items():
             if name not in scenario.parameters:
                 raise RamsimError(f"{label}: the doubts name an {unknown('parameter', name, scenario.parameters)}")
         if len({scenario.parameters[name] for scenario in scenarios.values()}) > 1:
-            text = f"The policies state different values of {name}, but over the doubts all draw the same."
+            text = f"The scenarios state different values of {name}, but over the doubts all draw the same."
             warnings.append(Notice("stated_values_differ", text))
         if any(must_be_whole(scenario, name) for scenario in scenarios.values()):
             text = f"{name} must be whole, so its draws are rounded to the nearest whole number."
             warnings.append(Notice("draws_rounded", text))
-    return [
-        *(_accepted_part(UncertainParameter(*each), list(scenarios.values()), warnings) for each in written.items()),
-        *given,
-    ]
+    return [*(_valid_part(UncertainParameter(*each), scenarios, warnings) for each in written.items()), *given]
 
 
-def _accepted_part(
-    group: UncertainParameter, scenarios: Sequence[Scenario], warnings: list[Notice]
-) -> UncertainParameter:
+def _valid_part(group: UncertainParameter, scenarios: dict[str, Scenario], warnings: list[Notice]) -> Doubt:
     """Cuts off tails that make no valid scenario, such as a probability above 1."""
 
     def accepted(share: float) -> bool:
-        return all(next(draw(scenario, [group], np.array([[share]]))) for scenario in scenarios)
+        return all(next(draw(scenario, [group], np.array([[share]]))) for scenario in scenarios.values())
 
-    if not accepted(0.5):
-        median = float(group.values(np.array([[0.5]]))[0, 0])
-        for scenario in scenarios:
-            try:
-                scenario.with_parameters(
-                    **{group.name: round(median) if must_be_whole(scenario, group.name) else median}
-                )
-            except ScenarioError as error:
-                refusal = f"its median, {median:.6g}, makes no valid scenario: {error.problems[0]}"
-                raise RamsimError(f"stress.uncertain.{group.name}: {refusal}") from None
+    name, median = group.name, float(group.values(np.array([[0.5]]))[0, 0])
+    for scenario in scenarios.values():
+        try:
+            scenario.with_parameters(**{name: round(median) if must_be_whole(scenario, name) else median})
+        except ScenarioError as error:
+            refusal = f"its median, {median:.6g}, makes no valid scenario: {error.problems[0]}"
+            raise RamsimError(f"stress.uncertain.{name}: {refusal}") from None
     low, high = (furthest(accepted, 0.5, share) for share in group.shares)
     if (cut := 1 - (high - low)) > _SHARE_WORTH_A_WARNING:
         least, most = group.values(np.array([[low], [high]]))[:, 0]
-        warnings.append(
-            Notice(
-                "distribution_cut",
-                f"{cut:.1%} of the distribution of {group.name} makes no valid scenario. It is drawn from the rest, "
-                f"{least:.4g} to {most:.4g}.",
-            )
-        )
+        text = f"{cut:.1%} of the distribution of {name} makes no valid scenario. It is drawn from the rest"
+        warnings.append(Notice("distribution_cut", f"{text}, {least:.4g} to {most:.4g}."))
     return replace(group, shares=(low, high))

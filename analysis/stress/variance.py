@@ -1,4 +1,4 @@
-"""How the true metric varies over the doubts, with the simulation's noise taken out.
+"""How the true metric varies over the uncertain parameters, with the simulation's noise taken out.
 
 Arrays of values are shaped (rows, batches). Cases in one row share their histories, and no two rows share any.
 Rows come in blocks, each a scrambled Sobol' sequence of its own, so the blocks are independent replicates.
@@ -14,7 +14,8 @@ from scipy.special import stdtrit
 
 from analysis.stress.findings import SobolIndex, Spread
 from sim import Estimate
-from sim.estimates.intervals import percentiles
+from sim.estimates.estimate import cells
+from sim.estimates.intervals import mean_of, percentiles
 from sim.estimates.moments import Floats
 
 BLOCKS = 16
@@ -45,7 +46,7 @@ def by_block(values: Floats) -> Floats:
 def sobol(a: Floats, b: Floats, mixed: Sequence[Floats], confidence: float) -> list[SobolIndex] | None:
     """Saltelli's first-order index, E[b·(m − a)]/V, and Jansen's total, E[(a − m)²]/2V.
 
-    Each of `mixed` is m: the draw of `a` with one doubt taken from `b`. None unless V is shown to be above 0.
+    Each of `mixed` is m: the draw of `a` with one group taken from `b`. None unless V is shown to be above 0.
     """
     centre = (np.nanmean(a) + np.nanmean(b)) / 2
     variance = by_block(product(a - b, a - b) / 2)
@@ -70,26 +71,35 @@ def _share(part: Floats, whole: Floats, quantile: float) -> Estimate:
     lead, middle = y * y - squared * yy, x * y - squared * xy
     reach = math.sqrt(max(middle**2 - lead * (x * x - squared * xx), 0.0))
     mean, low, high = np.clip([ratio, (middle - reach) / lead, (middle + reach) / lead], 0, 1).tolist()
-    return Estimate(
-        mean, min(low, mean), max(high, mean), math.sqrt(max(xx - 2 * ratio * xy + ratio**2 * yy, 0)) / float(y)
-    )
+    error = math.sqrt(max(xx - 2 * ratio * xy + ratio**2 * yy, 0)) / float(y)
+    return Estimate(mean, min(low, mean), max(high, mean), error)
 
 
-def spread(values: Floats, mean: Estimate, confidence: float) -> Spread:
-    """Noise widens the draws' estimates, so they are drawn in towards their mean until their variance is the true one.
+def spread(a: Floats, b: Floats, control: Floats, most: float, confidence: float) -> Spread:
+    """The mean and percentiles of the true metric over the draws `a` and `b`, from 0 to `most`.
 
+    Noise widens the draws' estimates, so they are drawn in towards their mean until their variance is the true one.
     That is exact only for normal shapes, so each interval is widened by the correction made.
     """
-    means = values.mean(axis=1)
+    values = np.vstack([a, b])
+    values = values[~np.isnan(values[:, 0])]
+    means, blocks = values.mean(axis=1), by_block(np.column_stack([a.mean(axis=1), b.mean(axis=1)]))
+    mean = mean_of(blocks - blocks.mean() + values.mean(), confidence, counted=True).single()
+    # The control ties the draws to the mean of all rows, so that mean's error is in every estimate.
+    level = mean_of(control.mean(axis=1), confidence, counted=True).single()
+
+    def widened(value: float, low: float, high: float, error: float) -> Estimate:
+        ends = low - (level.mean - level.low), high + (level.high - level.mean)
+        value, low, high = np.clip([value, *ends], 0, most).tolist()
+        return Estimate(value, low, high, error)
+
     noise, seen = float(values.var(axis=1, ddof=1).mean()) / values.shape[1], float(means.var(ddof=1))
-    group = max(seen - noise, 0.0)
-    kept = math.sqrt(group / seen) if seen else 1.0
-    found = {}
-    for share, raw in zip(
-        PERCENTILES, percentiles(means, np.array(PERCENTILES) / 100, confidence).estimates(), strict=True
-    ):
+    true_variance = max(seen - noise, 0.0)
+    kept = math.sqrt(true_variance / seen) if seen else 1.0
+    found, raws = {}, percentiles(means, np.array(PERCENTILES) / 100, confidence).estimates()
+    for share, raw in zip(PERCENTILES, raws, strict=True):
         value = mean.mean + kept * (raw.mean - mean.mean)
         moved = abs(raw.mean - value)
         low, high = value - (raw.mean - raw.low) - moved, value + (raw.high - raw.mean) + moved
-        found[f"p{share}"] = Estimate(value, low, high, raw.std_error)
-    return Spread(mean, found, math.sqrt(group), math.sqrt(noise))
+        found[f"p{share}"] = widened(value, low, high, raw.std_error)
+    return Spread(widened(*cells(mean)), found, math.sqrt(true_variance), math.sqrt(noise))

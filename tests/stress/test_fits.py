@@ -132,7 +132,7 @@ def test_a_saved_result_needs_no_other_file(ramsim):
     [
         ("fit/fit.json", "say which of pump, fan"),
         ("pmp=fit/fit.json", "did you mean"),
-        ("pump=lives.csv", "not JSON"),
+        ("pump=lives.csv", "not valid JSON"),
         ("pump=plant.json", "holds no draws"),
         ("pump=missing.json", "No such file"),
         ("pump:north=fit", "groups"),
