@@ -4,7 +4,6 @@ import io
 import json
 import math
 
-import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from rich.console import Console
@@ -84,16 +83,12 @@ def test_each_scenario_has_its_own_policy_which_sees_the_cases_parameters():
 def test_bisections_go_in_batches_and_do_not_disturb_each_other(monkeypatch):
     batches, samples = [], Simulator.samples
     monkeypatch.setattr(Simulator, "samples", lambda *given: batches.append(len(given[1])) or samples(*given))
-    limits = {"cost": {"max": 2}, "reliability": {"min": 0.55}}
-    scenario = poisson({"x": 1, "y": 1}, "$x * $y", require=limits)
-    found = ramsim.stress(
-        scenario, sweep={"x": (0.5, 3, 2), "y": (0.5, 3, 2)}, **QUICK | {"effort": 0.05, "confidence": 0.999}
-    )
-    on_x, on_y = np.reshape([(each.value, each.low, each.high) for each in found.policies[0].break_points], (2, 2, 3))
-    assert (on_x == on_y).all()
-    for point, truth in zip(found.policies[0].break_points[:2], (2, -math.log(0.55)), strict=True):
-        assert_covers(point, truth, 0.8)
-    assert batches[2] == 4 and min(batches) >= 2  # after the sweep and the scan: two axes, two requirements
+    unit = {"life": 10, "repair": {"time": "$x * $y"}}  # it fails once, so the downtime is x·y
+    scenario = ramsim.Scenario(horizon=19, parameters={"x": 1, "y": 1}, components={"unit": unit}, system="unit")
+    limits = {"downtime": {"max": 2}, "unavailability": {"max": 0.04}}
+    found = ramsim.stress(scenario, sweep={"x": (0.5, 3, 2), "y": (0.5, 3, 2)}, require=limits, **QUICK).policies[0]
+    assert [each.value for each in found.break_points] == pytest.approx([2, 0.76] * 2, abs=1e-6)
+    assert batches[2:26] == [4] * 24  # after the sweep and the scan: two axes, two requirements
 
 
 @pytest.mark.parametrize("sweep", [{"x": (1, 2, 2)}, {"x": (1, 2, 2), "y": (1, 2, 2)}])
