@@ -20,16 +20,8 @@ from sim.results import StudyResult
 Chart = Callable[[Axes], None]
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
-BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-    "#777777",
-)
-COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY)
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#777777")
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = COLOURS
 
 _SIZE = (7.0, 4.0)  # inches
 _NARROW_SIZE = (4.6, 3.7)

@@ -25,9 +25,8 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], align: str) ->
     """
     result = _WholeTable(box=None, pad_edge=False, header_style="bold", show_header=any(headings))
     for heading, side in zip(headings, align, strict=True):
-        result.add_column(
-            line(heading), justify="right" if side == ">" else "left", overflow="fold", no_wrap=side == ">"
-        )
+        is_number = side == ">"
+        result.add_column(line(heading), justify="right" if is_number else "left", overflow="fold", no_wrap=is_number)
     for row in rows:
         result.add_row(*map(line, row))
     return result

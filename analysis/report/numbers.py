@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from sim import Estimate
+from sim import Estimate
+from sim.model.expressions import SECONDS
 
-HOURS_IN = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "wk": 168.0, "mo": 730.0, "y": 8760.0}
+HOURS_IN = {unit: seconds / SECONDS["h"] for unit, seconds in SECONDS.items()}
 EXACT_DIGITS = 6  # of a value that did not vary
 
 _MOST_DECIMALS = 8

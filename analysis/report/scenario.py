@@ -56,13 +56,8 @@ def describe(scenario: Scenario) -> RenderableType:
         "Resources": words.resources(),
         "Also": words.remainder(),
     }
-    return sections(
-        [Group(heading, *parameters_line(scenario)), *(_topic(name, list(rows)) for name, rows in topics.items())]
-    )
-
-
-def _topic(name: str, rows: Sequence[Sequence[str]]) -> RenderableType | None:
-    return table([name, ""], rows, "<<") if rows else None
+    tables = [table([name, ""], found, "<<") for name, rows in topics.items() if (found := list(rows))]
+    return sections([Group(heading, *parameters_line(scenario)), *tables])
 
 
 def _number(value: float) -> str:
@@ -89,14 +84,10 @@ class _Wording:
 
     def task(self, task: PlantTask) -> str:
         limits = {"age": task.if_age_above, "hazard": task.if_hazard_above, "state": task.if_state_above}
-        conditions = "".join(
-            f", if its {name} is at least {_number(limit)}" for name, limit in limits.items() if limit is not None
-        )
-        action = (
-            f"a test that finds {_number(100 * task.finds)}% of hidden failures"
-            if task.is_test
-            else self._restores(task.job)
-        )
+        stated = {name: _number(limit) for name, limit in limits.items() if limit is not None}
+        conditions = "".join(f", if its {name} is at least {limit}" for name, limit in stated.items())
+        test = f"a test that finds {_number(100 * task.finds)}% of hidden failures"
+        action = test if task.is_test else self._restores(task.job)
         return f"{self._units(task.units)} {self._trigger(task)}{conditions}: {action}, {self._job(task.job)}"
 
     def resources(self) -> Iterator[tuple[str, str]]:
@@ -117,10 +108,8 @@ class _Wording:
             yield "ageing", "stops while the system is down"
         for shock in plant.shocks:
             targets = self._units([unit for unit, _ in shock.targets])
-            yield (
-                shock.name,
-                f"shocks {self._length(shock.interval)} apart fail {targets}, each with chance {shock.hits:g}",
-            )
+            interval = self._length(shock.interval)
+            yield shock.name, f"shocks {interval} apart fail {targets}, each with chance {shock.hits:g}"
         if plant.demand:
             low, high = min(plant.demand.levels), max(plant.demand.levels)
             steps = f"{counted(len(plant.demand.levels), 'step')} of {self._time(plant.demand.step)}"
@@ -137,9 +126,8 @@ class _Wording:
         for mode in component.modes:
             name = f"{mode.name}: " if len(component.modes) > 1 else ""
             hidden = ", hidden until tested" if mode.hidden else ""
-            repair = (
-                f"repair {self._restores(mode.repair)}, {self._job(mode.repair)}" if mode.repair else "never repaired"
-            )
+            job = mode.repair
+            repair = f"repair {self._restores(job)}, {self._job(job)}" if job else "never repaired"
             yield f"{name}life {self._length(mode.life)}{hidden}; {repair}"
         extras = {
             f"aged {self._time(component.age)} at the start": component.age,

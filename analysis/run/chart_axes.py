@@ -26,8 +26,8 @@ def interval_label(result: Result) -> str:
     return f"{100 * result.run.confidence:g}% interval"
 
 
-def plain_numbers() -> FuncFormatter:
-    return FuncFormatter(lambda value, _: significant(value, 9))
+def plain_numbers(digits: int = 9) -> FuncFormatter:
+    return FuncFormatter(lambda value, _: significant(value, digits))
 
 
 def time_scale(span: float, time_unit: str) -> tuple[float, str]:

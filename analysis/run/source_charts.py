@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from analysis.report.canvas import BLUE, GREY, RED, Chart
-from analysis.report.numbers import mean_text, percent, significant
-from analysis.run.chart_axes import interval_label, name_label, title
+from analysis.report.numbers import mean_text, percent
+from analysis.run.chart_axes import interval_label, name_label, plain_numbers, title
 from sim import Estimate, Result
 
 _MOST_BARS = 12
@@ -33,9 +33,8 @@ def source_charts(result: Result) -> dict[str, Chart]:
     if shares := _by_unit(result, "downtime_share"):
         axis = "share of the system's downtime"
         if len(shares) > _MOST_BARS and 1 < len(components := _by_component(result)) < len(shares):
-            heading = (
-                f"Downtime by the component that began the outage\nlines: its units' {interval_label(result)}s, added"
-            )
+            added = f"lines: its units' {interval_label(result)}s, added"
+            heading = f"Downtime by the component that began the outage\n{added}"
             found["downtime-by-component"] = partial(_shares, _largest(components, "components"), heading, axis)
         heading = f"Downtime by the unit that began the outage\n{lines}"
         found["downtime"] = partial(_shares, _largest(shares, "units"), heading, axis)
@@ -120,7 +119,7 @@ def _bars(bars: Sequence[_Bar], heading: str, axis: str, ax: Axes, text: Callabl
     ax.tick_params(axis="y", length=0)
     ax.grid(False, axis="y")
     ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: significant(value, 6)))
+    ax.xaxis.set_major_formatter(plain_numbers(6))
     title(ax, heading)
 
 

@@ -9,7 +9,8 @@ from analysis.report.layout import line, sections, table
 from analysis.report.numbers import HOURS_IN, duration, estimate_text, mean_text, percent, significant, stated_time
 from analysis.report.scenario import parameters_line
 from analysis.report.text import counted
-from sim import Estimate, Result
+from sim import Estimate, Result, Scenario
+from sim.estimates.warnings import histories
 from sim.metrics import METRICS, Dimension, Metric
 
 MOST_ROWS = 12
@@ -19,6 +20,10 @@ COST_SOURCES = {
     "failures": "system failures",
     "planned_stops": "planned stops",
 }
+_ABOUT_PFD = (
+    "Downtime includes hidden failures, so for a safety function the unavailability is the average probability "
+    "of failure on demand (PFDavg)."
+)
 
 Estimates = Mapping[str, Estimate]
 Column = tuple[str, str, Callable[[Estimate], str]]  # heading, key in the estimates, how to write it
@@ -27,12 +32,9 @@ Column = tuple[str, str, Callable[[Estimate], str]]  # heading, key in the estim
 def headline(result: Result) -> str:
     """The answer in one sentence."""
     scenario, metrics = result.scenario, result.metrics
-    period = f"Over {stated_time(scenario.plant.horizon, scenario.time_unit)}"
-    if scenario.plant.warm_up:
-        period += f", leaving out the first {stated_time(scenario.plant.warm_up, scenario.time_unit)}"
     down = metrics["unavailability"]
     if not down.mean:
-        answer = f"no downtime was seen in {counted(result.run.replications, 'history', 'histories')}"
+        answer = f"no downtime was seen in {histories(result.run.replications)}"
     elif result.run.rare or down.mean < 1e-6:
         answer = f"the system's unavailability is {estimate_text(down)[0]}"
     else:
@@ -40,7 +42,13 @@ def headline(result: Result) -> str:
         answer += f" ({_downtime_in_words(result, down)})"
     if metrics["cost"].mean:
         answer += f", at a cost of {estimate_text(metrics['cost'])[0]} {scenario.currency or ''}".rstrip()
-    return f"{period}, {answer}{'; this result is partial' if result.run.partial else ''}."
+    return f"Over {_period(scenario)}, {answer}{'; this result is partial' if result.run.partial else ''}."
+
+
+def _period(scenario: Scenario) -> str:
+    plant, unit = scenario.plant, scenario.time_unit
+    warm_up = f", leaving out the first {stated_time(plant.warm_up, unit)}" if plant.warm_up else ""
+    return stated_time(plant.horizon, unit) + warm_up
 
 
 def _as_percent(share: Estimate) -> str:
@@ -55,7 +63,7 @@ def summarise(result: Result, *, every_row: bool = False) -> RenderableType:
         [
             _heading(result),
             table(["", "Estimate", f"{100 * result.run.confidence:.10g}% interval", ""], _metric_rows(result), "<>><"),
-            _hidden_failures(result),
+            line(_ABOUT_PFD, "dim") if _may_be_safety_function(result) else None,
             _spread(result),
             _units(result, most),
             _blocks(result, most),
@@ -67,16 +75,12 @@ def summarise(result: Result, *, every_row: bool = False) -> RenderableType:
 
 
 def _heading(result: Result) -> Group:
-    scenario, plant = result.scenario, result.scenario.plant
-    title = f"{scenario.title}: {counted(len(plant.units), 'unit')}"
-    title += f" over {stated_time(plant.horizon, scenario.time_unit)}"
-    if plant.warm_up:
-        title += f", leaving out the first {stated_time(plant.warm_up, scenario.time_unit)}"
+    scenario = result.scenario
+    title = f"{scenario.title}: {counted(len(scenario.plant.units), 'unit')} over {_period(scenario)}"
     lines = [line(title, "bold"), *parameters_line(scenario)]
     if result.run.partial:
         cause = "interrupted" if result.run.stopped_by == "interrupt" else "out of time"
-        histories = counted(result.run.replications, "history", "histories")
-        lines.append(line(f"PARTIAL RESULT: {cause} after {histories}.", "bold yellow"))
+        lines.append(line(f"PARTIAL RESULT: {cause} after {histories(result.run.replications)}.", "bold yellow"))
     return Group(*lines)
 
 
@@ -134,16 +138,6 @@ def _may_be_safety_function(result: Result) -> bool:
     return not plant.demand and any(mode.hidden for unit in plant.units for mode in unit.component.modes)
 
 
-def _hidden_failures(result: Result) -> RenderableType | None:
-    if not _may_be_safety_function(result):
-        return None
-    return line(
-        "Downtime includes hidden failures, so for a safety function the unavailability is the average probability "
-        "of failure on demand (PFDavg).",
-        "dim",
-    )
-
-
 def _years(result: Result) -> float:
     plant = result.scenario.plant
     return (plant.horizon - plant.warm_up) * HOURS_IN[result.scenario.time_unit] / HOURS_IN["y"]
@@ -165,12 +159,11 @@ def _yearly(result: Result, total: Estimate) -> str:
 
 
 def _spread(result: Result) -> RenderableType | None:
-    labels = {"downtime": f"Downtime ({result.scenario.time_unit})", "cost": "Cost"}
     points = {"p5": "5% below", "p50": "Median", "p95": "5% above", "p99": "1% above"}
     rows = [
-        [labels[name], *(mean_text(percentiles[point]) for point in points)]
+        [METRICS[name].title(result.scenario.time_unit), *(mean_text(percentiles[point]) for point in points)]
         for name, percentiles in result.percentiles.items()
-        if name in labels and percentiles["p5"].mean != percentiles["p99"].mean
+        if name in ("downtime", "cost") and percentiles["p5"].mean != percentiles["p99"].mean
     ]
     return table(["From history to history", *points.values()], rows, "<>>>>") if rows else None
 
@@ -196,11 +189,7 @@ def _blocks(result: Result, most: int | None) -> RenderableType | None:
 
 
 def _crews(result: Result, most: int | None) -> RenderableType | None:
-    columns: list[Column] = [
-        ("Jobs", "jobs", mean_text),
-        ("Utilisation", "utilisation", _share),
-        _mean_wait(result),
-    ]
+    columns: list[Column] = [("Jobs", "jobs", mean_text), ("Utilisation", "utilisation", _share), _mean_wait(result)]
     return _breakdown("Crew", result.crews, columns, ("utilisation",), most)
 
 
@@ -213,9 +202,8 @@ def _stores(result: Result, most: int | None) -> RenderableType | None:
         _mean_wait(result),
     ]
     listing = _breakdown("Store", result.stores, columns, ("stock_outs",), most)
-    if listing is None:
-        return None
-    return Group(listing, line("A stock-out is a request not filled at once. The wait is over all requests.", "dim"))
+    note = line("A stock-out is a request not filled at once. The wait is over all requests.", "dim")
+    return None if listing is None else Group(listing, note)
 
 
 def _mean_wait(result: Result) -> Column:
@@ -252,15 +240,13 @@ def _breakdown(
 def _footer(result: Result) -> Group:
     run = result.run
     engine = "SimPy" if run.engine == "simpy" else run.engine
-    histories = counted(run.replications, "history", "histories")
-    lines = [f"{histories} in {significant(run.seconds, 2)} s on the {engine} engine, with seed {run.seed}."]
+    seconds = significant(run.seconds, 2)
+    lines = [f"{histories(run.replications)} in {seconds} s on the {engine} engine, with seed {run.seed}."]
     if run.precision:
         metric = run.precision_metric.replace("_", " ")
         lines.append(f"Precision reached: {percent(run.precision)} of the {metric}.")
     if run.control_variates:
         lines.append("A control variate narrowed the availability's interval.")
-    if run.effective_sample_size is not None:
-        lines.append(
-            f"Failures were forced and weighted; the effective sample size is {run.effective_sample_size:,.0f}."
-        )
+    if (size := run.effective_sample_size) is not None:
+        lines.append(f"Failures were forced and weighted; the effective sample size is {size:,.0f}.")
     return Group(*map(line, lines))

@@ -103,9 +103,8 @@ def _timeline(result: Result, history: History, units: list[int], window: Window
     for y, subject in enumerate((SYSTEM, *units)):
         spells = [each for each in history.spells[subject] if each.end >= start and each.start <= end]
         for state, colour in _COLOURS.items():
-            if bars := [
-                (each.start / scale, (each.end - each.start) / scale) for each in spells if each.state is state
-            ]:
+            bars = [(each.start / scale, (each.end - each.start) / scale) for each in spells if each.state is state]
+            if bars:
                 # The edge keeps the shortest spell visible.
                 ax.broken_barh(bars, (y - 0.32, 0.64), color=colour, linewidth=0 if state in _QUIET else 0.8)
                 shown.add(state)

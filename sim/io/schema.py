@@ -83,11 +83,8 @@ def json_schema() -> dict[str, Any]:
     root = definitions.pop("Scenario")
     root |= {"title": "ramsim scenario", "description": "A system to simulate.", "$defs": definitions}
     written = root["properties"]["components"]
-    description = written.pop("description")
-    root["properties"]["components"] = {
-        "anyOf": [written, _EQUIPMENT_FILE, _EQUIPMENT_TABLE],
-        "description": description,
-    }
+    forms = [written, _EQUIPMENT_FILE, _EQUIPMENT_TABLE]
+    root["properties"]["components"] = {"anyOf": forms, "description": written.pop("description")}
     root["required"].insert(0, "format")
     return {"$schema": _Generator.schema_dialect, **_linked(root)}
 

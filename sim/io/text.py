@@ -92,12 +92,8 @@ def decode(raw: bytes, file: object, encoding: str | None = None) -> Decoded:
             raise mistake(message, raw.count(b"\n", 0, start) + 1, file) from None
     likely = tuple(likely_code_pages(raw))
     guess = likely[0] if likely else "cp1252"
-    choices = likely or (*(page for page in _OTHER_PAGES if _decodes(raw, page)), "cp850")
+    choices = likely or (*(page for page in _OTHER_PAGES if "\ufffd" not in raw.decode(page, "replace")), "cp850")
     return Decoded(_plain_lines(_with_persian_yeh(raw.decode(guess, "replace"), guess)), guess, likely, choices)
-
-
-def _decodes(raw: bytes, encoding: str) -> bool:
-    return "\ufffd" not in raw.decode(encoding, "replace")
 
 
 def _with_persian_yeh(text: str, encoding: str) -> str:

@@ -232,9 +232,8 @@ class _Assembly:
 
     def _check_load(self, block: PlantBlock, path: KeyPath) -> None:
         if block.exponent and not block.accelerated and (name := self._without_hazard(block.members)):
-            self._refuse(
-                (*path, "of"), f"{name!r} {_NO_HAZARD} for a tampered load to multiply; use model: accelerated"
-            )
+            advice = "use model: accelerated"
+            self._refuse((*path, "of"), f"{name!r} {_NO_HAZARD} for a tampered load to multiply; {advice}")
         for running in (1, len(block.members)):
             if abs(block.exponent * (math.log(block.load) - math.log(running))) > MAX_LOG_FACTOR:
                 factor = f"({shown(block.load)} / {running})^{shown(block.exponent)}"

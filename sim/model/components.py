@@ -12,16 +12,14 @@ from sim.model.jobs import Job
 from sim.model.parameters import Scope
 from sim.model.schema_model import FrozenDict, SchemaModel, optional, refuse
 from sim.model.values import (
-    COUNT,
-    RATE,
     SHARE,
     Amount,
     Converted,
     Count,
     Flag,
+    MaybeCount,
     MaybeName,
-    MaybeReal,
-    MaybeWhole,
+    MaybeRate,
     Named,
     Number,
     PositiveTime,
@@ -32,6 +30,7 @@ from sim.model.values import (
 
 Matrix = tuple[tuple[float, ...], ...]
 _WrittenMatrix = Sequence[Sequence[float | str]]
+_Matrices = Converted[Matrix | tuple[Matrix, ...], _WrittenMatrix | Sequence[_WrittenMatrix]]
 
 ROW_SUM_TOLERANCE = 1e-6
 MAX_LOG_FACTOR = 340.0  # a load factor times a condition factor then stays a normal float
@@ -100,9 +99,7 @@ class Condition(SchemaModel):
     """
 
     every: PositiveTime
-    transitions: Annotated[
-        Converted[Matrix | tuple[Matrix, ...], _WrittenMatrix | Sequence[_WrittenMatrix]], _Transitions()
-    ]
+    transitions: Annotated[_Matrices, _Transitions()]
     weight: Number = optional(0.0)
     initial: Count = optional(0)
     depends_on: MaybeName = optional(None)
@@ -192,7 +189,7 @@ class Component(SchemaModel):
         >>> pump = ramsim.Component(count=2, life=ramsim.Weibull(shape=2, scale="1 y"), repair=ramsim.Job(time=8))
     """
 
-    count: Annotated[MaybeWhole, COUNT] = optional(None)
+    count: MaybeCount = optional(None)
     life: Annotated[Converted[Distribution | None, Distribution | float | str | None], DISTRIBUTION] = optional(None)
     repair: Job | None = optional(None)
     hidden: Flag = optional(False)
@@ -202,7 +199,7 @@ class Component(SchemaModel):
     dormancy: Share = optional(0.0)
     start: Start | None = optional(None)
     condition: Condition | None = optional(None)
-    capacity: Annotated[MaybeReal, RATE] = optional(None)
+    capacity: MaybeRate = optional(None)
 
     @property
     def lives(self) -> Mapping[str, Distribution]:

@@ -9,6 +9,7 @@ from itertools import chain
 
 from sim.model.blocks import Block, KOfN, LoadSharing, Network, Parallel, Series, Standby
 from sim.model.errors import MAX_PROBLEMS_SHOWN, KeyPath, Problem, ScenarioError, unknown
+from sim.model.graphs import reachable
 from sim.model.plant import INLET, OUTLET, PlantBlock, Structure
 from sim.notices import Notice
 
@@ -56,11 +57,7 @@ class Diagram:
 
     def used_nodes(self) -> set[int]:
         first_block = len(self.unit_names)
-        used = {self.system}
-        for i in reversed(range(len(self.blocks))):
-            if first_block + i in used:
-                used.update(self.blocks[i].members)
-        return used
+        return reachable([self.system], lambda i: self.blocks[i - first_block].members if i >= first_block else ())
 
     def refuse(self, path: KeyPath, message: str) -> int:
         self.problems.append(Problem(path, message))
@@ -99,7 +96,7 @@ class Diagram:
                     raise ScenarioError(self.problems) from None
                 needs.update({name: [] for name in cycle})
 
-    def _spend(self, entries: int, path: KeyPath) -> None:
+    def _count_entries(self, entries: int, path: KeyPath) -> None:
         self._entries += entries
         if self._entries > MAX_ENTRIES:
             message = f"with counts applied, the scenario has more than {MAX_ENTRIES:,} members, links and task units"
@@ -107,7 +104,7 @@ class Diagram:
 
     def _nodes_named(self, name: str, path: KeyPath, kind: str = "name") -> Sequence[int]:
         if name in self._units:
-            self._spend(len(self._units[name]), path)
+            self._count_entries(len(self._units[name]), path)
             return self._units[name]
         if name in self.named:
             return [self.named[name]]
@@ -205,7 +202,7 @@ class Diagram:
                 if not ends[name]:
                     ends[name] = [_BROKEN - 1 - len(absent)]
                     absent.update(ends[name])
-            self._spend(len(ends[link[0]]) * len(ends[link[1]]), (*path, i))
+            self._count_entries(len(ends[link[0]]) * len(ends[link[1]]), (*path, i))
             links.update({(a, b): None for a in ends[link[0]] for b in ends[link[1]] if a != b})
         nodes = dict.fromkeys(chain.from_iterable(ends.values()))
         if _BROKEN in nodes:
@@ -270,9 +267,4 @@ def _reached(start: int, links: Iterable[tuple[int, int]]) -> set[int]:
     onward = defaultdict(list)
     for source, target in links:
         onward[source].append(target)
-    reached, pending = {start}, [start]
-    while pending:
-        fresh = [node for node in onward[pending.pop()] if node not in reached]
-        reached.update(fresh)
-        pending += fresh
-    return reached
+    return reachable([start], lambda node: onward[node])

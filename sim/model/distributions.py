@@ -15,11 +15,10 @@ from sim.model.errors import Problem, RamsimError, shown
 from sim.model.parameters import Scope
 from sim.model.schema_model import SchemaModel, is_deferred, optional
 from sim.model.values import (
-    POSITIVE_TIME,
     TIME,
     Choice,
     Converted,
-    MaybeReal,
+    MaybePositiveTime,
     Number,
     Numeric,
     Positive,
@@ -165,7 +164,7 @@ class Exponential(Distribution):
     """
 
     tag = "exponential"
-    mean: Annotated[MaybeReal, POSITIVE_TIME] = optional(None)
+    mean: MaybePositiveTime = optional(None)
     rate: PositiveRate = optional(None)
 
     def _problems(self) -> Iterator[Problem]:
@@ -301,8 +300,8 @@ class Lognormal(Distribution):
     tag = "lognormal"
     mu: Number = optional(None)
     sigma: Positive = optional(None)
-    mean: Annotated[MaybeReal, POSITIVE_TIME] = optional(None)
-    sd: Annotated[MaybeReal, POSITIVE_TIME] = optional(None)
+    mean: MaybePositiveTime = optional(None)
+    sd: MaybePositiveTime = optional(None)
 
     def _problems(self) -> Iterator[Problem]:
         if self.model_fields_set not in ({"mu", "sigma"}, {"mean", "sd"}):

@@ -10,7 +10,8 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from sim.model.errors import MAX_PROBLEMS_SHOWN, Problem, ScenarioError, shown, unknown
-from sim.model.expressions import PARAMETER_NAME, ExpressionError, Quantity, parse
+from sim.model.expressions import PARAMETER_NAME, SECONDS, ExpressionError, Quantity, parse
+from sim.model.graphs import reachable
 
 MAX_MISTAKES = 50_000
 
@@ -102,6 +103,11 @@ class Scope:
         return expression.evaluate(self.parameters, self.time_unit)
 
 
+def time_unit_of(data: Mapping[str, Any]) -> str:
+    """A document's unit of time. A wrong one counts as hours here, and is reported when the document is validated."""
+    return unit if isinstance(unit := data.get("time_unit"), str) and unit in SECONDS else "h"
+
+
 def override(data: Mapping[str, Any], values: Mapping[str, object]) -> tuple[dict[str, Any], list[Problem]]:
     """Give parameters new values. One that served only a replaced expression is dropped."""
     old = data.get("parameters") or {}
@@ -134,10 +140,4 @@ def _references(value: object) -> tuple[str, ...]:
 
 
 def _needed(roots: Iterable[str], definitions: Mapping[str, object]) -> set[str]:
-    needed: set[str] = set()
-    pending = list(roots)
-    while pending:
-        if (name := pending.pop()) not in needed:
-            needed.add(name)
-            pending += _references(definitions.get(name))
-    return needed
+    return reachable(roots, lambda name: _references(definitions.get(name)))

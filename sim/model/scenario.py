@@ -13,18 +13,19 @@ from sim.model.components import Component
 from sim.model.costs import Costs, Demand, LevelOrProfile
 from sim.model.diagram import Diagram
 from sim.model.errors import Problem, ScenarioError, nearest, shown
-from sim.model.expressions import SECONDS
 from sim.model.jobs import Crew, Store
 from sim.model.lint import warnings_for
-from sim.model.parameters import Scope, override
+from sim.model.parameters import Scope, override, time_unit_of
 from sim.model.plant import Plant
 from sim.model.schema_model import FrozenDict, SchemaModel, optional, plain, validate
-from sim.model.studies import Optimize, Stress, studied_parameters
+from sim.model.studies import Optimize, Stress
 from sim.model.tasks import CommonCause, Task
 from sim.model.values import COUNT, HORIZON, QUANTITY, Converted, Flag, Items, MaybeText, Named, Reader, Real, Time
 from sim.notices import Notice
 
 FORMAT = 1
+
+_Parameters = Converted[Mapping[str, float], Mapping[str, float | str]]
 
 
 class FormatVersion(Reader):
@@ -96,9 +97,7 @@ class Scenario(SchemaModel):
     horizon: Annotated[Real, HORIZON]
     warm_up: Time = optional(0.0)
     ageing_when_down: Flag = optional(True)
-    parameters: Annotated[Converted[Mapping[str, float], Mapping[str, float | str]], ParameterValues()] = optional(
-        FrozenDict()
-    )
+    parameters: Annotated[_Parameters, ParameterValues()] = optional(FrozenDict())
     components: Named[Component]
     blocks: Named[Member] = optional(FrozenDict())
     system: Member
@@ -161,8 +160,7 @@ class Scenario(SchemaModel):
             >>> ramsim.load("pump_station").to_dict()["format"]
             1
         """
-        data: dict[str, Any] = plain(self._source)
-        return data
+        return dict(plain(self._source))
 
     def _given(self) -> dict[str, Any]:
         return self.to_dict()
@@ -174,9 +172,8 @@ class Scenario(SchemaModel):
         self._build({"format": FORMAT, **plain(keys)})
 
     def _build(self, source: dict[str, Any]) -> None:
-        unit = source.get("time_unit")
         names = {"crew": _section(source, "crews"), "store": _section(source, "stores")}
-        scope = Scope(unit if isinstance(unit, str) and unit in SECONDS else "h", names)
+        scope = Scope(time_unit_of(source), names)
         problems = scope.define(_section(source, "parameters"))
         try:
             validate(type(self), source, scope, into=self)
@@ -195,7 +192,8 @@ class Scenario(SchemaModel):
         for name in scope.unused():
             if name in scope.parameters:
                 yield Problem(("parameters", name), f"nothing uses ${name}, so its value would be ignored")
-        for path, names in studied_parameters(self.optimize, self.stress).items():
+        varied, uncertain = self.optimize.vary if self.optimize else {}, self.stress.uncertain if self.stress else {}
+        for path, names in ((("optimize", "vary"), varied), (("stress", "uncertain"), uncertain)):
             for name in names:
                 if name not in scope.definitions:
                     yield Problem((*path, name), scope.unknown("parameter", name, scope.definitions))

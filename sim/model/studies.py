@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any
 
 from sim.model.distributions import DISTRIBUTION, Distribution
@@ -118,11 +118,3 @@ class Stress(SchemaModel):
 
     uncertain: Named[Annotated[Distribution, DISTRIBUTION]] = optional(FrozenDict())
     require: Named[Limits] = optional(FrozenDict())
-
-
-def studied_parameters(optimize: Optimize | None, stress: Stress | None) -> Mapping[tuple[str, str], Sequence[str]]:
-    """The parameters that the two sections name, by the path to them."""
-    return {
-        ("optimize", "vary"): list(optimize.vary) if optimize else [],
-        ("stress", "uncertain"): list(stress.uncertain) if stress else [],
-    }

@@ -10,16 +10,14 @@ from sim.model.errors import Problem
 from sim.model.jobs import Job, Test
 from sim.model.schema_model import SchemaModel, optional
 from sim.model.values import (
-    COUNT,
-    POSITIVE_TIME,
-    RATE,
-    TIME,
     Flag,
     Items,
+    MaybeCount,
     MaybeName,
-    MaybeReal,
+    MaybePositiveTime,
+    MaybeRate,
     MaybeReals,
-    MaybeWhole,
+    MaybeTime,
     Name,
     Share,
     Time,
@@ -52,14 +50,14 @@ class Task(SchemaModel):
 
     name: MaybeName = optional(None)
     units: Items[Name]
-    every: Annotated[MaybeReal, POSITIVE_TIME] = optional(None)
-    first: Annotated[MaybeReal, TIME] = optional(None)
+    every: MaybePositiveTime = optional(None)
+    first: MaybeTime = optional(None)
     at: Annotated[MaybeReals, list_of(Time)] = optional(None)
-    at_age: Annotated[MaybeReal, POSITIVE_TIME] = optional(None)
+    at_age: MaybePositiveTime = optional(None)
     on_system_failure: Flag = optional(False)
-    if_age_above: Annotated[MaybeReal, TIME] = optional(None)
-    if_hazard_above: Annotated[MaybeReal, RATE] = optional(None)
-    if_state_above: Annotated[MaybeWhole, COUNT] = optional(None)
+    if_age_above: MaybeTime = optional(None)
+    if_hazard_above: MaybeRate = optional(None)
+    if_state_above: MaybeCount = optional(None)
     do: Job | None = optional(None)
     test: Test | None = optional(None)
 

@@ -63,9 +63,8 @@ def struck_parts(plant: Plant, tasks: Sequence[Sequence[PlantTask]]) -> dict[int
 
 def _tested(component: PlantComponent, rate: float, tasks: Sequence[PlantTask], horizon: float) -> ProofTested:
     mode = component.modes[0]
-    require(
-        len(component.modes) == 1 and mode.hidden and (not mode.repair or mode.repair.time.upper_bound == 0), _REASON
-    )
+    is_instant = not mode.repair or mode.repair.time.upper_bound == 0
+    require(len(component.modes) == 1 and mode.hidden and is_instant, _REASON)
     require(all(task.is_test and task.finds == 1 and task.job.time.upper_bound == 0 for task in tasks), _REASON)
     mode = replace(mode, life=Exponential.model_construct(rate=rate))
     return ProofTested(replace(component, modes=(mode,)), tasks, horizon)

@@ -43,9 +43,8 @@ class ColdStandby(Part):
             started = success * calls
             delays += started * (1.0 if start.values is None else np.mean(start.values > 0))
             starting += convolve(started, start.mean_survival(step, cells))
-            calls = (1 - success) * calls + convolve(
-                convolve(started, start.shifts(step, cells)), life.shifts(step, cells)
-            )
+            running = convolve(started, start.shifts(step, cells))
+            calls = (1 - success) * calls + convolve(running, life.shifts(step, cells))
             failures += calls
         trajectory = Trajectory(grid)
         trajectory.set_down(grid.level_from_lattice(starting + np.cumsum(calls)))
@@ -86,11 +85,9 @@ class SharingPair(Part):
         return trajectory
 
     def _hazard_together(self, life: TimeDistribution, times: Floats) -> Floats:
-        return np.asarray(
-            life.cumulative_hazard(self._shared * times)
-            if self._accelerated
-            else self._shared * life.cumulative_hazard(times)
-        )
+        if self._accelerated:
+            return life.cumulative_hazard(self._shared * times)
+        return np.asarray(self._shared * life.cumulative_hazard(times))
 
     def _hazard_alone(self, life: TimeDistribution, since: Floats, elapsed: Floats) -> Floats:
         if self._accelerated:

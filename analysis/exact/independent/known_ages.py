@@ -10,18 +10,7 @@ import numpy as np
 
 from analysis.exact.distributions import Floats, TimeDistribution
 from analysis.exact.independent.series import later_failures
-from analysis.exact.independent.trajectory import (
-    AFTER,
-    BEFORE,
-    INSTANT,
-    Grid,
-    Part,
-    Trajectory,
-    by,
-    calendar,
-    given,
-    require,
-)
+from analysis.exact.independent.trajectory import INSTANT, Grid, Part, Trajectory, by, due_times, given, require
 from sim.model.plant import PlantComponent, PlantJob, PlantMode, PlantTask, Restoration
 
 
@@ -60,9 +49,8 @@ class KnownAges(Part):
         always_repaired = all(mode.repair for mode, _ in self._modes)
         self.has_timed_tasks = any(task.job.time.upper_bound > 0 for task in tasks)
         self.is_poisson = always_repaired and not renewed and not self.has_timed_tasks
-        self.scale = min(
-            (life.spread for mode, life in self._modes if renewed or not always_repaired), default=math.inf
-        )
+        spreads = (life.spread for _, life in self._modes if renewed or not always_repaired)
+        self.scale = min(spreads, default=math.inf)
         self.breaks = [time for period in self._periods for time in (period.start, period.end)]
 
     def trajectory(self, grid: Grid) -> Trajectory:
@@ -80,8 +68,7 @@ class KnownAges(Part):
                 every_mode += gained[-1]
                 hazard += 0.0 if mode.repair else gained
             alive, dead, fatal = np.exp(-hazard), -np.expm1(-hazard), hazard[-1]
-            for chances, values in ((trajectory.up, alive), (trajectory.down, dead)):
-                chances[AFTER, first : last + 1], chances[BEFORE, first + 1 : last + 1] = values, values[1:]
+            trajectory.set_running(first, last, alive, dead)
             trajectory.outages[first:last] = alive[:-1] * -np.expm1(-np.diff(hazard))
             for (mode, _), counter in zip(self._modes, counters, strict=True):
                 if mode.repair:
@@ -110,10 +97,7 @@ def _stop(trajectory: Trajectory, grid: Grid, start: int, end: int, alive: float
     if grid.counts(start):
         trajectory.tasks += alive
         trajectory.cost += alive * cost
-    for chances, value in ((trajectory.up, 0.0), (trajectory.down, 1.0)):
-        chances[AFTER, start:end] = chances[BEFORE, start + 1 : end + 1] = value
-    if start < end < len(grid.times):
-        trajectory.returns[end] = True
+    trajectory.set_stopped(start, end)
 
 
 def _can_fail(mode: PlantMode, oldest: float) -> bool:
@@ -143,7 +127,7 @@ def _timetable(component: PlantComponent, tasks: Sequence[PlantTask], horizon: f
         tasks = [replace(tasks[0], at_age=None, every=every, first=max(tasks[0].at_age - component.age, 0.0))]
     periods: list[_RunningPeriod] = []
     start, age, base = 0.0, component.age, 0.0
-    for time, task in calendar(tasks, horizon):
+    for time, task in due_times(tasks, horizon):
         if periods and by(time, start):
             instant = start == periods[-1].end and _duration(task) == 0
             require(instant, f"{task.name} falls due while the unit is being worked on")

@@ -67,10 +67,8 @@ def _about(name: str) -> Iterator[None]:
 def _require_independence(plant: Plant) -> None:
     require(plant.units, "the system has no units")
     require(not plant.stores, "jobs may wait for spares")
-    require(
-        plant.ageing_when_down or (len(plant.units) == 1 and not plant.shocks),
-        "ageing_when_down: false ties the units together",
-    )
+    is_alone = len(plant.units) == 1 and not plant.shocks
+    require(plant.ageing_when_down or is_alone, "ageing_when_down: false ties the units together")
     users: list[set[int]] = [set() for _ in plant.crews]
     for index, unit in enumerate(plant.units):
         require(unit.component.condition is None, f"{unit.name} has a condition")

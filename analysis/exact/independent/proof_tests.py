@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.exact.distributions import TimeDistribution
-from analysis.exact.independent.trajectory import AFTER, BEFORE, Grid, Part, Trajectory, by, calendar, given, require
+from analysis.exact.independent.trajectory import Grid, Part, Trajectory, by, due_times, given, require
 from sim.model.plant import PlantComponent, PlantTask, Restoration
 
 MOST_TESTS_WITH_AGEING = 400
@@ -25,15 +25,13 @@ class ProofTested(Part):
         self._repair_time = self._repair_cost = 0.0
         if any(task.is_test for task in tasks):
             repair = given(component.modes[0].repair, "it is tested but never repaired")
-            require(
-                repair.restores is Restoration.NEW or self._life.rate, "its failure is hidden and its repair imperfect"
-            )
-            self._repair_time = given(
-                TimeDistribution(repair.time).fixed, "its failure is hidden and its repair takes a random time"
-            )
+            renews = repair.restores is Restoration.NEW
+            require(renews or self._life.rate, "its failure is hidden and its repair imperfect")
+            fixed_time = TimeDistribution(repair.time).fixed
+            self._repair_time = given(fixed_time, "its failure is hidden and its repair takes a random time")
             self._repair_cost = repair.cost
         self._visits: list[tuple[float, float, float, PlantTask]] = []  # start, end, end of any repair
-        for time, task in calendar(tasks, horizon):
+        for time, task in due_times(tasks, horizon):
             plain = task.if_age_above is None and (task.is_test or task.job.restores is Restoration.NEW)
             require(plain, f"its failure is hidden, and {task.name} is imperfect or has a condition")
             require(not (self._visits and by(time, self._visits[-1][2])), f"{task.name} may overlap another job")
@@ -85,11 +83,7 @@ class _Unit:
             return
         hazard = self._life.hazard_gained(self.ages[:, None], times - times[0])
         failed, alive = self.chances @ -np.expm1(-hazard), self.chances[:, None] * np.exp(-hazard)
-        for chances, values in (
-            (trajectory.up, alive.sum(axis=0)),
-            (trajectory.down, self.hidden + self.repairing + failed),
-        ):
-            chances[AFTER, first : last + 1], chances[BEFORE, first + 1 : last + 1] = values, values[1:]
+        trajectory.set_running(first, last, alive.sum(axis=0), self.hidden + self.repairing + failed)
         trajectory.outages[first:last] = np.diff(failed)
         self.hidden += failed[-1]
         possible = alive[:, -1] > 0
@@ -97,16 +91,11 @@ class _Unit:
 
     def stand_until(self, time: float) -> None:
         first, self.now = self.now, self._grid.index(time)
-        for chances, value in ((self._trajectory.up, 0.0), (self._trajectory.down, 1.0)):
-            chances[AFTER, first : self.now] = chances[BEFORE, first + 1 : self.now + 1] = value
-        self._trajectory.returns[self.now : self.now + 1] |= first < self.now
+        self._trajectory.set_stopped(first, self.now)
 
     def end_repair(self, took_time: bool) -> None:
         self._trajectory.returns[self.now : self.now + 1] |= took_time
-        self.ages, self.chances, self.repairing = (
-            np.append(self.ages, 0.0),
-            np.append(self.chances, self.repairing),
-            0.0,
-        )
+        self.ages, self.chances = np.append(self.ages, 0.0), np.append(self.chances, self.repairing)
+        self.repairing = 0.0
         if self._life.rate:
             self.ages, self.chances = np.zeros(1), self.chances.sum(keepdims=True)

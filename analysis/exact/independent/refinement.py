@@ -10,6 +10,7 @@ import numpy as np
 from analysis.exact.answer import ExactValue
 from analysis.exact.independent.system import System
 from analysis.exact.independent.trajectory import require
+from sim.metrics import METRICS
 from sim.model.plant import Plant
 
 AIM = 1e-6  # relative error bounds
@@ -18,9 +19,7 @@ FEWEST_LEVELS = 5
 PATIENCE = 9  # levels, after which an accepted bound is enough
 SAFETY = 3  # covers an error that shrinks as slowly as the square root of the step
 ROUNDING = 1e-9
-CHANCES = ("availability", "unavailability", "end_availability", "reliability", "throughput")
-_BY_SUBTRACTION = ("availability", "end_availability", "reliability", "throughput")
-_SUBTRACTION_ERROR = 1e-13
+_SUBTRACTION_ERROR = 1e-13  # of a metric that is 1 minus something
 
 
 def solve_independent(plant: Plant, wanted: Collection[str]) -> tuple[str, dict[str, ExactValue], dict[str, str]]:
@@ -39,11 +38,8 @@ def solve_independent(plant: Plant, wanted: Collection[str]) -> tuple[str, dict[
             open_names = [name for name in open_names if not _within(name, values[name], aim)]
     settled = {name: value for name, value in values.items() if _within(name, value, ACCEPTED)}
     unsettled = f"it does not settle to a relative {ACCEPTED:g} as the step is halved"
-    return (
-        system.method,
-        settled,
-        {name: system.left_out.get(name, unsettled) for name in wanted if name not in settled},
-    )
+    left_out = {name: system.left_out.get(name, unsettled) for name in wanted if name not in settled}
+    return system.method, settled, left_out
 
 
 def _extrapolate(name: str, values: Sequence[float]) -> ExactValue:
@@ -53,12 +49,12 @@ def _extrapolate(name: str, values: Sequence[float]) -> ExactValue:
     changes = np.abs(np.diff(improved))[::-1] / 4.0 ** np.arange(FEWEST_LEVELS - 2)
     newest = float(improved[-1])
     bound = SAFETY * float(changes.max()) + ROUNDING * abs(newest)
-    if name in _BY_SUBTRACTION:
+    if METRICS[name].complement:
         bound += _SUBTRACTION_ERROR
-    return ExactValue(min(max(newest, 0.0), 1.0 if name in CHANCES else math.inf), bound)
+    return ExactValue(min(max(newest, 0.0), METRICS[name].most), bound)
 
 
 def _within(name: str, value: ExactValue, share: float) -> bool:
     """A chance of being up that is too small to tell from 0 is known as well as it can be."""
-    floor = 2 * _SUBTRACTION_ERROR if name in _BY_SUBTRACTION else 0.0
+    floor = 2 * _SUBTRACTION_ERROR if METRICS[name].complement else 0.0
     return math.isfinite(value.mean) and value.error_bound <= share * value.mean + floor

@@ -10,7 +10,7 @@ import numpy as np
 from analysis.exact.distributions import Floats, TimeDistribution
 from analysis.exact.independent.series import convolve, renew
 from analysis.exact.independent.trajectory import AFTER, BEFORE, MOST_TASKS, Grid, Part, Trajectory, by, given, require
-from sim.model.distributions import Exponential, Fixed
+from sim.model.distributions import NO_TIME, Exponential, Fixed
 from sim.model.plant import PlantComponent, PlantTask, Restoration
 
 
@@ -62,13 +62,12 @@ class Renewal(Part):
         self._repairs = [(share, TimeDistribution(repair.time)) for share, repair in zip(shares, repairs, strict=True)]
         self._repair_cost = sum(share * repair.cost for share, repair in zip(shares, repairs, strict=True))
         self._age, self._limit, self._reaches, self._task_cost = component.age, math.inf, 0.0, 0.0
-        self._replacement = TimeDistribution(Fixed.model_construct(value=0.0))
+        self._replacement = TimeDistribution(NO_TIME)
         self._fixed_starts = [0.0]
         self.scale = self._life.spread
         if tasks:
-            require(
-                len(tasks) == len(lives) == 1, "its repairs take time or renew it, and it has several tasks or modes"
-            )
+            is_simple = len(tasks) == len(lives) == 1
+            require(is_simple, "its repairs take time or renew it, and it has several tasks or modes")
             self._plan(tasks[0], horizon)
 
     def _plan(self, task: PlantTask, horizon: float) -> None:
@@ -94,11 +93,10 @@ class Renewal(Part):
     def trajectory(self, grid: Grid) -> Trajectory:
         step, cells = grid.step, grid.cells
         fails = self._life.shifts(step, cells, self._limit)
-        reaches = self._reaches * TimeDistribution(
-            Fixed.model_construct(value=min(self._limit, 2 * grid.horizon))
-        ).shifts(step, cells)
-        repair = np.sum([share * law.shifts(step, cells) for share, law in self._repairs], axis=0)
-        repairing = np.sum([share * law.mean_survival(step, cells) for share, law in self._repairs], axis=0)
+        age_limit = TimeDistribution(Fixed.model_construct(value=min(self._limit, 2 * grid.horizon)))
+        reaches = self._reaches * age_limit.shifts(step, cells)
+        repair = np.sum([share * time.shifts(step, cells) for share, time in self._repairs], axis=0)
+        repairing = np.sum([share * time.mean_survival(step, cells) for share, time in self._repairs], axis=0)
         first_failures = self._first_failures(grid.lattice)
         source = convolve(first_failures, repair)
         if self._replacement.fixed is None:

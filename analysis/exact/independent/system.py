@@ -14,9 +14,10 @@ from analysis.exact.independent import throughput
 from analysis.exact.independent.common_causes import causes_of
 from analysis.exact.independent.parts import split
 from analysis.exact.independent.trajectory import AFTER, BEFORE, Grid, Trajectory, cell_means, require
+from sim.metrics import METRICS
 from sim.model.plant import Plant
 
-DELIVERY = ("throughput", "unserved", "shortfall_time")
+DELIVERY = [name for name, metric in METRICS.items() if metric.total.needs_demand]
 FEWEST_CELLS = 8
 MOST_WORK = 60_000_000  # nodes of the diagram × times
 MOST_NUMBERS = 4_000_000  # parts × times
@@ -80,9 +81,8 @@ class System:
         if at_instants is None:
             self.left_out["planned_stops"] = "one job ends at the instant at which another begins"
         else:
-            values["planned_stops"] = at_instants + grid.total(
-                importance * [trajectory.stops for trajectory in trajectories]
-            )
+            between_instants = grid.total(importance * [trajectory.stops for trajectory in trajectories])
+            values["planned_stops"] = at_instants + between_instants
         reliability = self._reliability(trajectories, values.get("failures"), system_up, system_down, grid)
         if reliability is None:
             self.left_out["reliability"] = "the first failure depends on the joint history of repaired parts"

@@ -37,7 +37,7 @@ def by(time: float, limit: float) -> bool:
     return time <= limit * (1 + INSTANT)
 
 
-def calendar(tasks: Iterable[PlantTask], horizon: float) -> list[tuple[float, PlantTask]]:
+def due_times(tasks: Iterable[PlantTask], horizon: float) -> list[tuple[float, PlantTask]]:
     """When the tasks fall due, in order. The tasks of one instant are in file order and have the same time."""
     due = []
     for rank, task in enumerate(tasks):
@@ -114,6 +114,17 @@ class Trajectory:
         self.returns = np.zeros(times, bool)  # whether a job that took time may end at just this time
         self.unit_failures = self.tasks = self.cost = 0.0  # after the warm-up
         self.survival: float | None = None  # the chance of no outage by failure from time 0 to the horizon
+
+    def set_running(self, first: int, last: int, up: Floats, down: Floats) -> None:
+        """Set the chances from just after time `first` to just after time `last`, between which they do not jump."""
+        for chances, values in ((self.up, up), (self.down, down)):
+            chances[AFTER, first : last + 1], chances[BEFORE, first + 1 : last + 1] = values, values[1:]
+
+    def set_stopped(self, first: int, last: int) -> None:
+        """Make it down for certain from just after time `first` to just before time `last`, when its job ends."""
+        for chances, value in ((self.up, 0.0), (self.down, 1.0)):
+            chances[AFTER, first:last] = chances[BEFORE, first + 1 : last + 1] = value
+        self.returns[last : last + 1] |= first < last
 
     def set_down(self, down: ArrayLike) -> None:
         self.down[:] = down

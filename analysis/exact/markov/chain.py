@@ -63,17 +63,17 @@ class _StateIndex:
 def generate_chain(plant: Plant) -> Chain:
     layout = Layout(plant)
     start = _time_zero(layout)
-    register = _StateIndex(layout.width)
-    register.numbers_of(start.cells)
+    index = _StateIndex(layout.width)
+    index.numbers_of(start.cells)
     batches: list[dict[str, np.ndarray]] = []
     done = transitions = 0
     batch_size = 1
-    while done < len(register.states):
-        cells = register.cells(done, batch_size)
+    while done < len(index.states):
+        cells = index.cells(done, batch_size)
         states = Moves.leaving(cells, system_up(plant, cells[:, layout.status] == RUNNING))
         moves = finish_instant(layout, events_from(layout, states))
         moves = moves.copy_of(moves.rate > 0)
-        arcs = {"from": moves.origin + done, "to": register.numbers_of(moves.cells), "rate": moves.rate}
+        arcs = {"from": moves.origin + done, "to": index.numbers_of(moves.cells), "rate": moves.rate}
         batches.append(arcs | {"safe": moves.failures == 0} | _state_figures(layout, states, moves))
         done, transitions = done + len(cells), transitions + len(moves)
         limits.check_size(transitions, limits.MOST_TRANSITIONS, "transitions")
@@ -87,7 +87,7 @@ def generate_chain(plant: Plant) -> Chain:
     def matrix(kept: Flags) -> csr_array:
         return coo_array((found["rate"][kept], (found["from"][kept], found["to"][kept])), shape=(done, done)).tocsr()
 
-    running = register.cells(0, done)[:, layout.status] == RUNNING
+    running = index.cells(0, done)[:, layout.status] == RUNNING
     return Chain(
         rates=matrix(elsewhere),
         rates_without_failure=matrix(elsewhere & safe),

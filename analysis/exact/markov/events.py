@@ -65,13 +65,13 @@ def _failures(layout: Layout, states: Moves) -> Iterator[Moves]:
 def _exposure(layout: Layout, status: Cells) -> Floats:
     """Ageing speed × load factor. With a constant hazard, both models of load sharing come to the same."""
     running = status == RUNNING
-    strain = np.ones(status.shape)
+    load_factor = np.ones(status.shape)
     for block in layout.plant.blocks:
         if block.structure is Structure.LOAD_SHARING:
             members = list(block.members)
             sharing = np.maximum(running[:, members].sum(axis=1, keepdims=True), 1)
-            strain[:, members] = (block.load / sharing) ** block.exponent
-    return np.where(running, strain, ((status == IDLE) | (status == STARTING)) * layout.dormancy)
+            load_factor[:, members] = (block.load / sharing) ** block.exponent
+    return np.where(running, load_factor, ((status == IDLE) | (status == STARTING)) * layout.dormancy)
 
 
 def _strike(layout: Layout, states: Moves, shock: PlantShock) -> Moves:

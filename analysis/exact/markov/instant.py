@@ -38,7 +38,7 @@ def finish_instant(layout: Layout, moves: Moves) -> Moves:
         for block in layout.plant.blocks:
             if block.structure is Structure.STANDBY:
                 moves, parent = _start_standby(layout, moves, parent, block)
-        _judge(layout, moves)
+        _count_system_failures(layout, moves)
         goes_on = _end_what_takes_no_time(layout, moves) | (moves.unit_failures > failed_before[parent])
         finished.append(moves.copy_of(~goes_on))
         if not goes_on.any():
@@ -118,7 +118,7 @@ def _start_standby(layout: Layout, moves: Moves, parent: Indices, block: PlantBl
     return moves, parent
 
 
-def _judge(layout: Layout, moves: Moves) -> None:
+def _count_system_failures(layout: Layout, moves: Moves) -> None:
     up = system_up(layout.plant, moves.cells[:, layout.status] == RUNNING)
     moves.failures += moves.up & ~up
     moves.up = up

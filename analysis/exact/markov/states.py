@@ -92,7 +92,7 @@ class Moves:
     cells: Cells
     origin: Indices
     rate: Floats
-    up: Flags  # as last judged
+    up: Flags  # at the end of the last round
     failures: Floats
     unit_failures: Floats
     cost: Floats

@@ -45,10 +45,10 @@ class TransientSolver:
     def __init__(self, rates: csr_array, loss: Floats, horizon: float) -> None:
         leaving = rates.sum(axis=1) + loss
         self._loss = loss
-        self._pace = max(float(leaving.max()), 1 / horizon)  # Λ
-        if not math.isfinite(self._pace):
+        self._rate = max(float(leaving.max()), 1 / horizon)  # Λ, the uniformisation rate
+        if not math.isfinite(self._rate):
             raise NoExactMethod("components: a rate of the Markov chain is too large to calculate with")
-        self._step = (rates / self._pace + diags_array(1 - leaving / self._pace)).T.tocsr()
+        self._step = (rates / self._rate + diags_array(1 - leaving / self._rate)).T.tocsr()
         widest = np.diff(rates.indptr).max() + np.diff(self._step.indptr).max()
         self._step_error = float(widest + _RATE_ROUNDINGS) * ROUNDING
         self._step_work = self._step.nnz + 3 * len(loss) + _STEP_OVERHEAD
@@ -56,12 +56,11 @@ class TransientSolver:
     def advance(self, start: Floats, time: float) -> TransientSolution:
         if time == 0 or not start.any():
             return TransientSolution(start, np.zeros_like(start), 0.0)
-        if self._pace * time * self._step_error > WORST_ERROR:
+        if self._rate * time * self._step_error > WORST_ERROR:
             raise self._too_stiff(time)
-        size, steps = len(start), self._pace * time
-        squaring_work = (
-            150 * size * (self._step_work - _STEP_OVERHEAD) + math.log2(1 + steps) * size**3 / _DENSE_SPEED_UP
-        )
+        size, steps = len(start), self._rate * time
+        series_work = 150 * size * (self._step_work - _STEP_OVERHEAD)
+        squaring_work = series_work + math.log2(1 + steps) * size**3 / _DENSE_SPEED_UP
         if size <= _MOST_DENSE_STATES and squaring_work < min(steps * self._step_work, 2 * _MOST_WORK):
             solution = self._by_squaring(start, time)
         else:
@@ -72,14 +71,14 @@ class TransientSolver:
 
     def _by_slices(self, start: Floats, time: float) -> TransientSolution:
         """Advance by slices of growing length, until the end is reached or the distribution has settled."""
-        can_finish = 1.2 * self._pace * time * self._step_work <= _MOST_WORK
+        can_finish = 1.2 * self._rate * time * self._step_work <= _MOST_WORK
         now, time_in, error, work = start, np.zeros_like(start), 0.0, 0.0
         left, steps = time, _FIRST_SLICE
         while left > 0:
             if rest := self._if_settled(now, left):
                 return TransientSolution(rest.end, time_in + rest.time_in, math.expm1(error + rest.error))
-            length = min(left, steps / self._pace)
-            weights = _poisson(self._pace * length)
+            length = min(left, steps / self._rate)
+            weights = _poisson(self._rate * length)
             work += len(weights) * self._step_work
             if not can_finish and work > _MOST_WORK_TO_SETTLE:
                 raise self._too_stiff(time)
@@ -96,17 +95,17 @@ class TransientSolver:
         if not matters.any():
             return TransientSolution(np.zeros_like(now), np.zeros_like(now), 0.0)
         spread = float(np.ptp(after[matters] / np.maximum(now[matters], _TINY**2)))
-        if (spread - 2 * self._step_error) * self._pace * time > _SETTLED:
+        if (spread - 2 * self._step_error) * self._rate * time > _SETTLED:
             return None
         decay = float(now[matters] @ self._loss[matters] / now[matters].sum())  # a mean of −pQ/p, so from −b to −a
         time_in = -math.expm1(-decay * time) / decay if decay * time > ROUNDING else time
-        error = (spread + 2 * self._step_error) * self._pace * time + len(now) * ROUNDING * (1 + min(decay * time, 750))
+        error = (spread + 2 * self._step_error) * self._rate * time + len(now) * ROUNDING * (1 + min(decay * time, 750))
         return TransientSolution(now * math.exp(-decay * time), now * time_in, error)
 
     def _by_squaring(self, start: Floats, time: float) -> TransientSolution:
         """E(2t) = E(t)², and the time spent up to 2t is s(t) + s(t)·E(t). The work grows with log(Λt) only."""
-        doublings = max(0, math.ceil(math.log2(self._pace * time / _SQUARING_SLICE)))
-        weights = _poisson(self._pace * time / 2**doublings)
+        doublings = max(0, math.ceil(math.log2(self._rate * time / _SQUARING_SLICE)))
+        weights = _poisson(self._rate * time / 2**doublings)
         matrix, spent = self._series(np.eye(len(start)), weights)
         time_in, product_error = spent @ start, (len(start) + 1) * ROUNDING
         for _ in range(doublings):
@@ -118,7 +117,7 @@ class TransientSolver:
 
     def _series(self, start: Floats, weights: Floats) -> tuple[Floats, Floats]:
         """The time spent has the weights P(N > k)/Λ in place of P(N = k)."""
-        stays = np.append(np.cumsum(weights[:0:-1])[::-1], 0.0) / self._pace
+        stays = np.append(np.cumsum(weights[:0:-1])[::-1], 0.0) / self._rate
         term, end, spent = start, np.zeros_like(start), np.zeros_like(start)
         for step, (weight, stay) in enumerate(zip(weights.tolist(), stays.tolist(), strict=True)):
             if weight > _TINY:
@@ -132,7 +131,7 @@ class TransientSolver:
     def _too_stiff(self, time: float) -> NoExactMethod:
         return NoExactMethod(
             f"horizon: the Markov chain of {len(self._loss):,} states is too stiff: a period of {time:g} is "
-            f"{self._pace * time:.2g} times the mean stay in its fastest state"
+            f"{self._rate * time:.2g} times the mean stay in its fastest state"
         )
 
 

@@ -25,6 +25,8 @@ _FULL_TINT = (240, 140, 70)
 
 
 class _Detail(NamedTuple):
+    """How much of a plant a drawing shows."""
+
     depth: int  # blocks below this are closed
     members: int  # of one block
     apart: int  # more members than this that are alike are drawn once
@@ -75,6 +77,8 @@ def _document(shape: Shape, key: Sequence[str], title: str) -> str:
 
 
 class _Drawing:
+    """One attempt to draw a plant, at one level of detail."""
+
     def __init__(self, outline: Outline, detail: _Detail) -> None:
         self._outline, self._detail = outline, detail
         self._boxes = 0
@@ -82,10 +86,10 @@ class _Drawing:
         self._shows_shared = self._shows_reserve = False
 
     def key(self) -> list[str]:
-        doubt = math.ceil(100 * self._outline.doubt)
+        error = math.ceil(100 * self._outline.uncertainty)
         lines = {
             "Tint and %: share of the system's downtime, by what began each outage.": self._outline.has_shares,
-            f"A unit's share is uncertain by up to {doubt} percentage points.": self._outline.has_shares and doubt > 1,
+            f"A unit's share is uncertain by up to {error} percentage points.": self._outline.has_shares and error > 1,
             "Round corners: the same item, used in several places.": self._shows_shared,
             "Dashed wires: on standby at the start.": self._shows_reserve,
         }

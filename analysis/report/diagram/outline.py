@@ -5,17 +5,16 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 
-from sim import Estimate, Result
+from sim import Result
+from sim.model.graphs import reachable
 from sim.model.plant import Plant, PlantBlock
 
 Alike = tuple[int, ...]  # nodes of the same build, which one drawing can stand for
 
 
-def _reach(share: Estimate) -> float:
-    return max(share.high - share.mean, share.mean - share.low)
-
-
 class Outline:
+    """The nodes of a plant, with the share of the downtime that a result gives each unit."""
+
     def __init__(self, plant: Plant, result: Result | None) -> None:
         self.plant = plant
         self.names = {node: name for name, node in plant.named_blocks}
@@ -26,7 +25,8 @@ class Outline:
         rows = [result.units.get(unit.name, {}) if result else {} for unit in plant.units]
         self._shares = [row["downtime_share"].mean if "downtime_share" in row else 0.0 for row in rows]
         self.has_shares = any(self._shares)
-        self.doubt = max(map(_reach, (row["downtime_share"] for row in rows if "downtime_share" in row)), default=0.0)
+        known_shares = [row["downtime_share"] for row in rows if "downtime_share" in row]
+        self.uncertainty = max((max(s.high - s.mean, s.mean - s.low) for s in known_shares), default=0.0)
         self.builds: list[int] = []
         self.weights = list(self._shares)  # for ranking only: a unit counts as often as it is used
         known: dict[Hashable, int] = {}
@@ -65,11 +65,4 @@ class Outline:
         return block.structure, block.need, block.links, block.load, block.exponent, block.accelerated, members
 
     def _below(self, nodes: Iterable[int]) -> set[int]:
-        found = set(nodes)
-        pending = list(found)
-        while pending:
-            if not self.is_unit(node := pending.pop()):
-                fresh = set(self.block(node).members) - found
-                found |= fresh
-                pending += fresh
-        return found
+        return reachable(nodes, lambda node: () if self.is_unit(node) else self.block(node).members)

@@ -65,11 +65,8 @@ def text(words: str, x: float, y: float, *, note: bool = True, anchor: str = "st
 
 
 def wire(path: str, *, dashed: bool = False) -> str:
-    return f'<path d="{path}"{_dashes(dashed)}/>'
-
-
-def _dashes(dashed: bool) -> str:
-    return ' stroke-dasharray="3 3"' if dashed else ""
+    dashes = ' stroke-dasharray="3 3"' if dashed else ""
+    return f'<path d="{path}"{dashes}/>'
 
 
 def box(name: str, note: str, tooltip: str, fill: str, *, stacked: bool = False, shared: bool = False) -> Shape:
@@ -78,9 +75,8 @@ def box(name: str, note: str, tooltip: str, fill: str, *, stacked: bool = False,
     height, pile = 38 if note else 28, 4 if stacked else 0
     face = f'width="{width}" height="{height}" rx="{13 if shared else 3}" fill="{fill}"'
     svg = f'<rect x="{pile}" {face}/>' if stacked else ""
-    svg += f'<rect y="{pile}" {face}/>' + text(
-        name, width / 2, pile + (16 if note else 18.5), note=False, anchor="middle"
-    )
+    svg += f'<rect y="{pile}" {face}/>'
+    svg += text(name, width / 2, pile + (16 if note else 18.5), note=False, anchor="middle")
     if note:
         svg += text(note, width / 2, pile + 31, anchor="middle")
     middle = pile + height / 2

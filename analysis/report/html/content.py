@@ -55,17 +55,15 @@ def content_of(result: object) -> Content:
     """The content of a result's page, with what all studies have in common filled in."""
     own: Content = study_module(result, "page").content(result)
     of_scenarios = [warning for scenario in own.scenarios.values() for warning in scenario.warnings]
-    own = replace(
-        own, warnings=list(dict.fromkeys([*cast(StudyResult, result).warnings, *own.warnings, *of_scenarios]))
-    )
+    warnings = dict.fromkeys([*cast(StudyResult, result).warnings, *own.warnings, *of_scenarios])
+    own = replace(own, warnings=list(warnings))
     if not (run := own.run):
         return own
     facts = {"Seed": run.seed, "Histories": f"{run.replications:,}", "Engine": run.engine, "Python policy": run.policy}
     shared = flags(seed=run.seed, confidence=None if run.confidence == 0.95 else run.confidence, rare=run.rare)
     # No file on the page holds a policy, so no command could repeat such a result.
-    return replace(
-        own, command=[*own.command, *shared] if own.command and not run.policy else [], facts=facts | dict(own.facts)
-    )
+    command = [*own.command, *shared] if own.command and not run.policy else []
+    return replace(own, command=command, facts=facts | dict(own.facts))
 
 
 def scenario_files(scenarios: Mapping[str, Scenario]) -> dict[str, Scenario]:

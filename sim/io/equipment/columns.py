@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sim.io.tables import Column, time_unit
+from sim.io.tables import Cell, Column, time_unit
 from sim.model.errors import ScenarioError
 from sim.model.parameters import Scope
 
@@ -143,20 +143,18 @@ def _is_plain(expression: str, scope: Scope) -> bool:
 def _resources(field: str, column: Column) -> list[str | None]:
     """The crew or store of each row. Names that differ only in case, spacing or a full stop are one."""
     kind = "a crew" if field == "crew" else "a store"
-    if unclear := [
-        cell
-        for cell in column.cells
-        if cell.word in ("yes", "true") or (cell.number is not None and cell.number < _FEWEST_IN_A_PART_NUMBER)
-    ]:
+    if unclear := list(filter(_is_no_name, column.cells)):
         advice = f"how many there are is set in the scenario, under {'crews' if field == 'crew' else 'stores'}"
-        raise ScenarioError(
-            cell.problem(f"expected the name of {kind}, got {cell.text!r}; {advice}") for cell in unclear
-        )
+        raise ScenarioError(c.problem(f"expected the name of {kind}, got {c.text!r}; {advice}") for c in unclear)
     spellings: dict[str, str] = {}
     return [
         None if cell.is_empty or cell.word in ("no", "none") else spellings.setdefault(cell.word.rstrip("."), text)
         for cell, text in zip(column.cells, column.texts(), strict=True)
     ]
+
+
+def _is_no_name(cell: Cell) -> bool:
+    return cell.word in ("yes", "true") or (cell.number is not None and cell.number < _FEWEST_IN_A_PART_NUMBER)
 
 
 def _tidy(number: float) -> float:

@@ -14,8 +14,7 @@ from sim.io.equipment.rows import Row
 from sim.io.tables import Cell, Column, Table, TableOptions, read_table
 from sim.io.text import mistake
 from sim.model.errors import KeyPath, Problem, ScenarioError, shown
-from sim.model.expressions import SECONDS
-from sim.model.parameters import Scope
+from sim.model.parameters import Scope, time_unit_of
 from sim.model.plant import Plant
 from sim.notices import Notice
 
@@ -99,8 +98,7 @@ def _columns(table: Table) -> dict[str, Column]:
 
 
 def _scope(scenario: Mapping[str, Any]) -> Scope:
-    unit, parameters = scenario.get("time_unit"), scenario.get("parameters")
-    scope = Scope(unit if isinstance(unit, str) and unit in SECONDS else "h")
+    scope, parameters = Scope(time_unit_of(scenario)), scenario.get("parameters")
     scope.define(parameters if isinstance(parameters, dict) else {})
     return scope
 

@@ -17,6 +17,11 @@ from sim.model.errors import ScenarioError
 from sim.model.scenario import FORMAT, Scenario
 
 _PLAIN = re.compile(r"(?!(true|false|null)$)[^\W\d][\w./-]*", re.IGNORECASE)
+_CREW, _STORE = "{size: 1}", "{stock: 1, reorder_at: 0, lead_time: 0 d, price: 0}"
+_RESOURCES = (
+    ("crews", "crew", "Repairs queue for a crew. Its size is how many it does at once.", _CREW),
+    ("stores", "spare", "Each repair takes a spare. With no lead_time, none ever waits for one.", _STORE),
+)
 
 
 def starter_scenario(table: Path, options: TableOptions, folder: Path) -> tuple[str, list[str]]:
@@ -74,16 +79,7 @@ def _modes(component: dict[str, Any]) -> list[dict[str, Any]]:
 
 def _resources(equipment: Equipment) -> Iterator[str]:
     repairs = [mode.get("repair", {}) for component in equipment.components.values() for mode in _modes(component)]
-    sections = (
-        ("crews", "crew", "Repairs queue for a crew. Its size is how many it does at once.", "{size: 1}"),
-        (
-            "stores",
-            "spare",
-            "Each repair takes a spare. With no lead_time, none ever waits for one.",
-            "{stock: 1, reorder_at: 0, lead_time: 0 d, price: 0}",
-        ),
-    )
-    for section, key, comment, keys in sections:
+    for section, key, comment, keys in _RESOURCES:
         if names := dict.fromkeys(repair[key] for repair in repairs if key in repair):
             yield f"\n# {comment}\n{section}:"
             yield from (f"  {_written(name)}: {keys}  # CHECK" for name in names)
@@ -113,7 +109,5 @@ def _maintenance(equipment: Equipment) -> Iterator[str]:
 def _written(value: object) -> str:
     if isinstance(value, str) and _PLAIN.fullmatch(value):
         return value
-    escaped = (
-        letter if letter.isprintable() else f"\\U{ord(letter):08x}" for letter in json.dumps(value, ensure_ascii=False)
-    )
-    return "".join(escaped)
+    quoted = json.dumps(value, ensure_ascii=False)
+    return "".join(letter if letter.isprintable() else f"\\U{ord(letter):08x}" for letter in quoted)

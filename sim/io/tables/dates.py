@@ -106,9 +106,8 @@ def _from_solar_hijri(year: int, month: int, day: int) -> datetime:
         return 365 * year + (8 * year + 21) // 33
 
     day_of_year = 30 * (month - 1) + min(month - 1, 6) + day
-    if not (1 <= month <= 12 and 1 <= day <= 30 + (month <= 6)) or day_of_year > days_before(year + 1) - days_before(
-        year
-    ):
+    days_in_year = days_before(year + 1) - days_before(year)
+    if not (1 <= month <= 12 and 1 <= day <= 30 + (month <= 6)) or day_of_year > days_in_year:
         raise ValueError(day)
     return _NOWRUZ_1400 + timedelta(days_before(year) - days_before(1400) + day_of_year - 1)
 

@@ -65,22 +65,12 @@ def _find_delimiter(text: str, expected: Sequence[str]) -> str:
         except csv.Error:
             return -1, False, 0, 0
         header = find_header(rows, expected)
-        if header is None or (
-            len(rows[header.position].cells) == 1 and delimiter != "\t" and not _pads(top, delimiter)
-        ):
+        cells = rows[header.position].cells if header else []
+        has_columns = len(cells) > 1 or f"{delimiter}\n" in top  # if only empty ones, after the table
+        if header is None or not (has_columns or delimiter == "\t"):
             return -1, False, 0, 0
-        cells = rows[header.position].cells
-        is_split = (len(cells) > 1 or _pads(top, delimiter)) and not cells[0].lstrip("-").isdecimal()
-        return (
-            header.matches,
-            is_split or delimiter == "\t" and "\t" in top,
-            header.rows_alike * is_split,
-            header.width * is_split,
-        )
+        is_split = has_columns and not cells[0].lstrip("-").isdecimal()
+        is_plausible = is_split or (delimiter == "\t" and "\t" in top)
+        return header.matches, is_plausible, header.rows_alike * is_split, header.width * is_split
 
     return max(_DELIMITERS, key=merit)
-
-
-def _pads(text: str, delimiter: str) -> bool:
-    """Whether empty columns follow the table."""
-    return f"{delimiter}\n" in text

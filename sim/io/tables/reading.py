@@ -102,9 +102,8 @@ def _is_units(row: Row, below: list[Row]) -> bool:
         text for i, text in enumerate(row.cells) if text and any(_is_value(_at(other.cells, i)) for other in below[:20])
     ]
     is_named = bool(row.cells[0]) and not is_unit(row.cells[0])
-    return (
-        not is_named and all(map(is_unit, over_numbers)) and any(text.lower() not in MISSING for text in over_numbers)
-    )
+    is_filled = any(text.lower() not in MISSING for text in over_numbers)
+    return not is_named and is_filled and all(map(is_unit, over_numbers))
 
 
 def _refuse_long_rows(body: list[Row], header: Row, file: str) -> None:
@@ -125,9 +124,8 @@ def _without_totals(table: Table) -> Table:
         return table
     columns = tuple(replace(column, cells=column.cells[:-1]) for column in table.columns)
     sums = [sum(cell.number or 0 for cell in column.cells) for column in columns]
-    if not any(
-        cell.number and math.isclose(cell.number, total, rel_tol=1e-3) for cell, total in zip(last, sums, strict=True)
-    ):
+    stated = [cell.number for cell in last]
+    if not any(each and math.isclose(each, total, rel_tol=1e-3) for each, total in zip(stated, sums, strict=True)):
         raise mistake(f"{label.text!r} looks like a row of totals; delete it, or rename it", label.row, table.file)
     note = Notice("totals_row_left_out", f"{table.file}:{label.row}: the row of totals was left out.")
     return replace(table, columns=columns, notes=(*table.notes, note))
@@ -137,9 +135,8 @@ def _gaps(table: Table, column: Column) -> list[Notice]:
     """Refuse or note empty rows in a single column: one may be a missing value, which would shift all later ones."""
     lines = [cell.row for cell in column.cells]
     empty = sorted(line for line in table.empty_rows if line < lines[-1])
-    if len(table.columns) > 1 or (
-        len(lines) > 2 and empty and all(line + 1 in table.empty_rows for line in lines[:-1])
-    ):
+    is_double_spaced = len(lines) > 2 and empty and all(line + 1 in table.empty_rows for line in lines[:-1])
+    if len(table.columns) > 1 or is_double_spaced:
         return []
     message = "expected a number of 0 or more, got nothing; fill in the value, or delete the row if none is missing"
     if inside := [line for line in empty if line > lines[0]]:

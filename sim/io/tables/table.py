@@ -139,10 +139,8 @@ class Table:
             if exact and name_and_unit(name)[0] != name:
                 found = exact
             if len(found) > 1:
-                listed = shown([column.heading for column in found])
-                raise mistake(
-                    f"expected one column named {name!r}, got {len(found)}: {listed}", self.header_row, self.file
-                )
+                got = f"{len(found)}: {shown([column.heading for column in found])}"
+                raise mistake(f"expected one column named {name!r}, got {got}", self.header_row, self.file)
             if found:
                 return found[0]
         return None

@@ -54,9 +54,8 @@ def _read(raw: bytes, file: str, expected: Sequence[str], wanted: str | int | No
     formulas = set()
     if has_unsaved:
         source = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, keep_links=False)[sheet.title]
-        formulas = {
-            (line, i) for line, row in _cells(source, file) for i, cell in enumerate(row) if cell.data_type == "f"
-        }
+        rows = _cells(source, file)
+        formulas = {(line, i) for line, row in rows for i, cell in enumerate(row) if cell.data_type == "f"}
     for line, cells in _cells(sheet, file):
         texts = [_text(cell) for cell in cells]
         for position, cell in enumerate(cells):
