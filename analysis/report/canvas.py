@@ -1,7 +1,5 @@
 """What all charts share: how a result's charts are found, drawn and saved, and their colours."""
 
-from __future__ import annotations
-
 import io
 import os
 from collections.abc import Callable

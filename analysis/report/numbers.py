@@ -1,7 +1,5 @@
 """Numbers written with only the digits that mean something."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

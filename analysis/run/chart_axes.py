@@ -1,7 +1,5 @@
 """Titles, names and scales that the charts of a simulation share."""
 
-from __future__ import annotations
-
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 

@@ -1,7 +1,5 @@
 """The charts of a simulation. One that would show nothing is left out."""
 
-from __future__ import annotations
-
 from analysis.report.canvas import Chart
 from analysis.run.curve_charts import curve_charts
 from analysis.run.source_charts import source_charts, spread_charts

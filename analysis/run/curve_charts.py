@@ -1,7 +1,5 @@
 """Availability and reliability over time, or the chances themselves where the curves saw too little."""
 
-from __future__ import annotations
-
 from functools import partial
 
 import numpy as np

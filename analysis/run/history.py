@@ -1,7 +1,5 @@
 """One history of a result, run again for its log and read as the spells of each unit and of the system."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from contextlib import closing
 from dataclasses import dataclass, replace

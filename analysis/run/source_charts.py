@@ -1,7 +1,5 @@
 """Bar charts of a simulation: where downtime and cost come from, and how they spread across histories."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence

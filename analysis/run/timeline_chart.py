@@ -1,7 +1,5 @@
 """What each unit did in one history, and a closer look at one of its outages."""
 
-from __future__ import annotations
-
 from functools import partial
 
 from matplotlib.axes import Axes

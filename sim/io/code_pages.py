@@ -1,7 +1,5 @@
 """Which Windows code page a file is in: each is tried, and those that spell no words are dropped."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 

@@ -1,7 +1,5 @@
 """The line of each key in JSON and TOML, which their parsers do not tell. The text must be valid already."""
 
-from __future__ import annotations
-
 import json
 import re
 import tomllib

@@ -1,7 +1,5 @@
 """A function from a user's Python file, named as FILE.py:FUNCTION."""
 
-from __future__ import annotations
-
 import re
 import runpy
 import sys

@@ -1,7 +1,5 @@
 """The JSON Schema of the scenario format, for editors."""
 
-from __future__ import annotations
-
 import inspect
 import re
 from typing import Any

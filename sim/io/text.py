@@ -1,7 +1,5 @@
 """The one place where a file's bytes become text."""
 
-from __future__ import annotations
-
 import codecs
 import re
 import unicodedata

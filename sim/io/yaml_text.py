@@ -3,8 +3,6 @@
 The data is built from the parser's events, so that depth and aliases are limited before they cost anything.
 """
 
-from __future__ import annotations
-
 import io
 import re
 from collections.abc import Iterator

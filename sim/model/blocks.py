@@ -1,7 +1,5 @@
 """The blocks of a reliability diagram, as they are written."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 

@@ -1,7 +1,5 @@
 """Components: how their units fail, start and deteriorate."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any

@@ -1,7 +1,5 @@
 """The demand on the system, and the cost of its stops."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import Annotated, Any

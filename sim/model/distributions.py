@@ -1,7 +1,5 @@
 """Distributions of lives and durations. In a scenario or its plant, every field is a number in its time unit."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator
 from statistics import NormalDist, fmean

@@ -5,8 +5,6 @@ power = atom [** signed]           atom = (NUMBER | $NAME | "(" sum ")" | call) 
 call = FUNCTION "(" sum {"," sum} ")", only where the caller supplies functions
 """
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Callable, Mapping

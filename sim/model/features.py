@@ -7,8 +7,6 @@ Each member of an enum is a feature of its own, as `block.structure.standby`.
 A method keeps the set of names that it supports, and refuses or stands aside for `plant.unsupported(names)`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import MISSING, fields, is_dataclass, replace
 from enum import Enum

@@ -1,7 +1,5 @@
 """Work on units, and the crews and stores that it needs."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 

@@ -1,7 +1,5 @@
 """A document's `parameters`: their values, who uses them, and overriding them."""
 
-from __future__ import annotations
-
 import re
 import sys
 from collections.abc import Collection, Iterable, Mapping

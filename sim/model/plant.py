@@ -5,8 +5,6 @@
 A field's default is its neutral value, which has no effect: any other makes it a feature (see `features.py`).
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """The scenario: a whole system, its maintenance and its costs."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 

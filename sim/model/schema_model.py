@@ -1,7 +1,5 @@
 """The base of every class that mirrors a mapping in a file, and the way from pydantic's errors to ours."""
 
-from __future__ import annotations
-
 import inspect
 import numbers
 from collections.abc import Iterable, Iterator, Mapping, Sequence

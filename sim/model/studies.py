@@ -1,7 +1,5 @@
 """A scenario's own search (`optimize`) and uncertainty (`stress`)."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any

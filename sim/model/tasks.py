@@ -1,7 +1,5 @@
 """What happens to units from outside: maintenance tasks and common-cause shocks."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Annotated
 

@@ -1,7 +1,5 @@
 """The types of the values in a file: numbers with their ranges, times, names, lists and one-key choices."""
 
-from __future__ import annotations
-
 import math
 import numbers
 import sys

@@ -4,8 +4,6 @@ Perfect tests with instant repair renew every struck unit at once. So a unit is 
 failure of its own nor a shock since the last test, and the shock can stand in the diagram as a part of its own.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Standby and load-sharing blocks whose units are never repaired. Each is one part of the diagram."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

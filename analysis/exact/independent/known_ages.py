@@ -1,7 +1,5 @@
 """A unit whose repairs take no time or never come, so that its timetable is known in advance."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace

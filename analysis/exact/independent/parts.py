@@ -1,7 +1,5 @@
 """Splits a plant into independent parts and picks a model for each, or says what ties its units together."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager

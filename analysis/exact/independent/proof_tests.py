@@ -1,7 +1,5 @@
 """A unit whose failure stays hidden until a test finds it or a replacement clears it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Halves the step until the metrics settle, and bounds their errors by how far they still move."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Sequence
 

@@ -1,7 +1,5 @@
 """A unit that is as good as new after every job, which may take any time."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

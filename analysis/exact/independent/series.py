@@ -1,7 +1,5 @@
 """Convolutions and renewal equations on a lattice."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import fft, linalg
 

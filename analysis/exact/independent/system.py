@@ -1,7 +1,5 @@
 """The system's metrics on one grid, from the trajectories of its parts."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Sequence
 

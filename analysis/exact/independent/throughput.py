@@ -1,7 +1,5 @@
 """Demand not met, from the distribution of what independent units can deliver."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Mapping

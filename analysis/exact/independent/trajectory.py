@@ -1,7 +1,5 @@
 """The grid of times, and what every model of a part gives on it."""
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence

@@ -1,7 +1,5 @@
 """Generates the chain: every state that the plant can reach, and the rates between them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

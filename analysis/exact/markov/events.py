@@ -1,7 +1,5 @@
 """The events that can end a stay in a state, each with its rate."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

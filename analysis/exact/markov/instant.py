@@ -1,7 +1,5 @@
 """Works the rounds of the instant that an event begins, until only waiting is left: see docs/order-of-events.md."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

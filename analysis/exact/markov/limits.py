@@ -1,7 +1,5 @@
 """How large a chain may be. The limits count work, not seconds, so a scenario has the same fate on any machine."""
 
-from __future__ import annotations
-
 from analysis.exact.answer import NoExactMethod
 
 MOST_STATES = 300_000

@@ -1,7 +1,5 @@
 """Finds the units that can change places without changing anything, so that a state need only count them."""
 
-from __future__ import annotations
-
 from analysis.exact.markov.scope import standby_units
 from sim.model.plant import Plant, PlantComponent, Structure
 

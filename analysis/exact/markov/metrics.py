@@ -1,7 +1,5 @@
 """The metrics of a plant, from the time that its chain spends in each state."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

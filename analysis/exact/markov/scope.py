@@ -1,7 +1,5 @@
 """Which plants are Markov chains. Only what is listed here is accepted."""
 
-from __future__ import annotations
-
 import math
 
 from analysis.exact.answer import NoExactMethod

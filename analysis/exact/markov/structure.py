@@ -1,7 +1,5 @@
 """Whether the system is up, and what it delivers, in many states at once."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -3,8 +3,6 @@
 Every term is positive, so each probability, however small, has a small relative error, which grows with the steps.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

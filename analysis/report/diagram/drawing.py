@@ -1,7 +1,5 @@
 """A plant's blocks as shapes, in as much detail as fits on a page."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """A network in layers, after Sugiyama: break cycles, rank by the longest path, and order by barycentres."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from graphlib import TopologicalSorter

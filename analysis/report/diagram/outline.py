@@ -1,7 +1,5 @@
 """What a drawing needs to know of a plant's nodes: their names, which are shared, and which are alike."""
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 

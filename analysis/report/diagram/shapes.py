@@ -1,7 +1,5 @@
 """Pieces of SVG that know their size and where their wires end, and the ways to join them."""
 
-from __future__ import annotations
-
 import html
 import re
 import unicodedata

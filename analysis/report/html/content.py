@@ -1,7 +1,5 @@
 """What a kind of result puts on its page. All strings are plain text: the page escapes them."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,7 +1,5 @@
 """The terminal's summary as paragraphs and tables, so that the page and the terminal cannot disagree."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The columns of an equipment list: what they may be called, and their cells as values of the format."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace

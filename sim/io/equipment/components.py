@@ -1,7 +1,5 @@
 """From the rows of an equipment list to components, remembering the cell behind each value."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field

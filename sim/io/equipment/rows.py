@@ -1,7 +1,5 @@
 """One row of an equipment list as a failure mode: its life, its repair, and whether it is hidden."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """A commented scenario around an equipment list, for its owner to edit."""
 
-from __future__ import annotations
-
 import json
 import os
 import re

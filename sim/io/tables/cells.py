@@ -1,7 +1,5 @@
 """One cell, and where it stands."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Dates as people write them. The other dates in the file settle whether 03/04/2025 is in March."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta

@@ -1,7 +1,5 @@
 """Text with commas, semicolons, tabs or bars between its cells."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

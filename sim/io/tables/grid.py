@@ -1,7 +1,5 @@
 """Rows of text, before it is known which is the header."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """A heading's name and unit, however they are spelt."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """Numbers as people write them. A column settles what one cell cannot, such as whether 1,250 is over a thousand."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Sequence

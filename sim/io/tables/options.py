@@ -1,7 +1,5 @@
 """What a table's file cannot always say of itself."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

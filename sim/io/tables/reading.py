@@ -1,7 +1,5 @@
 """From a file to a table: which rows are the header, the units and the body."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """A table's columns, found by name and read as one kind of value."""
 
-from __future__ import annotations
-
 import difflib
 import re
 from collections.abc import Callable, Iterable, Mapping

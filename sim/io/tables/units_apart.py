@@ -1,7 +1,5 @@
 """Units of time that stand apart from their numbers: in a column of their own, or in a title."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Excel workbooks. A formula counts for the value that was saved with it."""
 
-from __future__ import annotations
-
 import io
 import math
 import re
