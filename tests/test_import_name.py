@@ -74,3 +74,8 @@ def test_every_example_runs(name, tmp_path, monkeypatch):
     test = doctest.DocTestParser().get_doctest(getattr(ramsim, name).__doc__, {"ramsim": ramsim}, name, None, 0)
     outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(test)
     assert outcome.attempted and not outcome.failed
+
+
+def test_type_checkers_are_told_that_the_fields_are_the_keywords():
+    # mypy reads the mark from the metaclass itself. Without it, Crew(sise=2) would pass.
+    assert vars(type(ramsim.Crew))["__dataclass_transform__"]["kw_only_default"]

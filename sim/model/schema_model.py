@@ -5,9 +5,9 @@ import numbers
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from inspect import Parameter
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, NoReturn, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, NoReturn, Self, TypeVar, dataclass_transform
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, model_validator
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError, ValidationInfo, model_validator
 from pydantic._internal._model_construction import ModelMetaclass
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
@@ -56,6 +56,7 @@ class _Stray(NamedTuple):
     known: tuple[str, ...]
 
 
+@dataclass_transform(kw_only_default=True, field_specifiers=(Field, PrivateAttr))  # mypy does not inherit pydantic's
 class _BriefHelp(ModelMetaclass):
     """Makes `help` and editors show a class's own keys and methods, without all that it inherits from pydantic."""
 
