@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
+from analysis.plan.clock import StoppedBy
 from sim import Notice, RamsimError, Scenario
 
 Design = Any  # JSON data: a list of rows, or one row
@@ -44,5 +46,10 @@ class Solution(Point):
     formula: Mapping[str, float] = field(default_factory=dict)  # what the model expects of the scenario, by metric
     front: tuple[Point, ...] = ()  # cheapest first
     method: str = ""  # a phrase: "branch and bound"
-    stopped_by: Literal["finished", "time", "interrupt"] = "finished"  # `plan` warns of the last two
+    stopped_by: StoppedBy = "finished"  # `plan` warns of the last two
     warnings: Sequence[Notice] = field(default=(), compare=False)  # they are saved among the plan's own
+
+
+def rounded_down(share: float) -> str:
+    """A share as text for `Infeasible`, rounded down so that it can be met when it is typed in as a limit."""
+    return f"{math.floor(share * 1e9) / 1e9:.9g}"

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import itertools
 import math
-import time
 from collections.abc import Iterator
-from typing import Literal, NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
+from analysis.plan.clock import SearchClock, check_time
 from analysis.plan.control_limit.problem import ControlLimitProblem
 from analysis.plan.control_limit.recursion import Course, TooManyStatesError
-from analysis.plan.solution import Design, Infeasible, Point, Solution
+from analysis.plan.solution import Design, Infeasible, Point, Solution, rounded_down
 from sim import Notice, RamsimError, Scenario, load
 
 _SAME = 1e-11  # hazards that differ only by rounding make one step
@@ -37,10 +37,6 @@ class Step(NamedTuple):
     @property
     def limit(self) -> float:
         return _round_limit(self.low, self.high)
-
-
-class _OutOfTimeError(Exception):
-    pass
 
 
 def _round_limit(low: float, high: float) -> float:
@@ -81,12 +77,8 @@ class _System:
         subsystem = self.subsystems[index]
         key = index, int(np.searchsorted(subsystem.hazards, limit))
         if key not in self._courses:
-            self._courses[key] = subsystem.course(limit, self._check)
+            self._courses[key] = subsystem.course(limit, lambda: check_time(self.deadline))
         return self._courses[key]
-
-    def _check(self) -> None:
-        if time.monotonic() > self.deadline:
-            raise _OutOfTimeError
 
 
 def floored(problem: ControlLimitProblem, outcome: Outcome) -> float:
@@ -95,16 +87,17 @@ def floored(problem: ControlLimitProblem, outcome: Outcome) -> float:
 
 
 def solve(problem: ControlLimitProblem, max_seconds: float | None) -> Solution:
-    end = time.monotonic() + (max_seconds or math.inf)
+    clock = SearchClock(max_seconds or math.inf)
     try:
         system = _System(problem)
         stated = system.outcome(problem.limit) if problem.limit else None
-        steps, stopped_by = _evaluate(system, end)
+        steps = _evaluate(system, clock)
     except TooManyStatesError:
         raise RamsimError(
             "a subsystem has too many combinations of ages and conditions for the exact recursion; use fewer units, "
             "conditions or inspections, or search a scenario with ramsim optimize"
         ) from None
+    finished = clock.stopped_by == "finished"
     allowed = [step for step in steps if floored(problem, step.outcome) >= problem.reliability_floor]
     best = min(allowed, key=lambda step: step.outcome.cost, default=None)
     if problem.limit and stated:
@@ -116,8 +109,8 @@ def solve(problem: ControlLimitProblem, max_seconds: float | None) -> Solution:
     elif best:
         limit, outcome, figures = best.limit, best.outcome, _ends(best)
     else:
-        _refuse(problem, steps, stopped_by == "finished")
-    bound = best.outcome.cost if best and stopped_by == "finished" else sum(s.least_cost() for s in system.subsystems)
+        _refuse(problem, steps, finished)
+    bound = best.outcome.cost if best and finished else sum(s.least_cost() for s in system.subsystems)
     return Solution(
         objective=outcome.cost,
         cost=outcome.cost,
@@ -135,27 +128,20 @@ def solve(problem: ControlLimitProblem, max_seconds: float | None) -> Solution:
         },
         front=tuple(_front(problem, steps)) if problem.front else (),
         method="exact recursion at every limit",
-        stopped_by=stopped_by,
+        stopped_by=clock.stopped_by,
         warnings=tuple(_warnings(problem, outcome)),
     )
 
 
-def _evaluate(system: _System, end: float) -> tuple[list[Step], Literal["finished", "time", "interrupt"]]:
+def _evaluate(system: _System, clock: SearchClock) -> list[Step]:
     """Every step, in order of limit. They are visited from coarse to fine, so a search cut short has seen the range."""
     ranges = system.ranges()
     steps: list[Step] = []
-    stopped_by: Literal["finished", "time", "interrupt"] = "finished"
-    try:
+    with clock.stoppable(lambda: bool(steps)):
         for i in sorted(range(len(ranges)), key=lambda i: f"{i:032b}"[::-1]):
             steps.append(Step(*ranges[i], system.outcome(_round_limit(*ranges[i]))))
-            system.deadline = end  # the first step is always finished
-    except _OutOfTimeError:
-        stopped_by = "time"
-    except KeyboardInterrupt:
-        if not steps:
-            raise
-        stopped_by = "interrupt"
-    return _merged(sorted(steps)), stopped_by
+            system.deadline = clock.deadline  # the first step is always finished
+    return _merged(sorted(steps))
 
 
 def _merged(steps: list[Step]) -> list[Step]:
@@ -198,7 +184,7 @@ def _front(problem: ControlLimitProblem, steps: list[Step]) -> list[Point]:
 def _refuse(problem: ControlLimitProblem, steps: list[Step], proven: bool) -> NoReturn:
     step = max(steps, key=lambda step: (floored(problem, step.outcome), -step.outcome.cost))
     opening = "no limit meets" if proven else "the search ended before any limit met"
-    reached = _rounded_down(floored(problem, step.outcome))
+    reached = rounded_down(floored(problem, step.outcome))
     raise Infeasible(
         f"{opening} the reliability_floor of {problem.reliability_floor:.12g}: lower it to {reached}, which a "
         f"limit of {step.limit:g} reaches at a cost of {step.outcome.cost:.6g}, or inspect more often"
@@ -209,12 +195,8 @@ def _refuse_stated(problem: ControlLimitProblem, outcome: Outcome, best: Step | 
     other = f", or take the limit {best.limit:g}, which costs {best.outcome.cost:.9g}" if best else ""
     raise Infeasible(
         f"the limit {problem.limit:g} costs {outcome.cost:.9g}, but misses the reliability_floor of "
-        f"{problem.reliability_floor:.12g}: lower that to {_rounded_down(floored(problem, outcome))}{other}"
+        f"{problem.reliability_floor:.12g}: lower that to {rounded_down(floored(problem, outcome))}{other}"
     )
-
-
-def _rounded_down(reliability: float) -> str:
-    return f"{math.floor(reliability * 1e9) / 1e9:.9g}"
 
 
 def _warnings(problem: ControlLimitProblem, outcome: Outcome) -> Iterator[Notice]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import heapq
 import math
-import time
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.exact.published.arrays import Floats
+from analysis.plan.clock import SearchClock
 from analysis.plan.placement.assignment import Filling, cheapest, neighbours
 from analysis.plan.placement.model import CLEARANCE, Indices, Model
 
@@ -26,16 +26,6 @@ class Design(NamedTuple):
     period: float
     cost: float
     unreliability: float
-
-
-@dataclass
-class Clock:
-    deadline: float = math.inf
-    interrupted: bool = False
-
-    @property
-    def stopped(self) -> bool:
-        return self.interrupted or time.monotonic() > self.deadline
 
 
 @dataclass
@@ -116,14 +106,14 @@ class Front(Goal):
         return self.designs is not before
 
 
-def search(model: Model, goal: Goal, low: float, high: float, clock: Clock) -> float:
+def search(model: Model, goal: Goal, low: float, high: float, clock: SearchClock) -> float:
     """Improve the goal over periods from `low` to `high`, and return a lower bound on every design's score."""
     goal.offer(model, cheapest(model.least(low, high)[0])[None], np.geomspace(low, high, 200).clip(low, high))
     ranges = [(_quick_bound(model, goal, low, high), low, high)]
     unsettled, work = math.inf, 0
-    try:
+    with clock.stoppable():
         for _ in range(_MAX_RANGES):
-            if not ranges or ranges[0][0] >= goal.cutoff or work > _MAX_WORK or clock.stopped:
+            if not ranges or ranges[0][0] >= goal.cutoff or work > _MAX_WORK or clock.must_stop():
                 break
             inherited, start, end = ranges[0]
             bound, effort = _examine(model, goal, start, end, clock)
@@ -136,8 +126,6 @@ def search(model: Model, goal: Goal, low: float, high: float, clock: Clock) -> f
                 unsettled = min(unsettled, bound)
             ranges.remove((inherited, start, end))  # only now, so that an interruption loses no range
             heapq.heapify(ranges)
-    except KeyboardInterrupt:
-        clock.interrupted = True
     bound = min(unsettled, goal.cutoff, *(r[0] for r in ranges))
     _polish(model, goal, low, high)
     return min(bound, goal.value)
@@ -150,7 +138,7 @@ def _quick_bound(model: Model, goal: Goal, low: float, high: float) -> float:
     return float(goal.score(cost, model.layout.unreliability(np.where(np.isfinite(costs), chances, 1).min(axis=0))))
 
 
-def _examine(model: Model, goal: Goal, low: float, high: float, clock: Clock) -> tuple[float, int]:
+def _examine(model: Model, goal: Goal, low: float, high: float, clock: SearchClock) -> tuple[float, int]:
     """Offer the promising designs of a range. Returns a bound for those that may beat the cutoff, and the work done."""
     if (quick := _quick_bound(model, goal, low, high)) >= goal.cutoff:
         return quick, 0
@@ -159,7 +147,7 @@ def _examine(model: Model, goal: Goal, low: float, high: float, clock: Clock) ->
     filling = Filling(model.layout, costs, chances, goal.score, goal.cutoff, _width(costs.size, low, high))
     parts, scores = filling.placements()
     improved = goal.offer(model, np.vstack([parts[:2000], cheapest(costs)]), periods)
-    while improved and goal.best and not clock.stopped:
+    while improved and goal.best and not clock.must_stop():
         improved = goal.offer(model, neighbours(np.array(goal.best.parts), len(costs)), np.array([goal.best.period]))
         improved |= _polish(model, goal, low, high)
     return min(filling.lost, float(scores.min(initial=math.inf))), filling.work * costs.shape[1]

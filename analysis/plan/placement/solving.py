@@ -10,9 +10,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from analysis.plan.clock import SearchClock
 from analysis.plan.placement.model import CLEARANCE, Group, Model
 from analysis.plan.placement.problem import Option, PlacementProblem
-from analysis.plan.placement.search import Clock, Design, Front, Goal, search
+from analysis.plan.placement.search import Design, Front, Goal, search
 from analysis.plan.solution import Infeasible, Point, Solution
 from sim import Notice, RamsimError, Scenario
 
@@ -23,10 +24,9 @@ class _Planner:
         self.low, self.high = problem.period_range
         self.max_cost = math.inf if problem.limits.cost is None else problem.limits.cost
         self.max_unreliability = 1 - (problem.limits.reliability or 0)
-        self.clock = Clock()
-        self.end = time.monotonic() + (max_seconds or math.inf)
+        self.clock = SearchClock(max_seconds or math.inf)
+        self.end = self.clock.deadline
         self.searches_left = 3 + problem.front
-        self.timed_out = False
         self.found: list[Design] = []
 
     def goal(self, cost_weight: float, unreliability_weight: float) -> Goal:
@@ -39,7 +39,7 @@ class _Planner:
         self.searches_left -= 1
         self.recall(goal)
         bound = search(self.model, goal, self.low, self.high, self.clock)
-        self.timed_out |= self.clock.stopped
+        self.clock.must_stop()  # records whether it was cut short
         self.found += [goal.best] if goal.best else []
         return bound
 
@@ -99,7 +99,7 @@ def solve(problem: PlacementProblem, max_seconds: float | None) -> Solution:
         formula={"cost": _scenario_cost(planner.model, goal.best)},
         front=tuple(_point(problem, goal, design) for design in reversed(front)),
         method="branch and bound",
-        stopped_by="interrupt" if planner.clock.interrupted else "time" if planner.timed_out else "finished",
+        stopped_by=planner.clock.stopped_by,
         warnings=(
             *_warnings(planner, goal.best, soundest, cost_bound / (cheapest.value or 1), unreliability_bound),
             *front_warnings,

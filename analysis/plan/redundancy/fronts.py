@@ -26,11 +26,9 @@ def trace_front(search: Search, limits: Floats, cheapest: Design, best: Design, 
     else:
         between = _step_down(search, limits, cheapest, best, (points or _FIXED_POINTS) - 2)
     designs = [cheapest, best]
-    try:
+    with search.clock.stoppable():
         while not search.clock.must_stop() and (design := next(between, None)):
             designs.append(design)
-    except KeyboardInterrupt:
-        search.clock.interrupted = search.clock.cut_short = True
     figures = floats([[float(f"{x:.12g}") for x in (design.cost, design.loss)] for design in designs])
     return [designs[i] for i in undominated(figures)]
 

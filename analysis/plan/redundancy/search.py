@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.exact.published.arrays import Floats, floats
+from analysis.plan.clock import SearchClock
 from analysis.plan.redundancy.grades import loss_of
 from analysis.plan.redundancy.mixes import Mix, Purchase, Subsystem, candidate_counts, undominated
-from analysis.plan.redundancy.selection import ROUNDING, Clock, Selection, select
+from analysis.plan.redundancy.selection import ROUNDING, Selection, select
 
 _WORTH_STEP = 0.08  # in the logarithm
 _MOST_WORTHS = 600
@@ -42,7 +43,7 @@ class Search:
     a sum that bounds the cost at a given loss, or the loss at a given cost, and the greatest of them is nearly exact.
     """
 
-    def __init__(self, subsystems: Sequence[Subsystem], clock: Clock) -> None:
+    def __init__(self, subsystems: Sequence[Subsystem], clock: SearchClock) -> None:
         self.clock = clock
         self.floor = min(kind.grades.floor for subsystem in subsystems for kind in subsystem.types)
         candidates = [(subsystem.types, candidate_counts(subsystem)) for subsystem in subsystems]

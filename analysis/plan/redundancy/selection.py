@@ -6,7 +6,6 @@ import contextlib
 import ctypes
 import math
 import os
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 from scipy import optimize, sparse
 
 from analysis.exact.published.arrays import Floats, floats
+from analysis.plan.clock import SearchClock
 from sim import RamsimError
 
 Indices = NDArray[np.intp]
@@ -27,22 +27,6 @@ _FIRST_GAP = 0.02
 _INFEASIBLE = 2
 
 
-class Clock:
-    """Whether to go on, given a time limit and Ctrl-C."""
-
-    def __init__(self, max_seconds: float | None = None) -> None:
-        self._end = math.inf if max_seconds is None else time.monotonic() + max_seconds
-        self.interrupted = False
-        self.cut_short = False
-
-    def left(self) -> float:
-        return 0.0 if self.interrupted else max(self._end - time.monotonic(), 0.0)
-
-    def must_stop(self) -> bool:
-        self.cut_short = not self.left()
-        return self.cut_short
-
-
 @dataclass(frozen=True)
 class Selection:
     options: Indices
@@ -50,7 +34,9 @@ class Selection:
     bound: float
 
 
-def select(group: Indices, scores: Floats, uses: Floats, limits: Floats, gap: float, clock: Clock) -> Selection | None:
+def select(
+    group: Indices, scores: Floats, uses: Floats, limits: Floats, gap: float, clock: SearchClock
+) -> Selection | None:
     """Minimise max_j Σ scores[j, chosen] with Σ uses[:, chosen] ≤ limits; None if nothing is within the limits.
 
     Options are sorted by `group`. No score of the first row, and no use, is negative. Later rows join the model only
@@ -59,7 +45,7 @@ def select(group: Indices, scores: Floats, uses: Floats, limits: Floats, gap: fl
     model = _Model(group, scores, uses, limits)
     best: Indices | None = None
     value, bound = math.inf, float(model.least(scores[0]).sum())
-    try:
+    with clock.stoppable(lambda: best is not None):
         if not model.prepare():
             return None
         while best is None or (value - bound > (gap + 1e-9) * value and not clock.must_stop()):
@@ -85,10 +71,6 @@ def select(group: Indices, scores: Floats, uses: Floats, limits: Floats, gap: fl
             if not is_first and is_well_scaled and not has_grown and found.success:
                 break
             model.narrow(value)
-    except KeyboardInterrupt:
-        if best is None:
-            raise
-        clock.interrupted = clock.cut_short = True
     assert best is not None
     return Selection(best, value, value if value - bound <= 1e-9 * value else bound)
 

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from analysis.exact.published.arrays import Floats, floats
+from analysis.plan.clock import SearchClock
 from analysis.plan.redundancy.catalogue import Catalogue
 from analysis.plan.redundancy.fronts import trace_front
 from analysis.plan.redundancy.problem import RedundancyProblem
 from analysis.plan.redundancy.search import Design, Search
-from analysis.plan.redundancy.selection import ROUNDING, Clock
+from analysis.plan.redundancy.selection import ROUNDING
 from analysis.plan.redundancy.shortfall import explain
 from analysis.plan.solution import Infeasible, Point, Solution
 from sim import Notice, Scenario
@@ -20,7 +21,7 @@ _DEFAULT_SECONDS = 300.0
 
 
 def solve(problem: RedundancyProblem, max_seconds: float | None) -> Solution:
-    clock = Clock(_DEFAULT_SECONDS if max_seconds is None else max_seconds)
+    clock = SearchClock(max_seconds or _DEFAULT_SECONDS)
     catalogue = Catalogue(problem)
     search = Search(catalogue.subsystems, clock)
     columns = floats([problem.limits[column] for column in problem.limited_columns])
@@ -51,7 +52,7 @@ def solve(problem: RedundancyProblem, max_seconds: float | None) -> Solution:
         formula=availability if problem.is_repaired else {"reliability": design.availability},
         front=tuple(_point(catalogue, each) for each in front),
         method="integer programming" + (", with rates tuned by bisection" if search.is_tunable else ""),
-        stopped_by="interrupt" if clock.interrupted else "time" if clock.cut_short else "finished",
+        stopped_by=clock.stopped_by,
         warnings=tuple(_warnings(problem)),
     )
 
@@ -65,7 +66,7 @@ def _is_within(design: Design, cost: float, loss: float) -> bool:
 
 
 def _why_not(search: Search, problem: RedundancyProblem, limits: Floats) -> str:
-    if search.clock.cut_short:
+    if search.clock.stopped_by != "finished":
         return "the search was cut short before it found a design within the limits; there may still be one"
     return explain(search, problem.limited_columns, limits)
 

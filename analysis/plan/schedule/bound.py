@@ -8,9 +8,9 @@ cancel. So the sum of the separate minima is at most the least loss, whatever th
 import numpy as np
 
 from analysis.exact.published.arrays import Floats
+from analysis.plan.clock import check_time
 from analysis.plan.schedule.model import Model, Outcome
 from analysis.plan.schedule.parts import PartPlanner, Prices, least_price, prices_of
-from analysis.plan.schedule.search import check_time
 
 _CHORDS = 32
 _STEPS = 1200

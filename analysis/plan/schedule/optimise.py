@@ -4,14 +4,12 @@ import math
 import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Literal
 
+from analysis.plan.clock import OutOfTimeError, SearchClock, StoppedBy
 from analysis.plan.schedule.bound import Relaxation
 from analysis.plan.schedule.combine import enumerated
 from analysis.plan.schedule.model import Model, Outcome
-from analysis.plan.schedule.search import OutOfTimeError, Search
-
-StoppedBy = Literal["finished", "time", "interrupt"]
+from analysis.plan.schedule.search import Search
 
 _RESTARTS = 24
 _SEARCH_SHARE = 0.7  # of a time limit; the bound has the rest
@@ -28,7 +26,7 @@ class Answer:
     method: str = "local search, with a Lagrangian bound"
 
 
-def optimise(model: Model, max_seconds: float | None = None) -> Answer:
+def optimise(model: Model, max_seconds: float = math.inf) -> Answer:
     if (best := enumerated(model)) is not None:
         return Answer(best, best.loss if best.cost <= model.limit else best.cost, method="trying every schedule")
     return search_and_bound(model, max_seconds)
@@ -42,29 +40,21 @@ def first_optimum(model: Model, max_seconds: float) -> Outcome:
     return search.best
 
 
-def search_and_bound(model: Model, max_seconds: float | None = None) -> Answer:
-    start, seconds = time.monotonic(), math.inf if max_seconds is None else max_seconds
+def search_and_bound(model: Model, max_seconds: float = math.inf) -> Answer:
+    start, clock = time.monotonic(), SearchClock(max_seconds)
     searches: list[Search] = []
-    try:
-        stopped_by = _search(model, searches, _SEARCH_SHARE * seconds)
-    except KeyboardInterrupt:
-        if not searches:
-            raise
-        stopped_by = "interrupt"
+    with clock.stoppable(lambda: bool(searches)):
+        clock.stopped_by = _search(model, searches, _SEARCH_SHARE * max_seconds)
     best = min((model.outcome(search.best.schedule) for search in searches), key=model.rank)
     if best.cost > model.limit or model.objective == "cost":
         model = replace(model, objective="cost", budget=math.inf)
     relaxation = Relaxation(model, model.outcome(best.schedule), searches[-1].money)
-    try:
-        if stopped_by != "interrupt":
-            relaxation.improve(start + 0.95 * seconds)
-        if stopped_by == "finished":
+    with clock.stoppable():
+        if clock.stopped_by != "interrupt":
+            relaxation.improve(start + 0.95 * max_seconds)
+        if clock.stopped_by == "finished":
             return Answer(best, relaxation.bound(_STATES))
-    except OutOfTimeError:
-        stopped_by = "time"
-    except KeyboardInterrupt:
-        stopped_by = "interrupt"
-    return Answer(best, relaxation.bound(_STATES_IN_A_HURRY), stopped_by)
+    return Answer(best, relaxation.bound(_STATES_IN_A_HURRY), clock.stopped_by)
 
 
 def _search(model: Model, searches: list[Search], seconds: float) -> StoppedBy:

@@ -1,12 +1,12 @@
 """Local search over the set of periods with a stop. Given that set and a price of money, each part is planned alone."""
 
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.plan.clock import check_time
 from analysis.plan.schedule.combine import best_combination
 from analysis.plan.schedule.model import Flags, Model, Outcome
 from analysis.plan.schedule.parts import PartPlanner, Prices, prices_of
@@ -16,15 +16,6 @@ _POLISHED = 40
 _POLISH_WORK = 10_000  # part-periods polished
 _BEAM = 200
 _WORK = 4_500_000  # part-periods planned: a limit on effort that, unlike one on time, gives the same answer everywhere
-
-
-class OutOfTimeError(Exception):
-    pass
-
-
-def check_time(deadline: float) -> None:
-    if time.monotonic() >= deadline:
-        raise OutOfTimeError
 
 
 @dataclass(frozen=True, eq=False)

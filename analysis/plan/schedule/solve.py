@@ -20,7 +20,7 @@ _LEAST_ACCURATE_AVAILABILITY = 0.95
 
 def solve(problem: ScheduleProblem, max_seconds: float | None) -> Solution:
     model = problem.model()
-    answer = optimise(model, _DEFAULT_SECONDS if max_seconds is None else max_seconds)
+    answer = optimise(model, max_seconds or _DEFAULT_SECONDS)
     best = answer.best
     if best.cost > model.limit:
         raise Infeasible(_over_budget(model, answer))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import math
-import time
 from typing import cast
 
 import numpy as np
@@ -52,10 +51,10 @@ def plan_charts(plan: Plan) -> dict[str, Chart]:
 
 
 def _best_at(problem: SparesProblem, rate: float, formula: str) -> tuple[float, float, float]:
-    found = search(problem, rate * problem.horizon, formula, time.monotonic() + _SECONDS)
-    if found.stopped_by == "interrupt":
+    found = search(problem, rate * problem.horizon, formula, _SECONDS)
+    if found.clock.stopped_by == "interrupt":
         raise KeyboardInterrupt
-    if found.best is None or found.stopped_by == "time":
+    if found.best is None or found.clock.stopped_by == "time":
         return math.nan, math.nan, math.nan
     return found.best.standby, found.best.shelf, found.best.cost
 

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-import time
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
+from analysis.plan.clock import SearchClock
 from analysis.plan.spares.designs import Designs, all_designs
 from analysis.plan.spares.problem import SparesProblem
 
@@ -29,8 +28,8 @@ class Search:
     """What an enumeration has seen so far. The last three fields explain limits that cannot be met."""
 
     problem: SparesProblem
+    clock: SearchClock
     best: Choice | None = None
-    stopped_by: Literal["finished", "time", "interrupt"] = "finished"
     least_unseen: float = 0.0  # no design that was not looked at costs less
     least_downtime: float = 1.0
     least_affordable_downtime: float = 1.0
@@ -50,21 +49,14 @@ class Search:
             self.best = min(self.best or choice, choice)
 
 
-def search(problem: SparesProblem, failures: float, formula: str, deadline: float) -> Search:
-    """`deadline` is a reading of `time.monotonic`."""
-    state = Search(problem)
-    try:
+def search(problem: SparesProblem, failures: float, formula: str, seconds: float) -> Search:
+    """Enumerate the designs, for so many expected `failures`, until none that is left can be cheaper."""
+    state = Search(problem, SearchClock(seconds))
+    with state.clock.stoppable(lambda: state.best is not None):
         for designs in all_designs(problem, failures, formula):
             if designs.shelf[-1]:
                 state.least_unseen = problem.price * int(designs.standby[-1])
-                if state.best and state.least_unseen >= state.best.cost:
-                    break
-                if time.monotonic() > deadline:
-                    state.stopped_by = "time"
+                if (state.best and state.least_unseen >= state.best.cost) or state.clock.must_stop():
                     break
             state.consider(designs)
-    except KeyboardInterrupt:
-        if state.best is None:
-            raise
-        state.stopped_by = "interrupt"
     return state

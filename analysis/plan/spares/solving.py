@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterator
 
 import sim
-from analysis.plan.solution import Design, Infeasible, Solution
+from analysis.plan.solution import Design, Infeasible, Solution, rounded_down
 from analysis.plan.spares.designs import chain
 from analysis.plan.spares.problem import SparesProblem
 from analysis.plan.spares.search import Choice, Search, search
@@ -16,8 +15,7 @@ _DEFAULT_SECONDS = 60.0
 
 
 def solve(problem: SparesProblem, max_seconds: float | None) -> Solution:
-    deadline = time.monotonic() + (max_seconds or _DEFAULT_SECONDS)
-    found = search(problem, problem.failures, problem.formula, deadline)
+    found = search(problem, problem.failures, problem.formula, max_seconds or _DEFAULT_SECONDS)
     best = found.best
     if best is None:
         raise _why_none(found)
@@ -27,55 +25,50 @@ def solve(problem: SparesProblem, max_seconds: float | None) -> Solution:
     if problem.formula == "paper":
         truth = chain(problem, best.standby, best.shelf, problem.failures, "exact")
         figures |= {"true_unavailability": float(truth.downtime[-1]), "true_cost": float(truth.cost[-1])}
-        warnings = list(_against_truth(problem, best, figures["true_cost"], deadline))
+        warnings = list(_against_truth(problem, best, figures["true_cost"], found.clock.left()))
     return Solution(
         objective=best.cost,
         objective_name="cost by the paper's formula" if problem.formula == "paper" else "expected cost",
         maximize=False,
-        bound=best.cost if found.stopped_by == "finished" else min(best.cost, found.least_unseen),
+        bound=best.cost if found.clock.stopped_by == "finished" else min(best.cost, found.least_unseen),
         cost=best.cost,
         design=design,
         figures=figures,
         scenario=scenario_of(problem, design),
         formula={"cost": best.cost, "unavailability": best.downtime},
         method="enumeration",
-        stopped_by=found.stopped_by,
+        stopped_by=found.clock.stopped_by,
         warnings=warnings,
     )
 
 
 def _why_none(found: Search) -> sim.RamsimError:
     problem = found.problem
-    if found.stopped_by != "finished":
+    if found.clock.stopped_by != "finished":
         return sim.RamsimError("the time ran out before any design met min_availability; raise --max-seconds")
     start = f"no design meets min_availability {problem.min_availability:.12g}"
     if math.isfinite(found.least_budget):
         return Infeasible(
             f"{start} within the budget of {problem.budget:.12g}: it takes a budget of {found.least_budget:.12g}, "
-            f"or a min_availability of {_rounded_down(1 - found.least_affordable_downtime)}"
+            f"or a min_availability of {rounded_down(1 - found.least_affordable_downtime)}"
         )
     return Infeasible(
         f"{start} at any price: the most that max_standby, max_shelf and the times to take over allow is "
-        f"{_rounded_down(1 - found.least_downtime)}"
+        f"{rounded_down(1 - found.least_downtime)}"
         + (
-            f", and the budget allows {_rounded_down(1 - found.least_affordable_downtime)}"
+            f", and the budget allows {rounded_down(1 - found.least_affordable_downtime)}"
             if found.least_affordable_downtime > found.least_downtime
             else ""
         )
     )
 
 
-def _rounded_down(share: float) -> str:
-    """So that the figure, typed back in, can be met."""
-    return f"{math.floor(share * 1e9) / 1e9:.9g}"
-
-
-def _against_truth(problem: SparesProblem, chosen: Choice, true_cost: float, deadline: float) -> Iterator[sim.Notice]:
+def _against_truth(problem: SparesProblem, chosen: Choice, true_cost: float, seconds: float) -> Iterator[sim.Notice]:
     if math.isclose(true_cost, chosen.cost, rel_tol=1e-3):
         return
     text = f"The paper's formula gives this design a cost of {chosen.cost:.6g}; its true cost is {true_cost:.6g}."
-    exact = search(problem, problem.failures, "exact", deadline)
-    best = exact.best if exact.stopped_by == "finished" else None
+    exact = search(problem, problem.failures, "exact", seconds)
+    best = exact.best if exact.clock.stopped_by == "finished" else None
     if best and (best.standby, best.shelf) != (chosen.standby, chosen.shelf):
         text += f" By the true downtime, {best.standby} standby and {best.shelf} shelf is best, at {best.cost:.6g}."
     yield sim.Notice("paper_formula_differs", text)
