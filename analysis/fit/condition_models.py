@@ -24,7 +24,7 @@ _DIGITS = 6
 
 
 @dataclass(frozen=True)
-class Watched:
+class ObservedLife:
     """One life, from the first of its `ages`, which ascend. Each state holds until the next reading, or `end`."""
 
     ages: Sequence[float]
@@ -37,7 +37,7 @@ class Watched:
 class Readings:
     """`moves` has the gap, the state before and the state after, for each two successive readings of a life."""
 
-    lives: Sequence[Watched]
+    lives: Sequence[ObservedLife]
     moves: Sequence[tuple[float, int, int]]
 
     @cached_property

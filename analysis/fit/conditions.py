@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from analysis.fit.condition_models import Readings, Watched, fit_readings
+from analysis.fit.condition_models import Readings, ObservedLife, fit_readings
 from analysis.fit.model import Findings, Request
 from analysis.fit.unit_logs import UnitLog, read_logs
 from sim.io.tables import Cell, Column, Table
@@ -97,10 +97,10 @@ def _readings(life: Sequence[_Event]) -> list[_Event]:
     return [event for event in life if event.state is not None and not event.failed]
 
 
-def _watched(life: Sequence[_Event]) -> Watched | None:
+def _watched(life: Sequence[_Event]) -> ObservedLife | None:
     read = [event for event in _readings(life) if event.time < life[-1].time]
     ages, states = [event.time for event in read], [event.state or 0 for event in read]
-    return Watched(ages, states, life[-1].time, life[-1].failed) if read else None
+    return ObservedLife(ages, states, life[-1].time, life[-1].failed) if read else None
 
 
 def _moves(life: Sequence[_Event]) -> Iterator[tuple[float, int, int]]:

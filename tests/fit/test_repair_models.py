@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from analysis.fit.condition_models import Readings, Watched, fit_readings
+from analysis.fit.condition_models import Readings, ObservedLife, fit_readings
 from analysis.fit.fleets import MODELS, expected_failures, fit_fleet, observed_mean_failures
 from analysis.fit.likelihood import allowed_drop
 from analysis.fit.model import Fit, Request
@@ -115,7 +115,7 @@ def watched(random):
         scale = 100 / math.exp(0.7 * states[-1] / 2)
         end = scale * math.sqrt((ages[-1] / scale) ** 2 - math.log(random.random()))
         if end < ages[-1] + 10 or ages[-1] == 80:
-            return Watched(ages, states, min(end, 90), end < 90)
+            return ObservedLife(ages, states, min(end, 90), end < 90)
         ages.append(ages[-1] + 10)
         states.append(int(random.choice(3, p=MATRIX[states[-1]])))
 

@@ -60,7 +60,7 @@ class Subsystem(SchemaModel):
                     message = f"expected {leader.states} matrices, one for each state of {other!r}, got {count}"
                     yield Mistake((*path, "transitions"), message)
 
-    def arrays(self, calendar: recursion.Calendar) -> recursion.Subsystem:
+    def arrays(self, times: recursion.InspectionTimes) -> recursion.Subsystem:
         units = []
         for unit in self.units.values():
             condition = unit.condition or Condition(every=1, transitions=[[1]])
@@ -77,7 +77,7 @@ class Subsystem(SchemaModel):
                     list(self.units).index(condition.depends_on) if condition.depends_on else None,
                 )
             )
-        return recursion.Subsystem(tuple(units), self.need, self.load, self.exponent, calendar)
+        return recursion.Subsystem(tuple(units), self.need, self.load, self.exponent, times)
 
 
 class ControlLimitProblem(Problem):
@@ -91,8 +91,8 @@ class ControlLimitProblem(Problem):
     front: Flag = optional(False, "Whether to list the limits that no other beats in both cost and reliability.")
 
     @property
-    def calendar(self) -> recursion.Calendar:
-        return recursion.Calendar(self.interval, self.horizon)
+    def times(self) -> recursion.InspectionTimes:
+        return recursion.InspectionTimes(self.interval, self.horizon)
 
     def _problems(self) -> Iterator[Mistake]:
         if not 1 - 1e-12 <= self.horizon / self.interval <= MAX_INSPECTIONS:

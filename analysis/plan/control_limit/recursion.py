@@ -37,7 +37,7 @@ class Unit(NamedTuple):
     depends_on: int | None
 
 
-class Calendar(NamedTuple):
+class InspectionTimes(NamedTuple):
     interval: float
     horizon: float
 
@@ -53,7 +53,7 @@ class Calendar(NamedTuple):
         return [self.interval] * self.inspections + [rest] * (rest > self.horizon * _SAME_INSTANT)
 
 
-class Course(NamedTuple):
+class SubsystemOutcome(NamedTuple):
     """What is expected of a subsystem under one limit."""
 
     cost: float  # of replacements and repairs
@@ -72,11 +72,11 @@ class Subsystem:
     need: int
     load: float
     exponent: float
-    calendar: Calendar
+    times: InspectionTimes
 
     def __post_init__(self) -> None:
         self._levels = tuple(unit.matrices.shape[-1] for unit in self.units)
-        self._digits = (self.calendar.inspections + 1,) * len(self.units) + self._levels
+        self._digits = (self.times.inspections + 1,) * len(self.units) + self._levels
         if math.prod(self._digits) >= 2**62 or math.prod(self._levels) ** 2 > MAX_TRANSITIONS:
             raise TooManyStatesError
         self._sharing = float(panel.load_factor(len(self.units), load=self.load, exponent=self.exponent))
@@ -89,17 +89,17 @@ class Subsystem:
     @cached_property
     def hazards(self) -> Floats:
         """Every hazard that an inspection could find, in order. Only at these can the policy change."""
-        ages = np.arange(1, self.calendar.inspections + 1)[:, None, None]
+        ages = np.arange(1, self.times.inspections + 1)[:, None, None]
         found = [self._hazard(ages, np.arange(n)[:, None])[..., i].ravel() for i, n in enumerate(self._levels)]
         return np.unique(np.concatenate(found))
 
     def least_cost(self) -> float:
         """What repairs cost at the least, under any limit: each unit always at its best age and condition."""
-        ages = np.arange(self.calendar.inspections + 1)[:, None]
+        ages = np.arange(self.times.inspections + 1)[:, None]
         best = np.where(self._weight < 0, np.array(self._levels) - 1, 0)
-        return sum(float(self._failures(ages, best, time).min(axis=0) @ self._repair) for time in self.calendar.lengths)
+        return sum(float(self._failures(ages, best, time).min(axis=0) @ self._repair) for time in self.times.lengths)
 
-    def course(self, limit: float, check: Callable[[], None] = lambda: None) -> Course:
+    def outcome(self, limit: float, check: Callable[[], None] = lambda: None) -> SubsystemOutcome:
         """`check` is called at each interval, and may raise to stop the work."""
         states = self._encode(
             np.zeros((1, len(self.units)), dtype=np.int64), np.array([[u.initial for u in self.units]])
@@ -107,11 +107,11 @@ class Subsystem:
         chances = np.ones(1)
         repairs, replacements = np.zeros((2, len(self.units)))
         stops, starts = [], []
-        for step, length in enumerate(self.calendar.lengths):
+        for step, length in enumerate(self.times.lengths):
             check()
             starts.append((length, states, chances))
             repairs += chances @ self._failures(*self._decode(states), length)
-            if step < self.calendar.inspections:
+            if step < self.times.inspections:
                 states, chances = self._step(states, chances)
                 ages, conditions = self._decode(states)
                 due = self._hazard(ages, conditions) >= limit
@@ -119,10 +119,12 @@ class Subsystem:
                 stops.append(chances[(~due).sum(axis=1) < self.need].sum())
                 states, rows = np.unique(self._encode(ages * ~due, conditions * ~due), return_inverse=True)
                 chances = np.asarray(np.bincount(rows, chances), dtype=float)
-        for length in set(self.calendar.lengths):
-            self._learn(length, np.concatenate([states for time, states, _ in starts if time == length]), check)
+        for length in set(self.times.lengths):
+            self._calculate_reliability(
+                length, np.concatenate([states for time, states, _ in starts if time == length]), check
+            )
         survival = [(self._reliability(length, states), chances) for length, states, chances in starts]
-        return Course(
+        return SubsystemOutcome(
             float(repairs @ self._repair + replacements @ self._replacement),
             float(replacements.sum()),
             float(repairs.sum()),
@@ -142,11 +144,11 @@ class Subsystem:
         return np.asarray(self._sharing * np.exp(self._weight * conditions))
 
     def _hazard(self, ages: Integers, conditions: Integers) -> Floats:
-        return panel.hazard(ages * self.calendar.interval, self._shape, self._scale) * self._factor(conditions)
+        return panel.hazard(ages * self.times.interval, self._shape, self._scale) * self._factor(conditions)
 
     def _failures(self, ages: Integers, conditions: Integers, length: float) -> Floats:
         """Expected minimal repairs of each unit: (H(age + length) − H(age)) · load factor · e^(γ·Z)."""
-        start = ages * self.calendar.interval
+        start = ages * self.times.interval
         before, after = (panel.cumulative_hazard(t, self._shape, self._scale) for t in (start, start + length))
         return (after - before) * self._factor(conditions)
 
@@ -175,7 +177,7 @@ class Subsystem:
         older = np.ravel_multi_index((1,) * len(self.units), self._digits[: len(self.units)])
         return (ages[row] + older) * joint + condition, (table @ self._transitions)[row, condition]
 
-    def _learn(self, length: float, states: Integers, check: Callable[[], None]) -> None:
+    def _calculate_reliability(self, length: float, states: Integers, check: Callable[[], None]) -> None:
         """Work out the reliability from each of these states for which it is not yet known."""
         known, values = self._known.get(length, (np.arange(0), np.zeros(0)))
         if not known.size and math.prod(self._digits) <= _FEW_STATES:
@@ -188,7 +190,7 @@ class Subsystem:
             found.append(
                 panel.true_reliability(
                     length,
-                    ages * self.calendar.interval,
+                    ages * self.times.interval,
                     conditions * self._weight,
                     shape=self._shape,
                     scale=self._scale,

@@ -11,7 +11,7 @@ import numpy as np
 
 from analysis.plan.clock import SearchClock, check_time
 from analysis.plan.control_limit.problem import ControlLimitProblem
-from analysis.plan.control_limit.recursion import Course, TooManyStatesError
+from analysis.plan.control_limit.recursion import SubsystemOutcome, TooManyStatesError
 from analysis.plan.solution import Design, Infeasible, Point, Solution, rounded_down
 from sim import Notice, RamsimError, Scenario, load
 
@@ -52,9 +52,9 @@ class _System:
 
     def __init__(self, problem: ControlLimitProblem) -> None:
         self.problem = problem
-        self.subsystems = [subsystem.arrays(problem.calendar) for subsystem in problem.subsystems.values()]
+        self.subsystems = [subsystem.arrays(problem.times) for subsystem in problem.subsystems.values()]
         self.deadline = math.inf
-        self._courses: dict[tuple[int, int], Course] = {}
+        self._outcomes: dict[tuple[int, int], SubsystemOutcome] = {}
 
     def ranges(self) -> list[tuple[float, float]]:
         hazards = np.unique(np.concatenate([subsystem.hazards for subsystem in self.subsystems]))
@@ -62,23 +62,23 @@ class _System:
         return [(low, high) for low, high in itertools.pairwise(edges) if high > low * (1 + _SAME)]
 
     def outcome(self, limit: float) -> Outcome:
-        courses = [self._course(i, limit) for i in range(len(self.subsystems))]
-        stops = float((1 - np.prod([1 - course.stops for course in courses], axis=0)).sum())
+        parts = [self._subsystem_outcome(i, limit) for i in range(len(self.subsystems))]
+        stops = float((1 - np.prod([1 - part.stops for part in parts], axis=0)).sum())
         return Outcome(
-            sum(course.cost for course in courses) + self.problem.stop_cost * stops,
-            float(np.prod([course.reliability for course in courses], axis=0).min()),
-            float(np.prod([course.worst_reliability for course in courses], axis=0).min()),
-            sum(course.replacements for course in courses),
-            sum(course.repairs for course in courses),
+            sum(part.cost for part in parts) + self.problem.stop_cost * stops,
+            float(np.prod([part.reliability for part in parts], axis=0).min()),
+            float(np.prod([part.worst_reliability for part in parts], axis=0).min()),
+            sum(part.replacements for part in parts),
+            sum(part.repairs for part in parts),
             stops,
         )
 
-    def _course(self, index: int, limit: float) -> Course:
+    def _subsystem_outcome(self, index: int, limit: float) -> SubsystemOutcome:
         subsystem = self.subsystems[index]
         key = index, int(np.searchsorted(subsystem.hazards, limit))
-        if key not in self._courses:
-            self._courses[key] = subsystem.course(limit, lambda: check_time(self.deadline))
-        return self._courses[key]
+        if key not in self._outcomes:
+            self._outcomes[key] = subsystem.outcome(limit, lambda: check_time(self.deadline))
+        return self._outcomes[key]
 
 
 def floored(problem: ControlLimitProblem, outcome: Outcome) -> float:

@@ -51,19 +51,22 @@ class _Planner:
         """Say which limit stands in the way, and what it would take."""
         limits = self.problem.limits
         opening = "no design meets the limits" if proven else "the search ended before any design met the limits"
-        cheapest, soundest = replace(self.goal(1, 0), max_cost=math.inf), replace(self.goal(0, 1), max_unreliability=1)
+        cheapest, most_reliable = (
+            replace(self.goal(1, 0), max_cost=math.inf),
+            replace(self.goal(0, 1), max_unreliability=1),
+        )
         self.run(cheapest)
-        self.run(soundest)
-        if not cheapest.best and not soundest.best:
-            cheapest.max_unreliability, soundest.max_cost = 1, math.inf
+        self.run(most_reliable)
+        if not cheapest.best and not most_reliable.best:
+            cheapest.max_unreliability, most_reliable.max_cost = 1, math.inf
             self.run(cheapest)
-            self.run(soundest)
+            self.run(most_reliable)
             opening += ", and each is out of reach even without the other"
         remedies = []
         if cheapest.best and limits.cost is not None:
             remedies.append(f"raise limits.cost from {limits.cost:.9g} to {cheapest.best.cost * (1 + 1e-5):.6g}")
-        if soundest.best and limits.reliability is not None:
-            reached = 1 - soundest.best.unreliability * 1.001
+        if most_reliable.best and limits.reliability is not None:
+            reached = 1 - most_reliable.best.unreliability * 1.001
             digits = 4 - math.floor(math.log10(max(1 - reached, 1e-11)))
             remedies.append(f"lower limits.reliability from {limits.reliability:.12g} to {reached:.{digits}f}")
         raise Infeasible(f"{opening}: {(' and ' if 'each' in opening else ', or ').join(remedies)}")
@@ -71,14 +74,16 @@ class _Planner:
 
 def solve(problem: PlacementProblem, max_seconds: float | None) -> Solution:
     planner = _Planner(problem, max_seconds)
-    cheapest, soundest = planner.goal(1, 0), planner.goal(0, 1)
+    cheapest, most_reliable = planner.goal(1, 0), planner.goal(0, 1)
     cost_bound = planner.run(cheapest)
-    unreliability_bound = planner.run(soundest) if cost_bound < math.inf else math.inf
+    unreliability_bound = planner.run(most_reliable) if cost_bound < math.inf else math.inf
     planner.recall(cheapest)
     if not cheapest.best:
         planner.refuse(proven=math.inf in (cost_bound, unreliability_bound))
     weight = problem.weight
-    goal = planner.goal(_scaled(weight, cheapest.value, "cost"), _scaled(1 - weight, soundest.value, "unreliability"))
+    goal = planner.goal(
+        _scaled(weight, cheapest.value, "cost"), _scaled(1 - weight, most_reliable.value, "unreliability")
+    )
     bound = goal.cost_weight * cost_bound + goal.unreliability_weight * unreliability_bound
     if 0 < weight < 1:
         bound = max(bound, planner.run(goal))
@@ -91,7 +96,7 @@ def solve(problem: PlacementProblem, max_seconds: float | None) -> Solution:
         objective=best.objective,
         cost=best.cost,
         design=best.design,
-        figures={**best.figures, "least_cost": cheapest.value, "best_reliability": 1 - soundest.value},
+        figures={**best.figures, "least_cost": cheapest.value, "best_reliability": 1 - most_reliable.value},
         objective_name="weighted sum",
         maximize=False,
         bound=min(bound, best.objective),
@@ -101,7 +106,7 @@ def solve(problem: PlacementProblem, max_seconds: float | None) -> Solution:
         method="branch and bound",
         stopped_by=planner.clock.stopped_by,
         warnings=(
-            *_warnings(planner, goal.best, soundest, cost_bound / (cheapest.value or 1), unreliability_bound),
+            *_warnings(planner, goal.best, most_reliable, cost_bound / (cheapest.value or 1), unreliability_bound),
             *front_warnings,
         ),
     )
@@ -193,7 +198,7 @@ def _block(member: Group | int, names: list[str]) -> Any:
 
 
 def _warnings(
-    planner: _Planner, best: Design, soundest: Goal, cost_share: float, unreliability: float
+    planner: _Planner, best: Design, most_reliable: Goal, cost_share: float, unreliability: float
 ) -> Iterator[Notice]:
     problem, spans = planner.problem, _spans(planner.model, best.parts, best.period)
     if best.period > problem.life_span:
@@ -210,10 +215,15 @@ def _warnings(
     elif spans != {problem.life_span}:
         text = f"The paper's formula, and so the scenario, covers only {min(spans):.6g} of the life span."
         yield Notice("paper_formula_differs", text)
-    if problem.weight < 1 and not problem.period.min and soundest.best and soundest.best.period <= planner.low:
+    if (
+        problem.weight < 1
+        and not problem.period.min
+        and most_reliable.best
+        and most_reliable.best.period <= planner.low
+    ):
         text = f"The sum is scaled by the reliability at the shortest period, {planner.low:g}; state it as period.min."
         yield Notice("scale_at_shortest_period", text)
     slack = 1 - 2 * problem.tolerance
-    if 0 < problem.weight < 1 and (cost_share < slack or unreliability < slack * soundest.value):
+    if 0 < problem.weight < 1 and (cost_share < slack or unreliability < slack * most_reliable.value):
         text = "The least cost and the best reliability, which scale the sum, are the best found, and are not proven."
         yield Notice("scale_not_proven", text)

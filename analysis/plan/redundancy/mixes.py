@@ -71,26 +71,26 @@ class Mix:
         self.strength = np.cumsum(np.append(weakest, self.gain))
         self.cost = np.cumsum(np.append(cheapest, outlay[order]))
 
-    def worths(self) -> tuple[Floats, Floats]:
-        """The worths of a unit of loss at which each edge begins and ends to pay: slope · (e^y − 1)."""
+    def multipliers(self) -> tuple[Floats, Floats]:
+        """The multipliers of a unit of loss at which each edge begins and ends to pay: slope · (e^y − 1)."""
         odds = np.expm1(np.minimum(self.strength, 200))
         return self.slope * odds[:-1], self.slope * odds[1:]
 
-    def best_strength(self, worth: Floats) -> Floats:
-        """The strength with the least cost + worth · loss."""
+    def best_strength(self, multiplier: Floats) -> Floats:
+        """The strength with the least cost + multiplier · loss."""
         if not len(self.slope):
-            return np.full_like(worth, self.strength[0])
-        edge = np.minimum(np.searchsorted(self.worths()[1], worth), len(self.slope) - 1)
-        return floats(np.clip(np.log1p(worth / self.slope[edge]), self.strength[edge], self.strength[edge + 1]))
+            return np.full_like(multiplier, self.strength[0])
+        edge = np.minimum(np.searchsorted(self.multipliers()[1], multiplier), len(self.slope) - 1)
+        return floats(np.clip(np.log1p(multiplier / self.slope[edge]), self.strength[edge], self.strength[edge + 1]))
 
-    def least_total(self, worth: Floats) -> Floats:
-        """The least cost + worth · loss."""
-        strength = self.best_strength(worth)
-        return floats(np.interp(strength, self.strength, self.cost) + worth * loss_of(strength))
+    def least_total(self, multiplier: Floats) -> Floats:
+        """The least cost + multiplier · loss."""
+        strength = self.best_strength(multiplier)
+        return floats(np.interp(strength, self.strength, self.cost) + multiplier * loss_of(strength))
 
-    def purchases(self, worth: float) -> list[Purchase]:
-        """The best rates at this worth, with their own strength and cost rather than the hull's."""
-        strength = self.best_strength(floats([worth]))[0]
+    def purchases(self, multiplier: float) -> list[Purchase]:
+        """The best rates at this multiplier, with their own strength and cost rather than the hull's."""
+        strength = self.best_strength(floats([multiplier]))[0]
         bought = np.where(strength >= self.strength[1:], 1, np.clip((strength - self.strength[:-1]) / self.gain, 0, 1))
         positions = np.bincount(self.owner, bought, len(self.used))
         return [_purchase(kind, n, float(at)) for (kind, n), at in zip(self.used, positions, strict=True)]

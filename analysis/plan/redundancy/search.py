@@ -14,9 +14,9 @@ from analysis.plan.redundancy.grades import loss_of
 from analysis.plan.redundancy.mixes import Mix, Purchase, Subsystem, candidate_counts, undominated
 from analysis.plan.redundancy.selection import ROUNDING, Selection, select
 
-_WORTH_STEP = 0.08  # in the logarithm
-_MOST_WORTHS = 600
-_TUNABLE_GAP = 2e-4  # about what the steps between worths cost the bound in any case
+_MULTIPLIER_STEP = 0.08  # in the logarithm
+_MOST_MULTIPLIERS = 600
+_TUNABLE_GAP = 2e-4  # about what the steps between multipliers cost the bound in any case
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Design:
 class Search:
     """Every mix worth considering. `limits`, in each method, are on the columns of `UnitType.uses`.
 
-    At any worth w, a design has cost / floor + w · loss ≥ Σ over its mixes of the least such total. So each worth gives
+    At any multiplier w, a design has cost / floor + w · loss ≥ Σ over its mixes of the least such total. So each multiplier gives
     a sum that bounds the cost at a given loss, or the loss at a given cost, and the greatest of them is nearly exact.
     """
 
@@ -47,7 +47,7 @@ class Search:
         self.clock = clock
         self.floor = min(kind.grades.floor for subsystem in subsystems for kind in subsystem.types)
         candidates = [(subsystem.types, candidate_counts(subsystem)) for subsystem in subsystems]
-        self.worths = _worths(
+        self.multipliers = _multipliers(
             [Mix(types, n) for types, counts in candidates for n in counts[:: 1 + len(counts) // 200]]
         )
         self.options, tables = [], []
@@ -59,17 +59,17 @@ class Search:
         self.group = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
         figures = np.concatenate(tables).T
         self.cost, self.loss = figures[:2]
-        self.totals, self.uses = np.split(figures[2:], [len(self.worths)])
-        self.is_tunable = bool(len(self.worths))
+        self.totals, self.uses = np.split(figures[2:], [len(self.multipliers)])
+        self.is_tunable = bool(len(self.multipliers))
 
     def _figures(self, mix: Mix) -> Floats:
         uses = np.sum([kind.uses[n] for kind, n in mix.used], axis=0)
-        return floats(np.hstack([mix.cost[0], loss_of(mix.strength[-1]), mix.least_total(self.worths), uses]))
+        return floats(np.hstack([mix.cost[0], loss_of(mix.strength[-1]), mix.least_total(self.multipliers), uses]))
 
     def least_cost(self, limits: Floats, loss: float = math.inf) -> Design | None:
         scores = self.cost[None]
         if math.isfinite(loss):
-            shares = self.worths[:, None] * loss / (self.group[-1] + 1)
+            shares = self.multipliers[:, None] * loss / (self.group[-1] + 1)
             scores = np.vstack([scores, self.floor * (self.totals - shares)])
         found = self._select(scores, [*self.uses, self.loss], [*limits, loss])
         if found is None:
@@ -81,7 +81,7 @@ class Search:
         scores = self.loss[None]
         if math.isfinite(cost):
             share = cost / self.floor / (self.group[-1] + 1)
-            scores = np.vstack([scores, (self.totals - share) / self.worths[:, None]])
+            scores = np.vstack([scores, (self.totals - share) / self.multipliers[:, None]])
         found = self._select(scores, [*self.uses, self.cost], [*limits, cost])
         if found is None:
             return None
@@ -100,13 +100,13 @@ class Search:
         return select(self.group, scores, floats(uses)[binding], floats(limits)[binding], gap, self.clock)
 
     def _tune(self, found: Selection, is_allowed: Callable[[Design], bool], safe: int) -> Design:
-        """Bisect on the worth of loss, from the `safe` end (0: cheapest rates, 1: best) as far as is allowed."""
+        """Bisect on the multiplier of loss, from the `safe` end (0: cheapest rates, 1: best) as far as is allowed."""
         mixes = [Mix(*self.options[option]) for option in found.options]
         ends = (0.0, math.inf)
-        if is_allowed(boldest := _design(mixes, ends[1 - safe])) or not len(worths := _worths(mixes)):
+        if is_allowed(boldest := _design(mixes, ends[1 - safe])) or not len(multipliers := _multipliers(mixes)):
             return boldest
         best = _design(mixes, ends[safe])
-        span = math.log(worths[0]) - 1, math.log(worths[-1]) + 1
+        span = math.log(multipliers[0]) - 1, math.log(multipliers[-1]) + 1
         allowed, refused = span[safe], span[1 - safe]
         while abs(allowed - refused) > 1e-8:
             middle = (allowed + refused) / 2
@@ -117,17 +117,17 @@ class Search:
         return best
 
 
-def _design(mixes: Sequence[Mix], worth: float) -> Design:
-    bought = [mix.purchases(worth) for mix in mixes]
+def _design(mixes: Sequence[Mix], multiplier: float) -> Design:
+    bought = [mix.purchases(multiplier) for mix in mixes]
     loss = loss_of([sum(purchase.strength for purchase in subsystem) for subsystem in bought])
     purchases = [purchase for subsystem in bought for purchase in subsystem]
     return Design(purchases, math.fsum(purchase.cost for purchase in purchases), math.fsum(loss))
 
 
-def _worths(mixes: Sequence[Mix]) -> Floats:
-    """A geometric grid over the worths at which some rate is between its bounds."""
-    spans = [(begins[0], ends[-1]) for begins, ends in map(Mix.worths, mixes) if len(begins)]
+def _multipliers(mixes: Sequence[Mix]) -> Floats:
+    """A geometric grid over the multipliers at which some rate is between its bounds."""
+    spans = [(begins[0], ends[-1]) for begins, ends in map(Mix.multipliers, mixes) if len(begins)]
     if not spans:
         return np.zeros(0)
     low, high = min(low for low, _ in spans), max(high for _, high in spans)
-    return floats(np.geomspace(low, high, min(2 + int(math.log(high / low) / _WORTH_STEP), _MOST_WORTHS)))
+    return floats(np.geomspace(low, high, min(2 + int(math.log(high / low) / _MULTIPLIER_STEP), _MOST_MULTIPLIERS)))

@@ -13,7 +13,7 @@ from analysis.plan.schedule.search import Search
 
 _RESTARTS = 24
 _SEARCH_SHARE = 0.7  # of a time limit; the bound has the rest
-_STATES, _STATES_IN_A_HURRY = 4000, 300
+_STATES, _STATES_WHEN_STOPPED = 4000, 300
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def search_and_bound(model: Model, max_seconds: float = math.inf) -> Answer:
             relaxation.improve(start + 0.95 * max_seconds)
         if clock.stopped_by == "finished":
             return Answer(best, relaxation.bound(_STATES))
-    return Answer(best, relaxation.bound(_STATES_IN_A_HURRY), clock.stopped_by)
+    return Answer(best, relaxation.bound(_STATES_WHEN_STOPPED), clock.stopped_by)
 
 
 def _search(model: Model, searches: list[Search], seconds: float) -> StoppedBy:

@@ -19,7 +19,7 @@ _WORK = 4_500_000  # part-periods planned: a limit on effort that, unlike one on
 
 
 @dataclass(frozen=True, eq=False)
-class _Trial:
+class _Candidate:
     """A set of stops, with an estimate from below of the least loss that it allows within the budget."""
 
     stops: Flags
@@ -39,21 +39,21 @@ class Search:
         self.best = self._near = min(self._starts, key=model.rank)
         self.money = 0.0  # the loss that one more unit of budget would save
         self._planner = PartPlanner(model)
-        self._trials: dict[bytes, _Trial] = {}
+        self._candidates: dict[bytes, _Candidate] = {}
         self._plans_left = max(_WORK // nothing.size, 300)
 
     def run(self, restarts: int) -> None:
         self._find_slopes()
         starts = [start.stops for start in self._starts] + list(_evenly_spaced(self.model.periods))
-        leader = self._trial(self.best.stops, 0.0, math.inf)
+        leader = self._candidate(self.best.stops, 0.0, math.inf)
         for stops in starts:
-            leader = min(leader, self._trial(stops, leader.money, leader.score), key=_score)
-        for start in sorted(self._trials.values(), key=_score)[:_STARTS]:
-            leader = min(leader, self._descend(self._trial(start.stops, start.money, math.inf)), key=_score)
+            leader = min(leader, self._candidate(stops, leader.money, leader.score), key=_score)
+        for start in sorted(self._candidates.values(), key=_score)[:_STARTS]:
+            leader = min(leader, self._descend(self._candidate(start.stops, start.money, math.inf)), key=_score)
         self._polish(leader)
         random = np.random.default_rng(0)
         for _ in range(restarts):
-            start = self._trial(_shaken(leader.stops, random), leader.money, math.inf)
+            start = self._candidate(_perturbed(leader.stops, random), leader.money, math.inf)
             leader = min(leader, self._descend(start), key=_score)
         self._polish_the_promising()
 
@@ -62,54 +62,59 @@ class Search:
             self._near = self._plan(self._even_prices(_all_stops(self.model.periods), 0.0))
         self._near = self.best
 
-    def _descend(self, current: _Trial) -> _Trial:
+    def _descend(self, current: _Candidate) -> _Candidate:
         moves, idle, turn = _moves(self.model.periods), 0, 0
         while idle < len(moves) and self._plans_left > 0:
             stops = _moved(current.stops, *moves[turn % len(moves)])
             turn, idle = turn + 1, idle + 1
-            if stops is not None and (trial := self._trial(stops, current.money, current.score)).score < current.score:
-                current, idle = trial, 0
+            if (
+                stops is not None
+                and (candidate := self._candidate(stops, current.money, current.score)).score < current.score
+            ):
+                current, idle = candidate, 0
         return current
 
-    def _trial(self, stops: Flags, money: float, to_beat: float) -> _Trial:
+    def _candidate(self, stops: Flags, money: float, to_beat: float) -> _Candidate:
         """Any price of money gives a score from below, so most sets are dismissed after a single plan."""
-        trial = self._trials.get(stops.tobytes()) or self._priced(stops, money)
-        if not trial.settled and trial.score < to_beat:
-            trial = self._settled(trial)
-        self._trials[stops.tobytes()] = trial
-        return trial
+        candidate = self._candidates.get(stops.tobytes()) or self._priced(stops, money)
+        if not candidate.settled and candidate.score < to_beat:
+            candidate = self._settled(candidate)
+        self._candidates[stops.tobytes()] = candidate
+        return candidate
 
-    def _priced(self, stops: Flags, money: float) -> _Trial:
+    def _priced(self, stops: Flags, money: float) -> _Candidate:
         outcome = self._plan(self._even_prices(stops, money))
         excess = self._spent(outcome, stops) - self.model.limit
         if money == 0:
-            return _Trial(stops, outcome.loss, 0.0, outcome, excess <= 0)
-        return _Trial(stops, outcome.loss + money * excess, money, outcome, False)
+            return _Candidate(stops, outcome.loss, 0.0, outcome, excess <= 0)
+        return _Candidate(stops, outcome.loss + money * excess, money, outcome, False)
 
-    def _settled(self, trial: _Trial) -> _Trial:
+    def _settled(self, candidate: _Candidate) -> _Candidate:
         """Find the price of money at which the plans cross the budget, by intersecting the lines of two plans."""
-        stops, limit, model = trial.stops, self.model.limit, self.model
-        dear = thrifty = trial.outcome
-        if self._spent(dear, stops) > limit:
+        stops, limit, model = candidate.stops, self.model.limit, self.model
+        costly = cheap = candidate.outcome
+        if self._spent(costly, stops) > limit:
             free = np.zeros(model.periods)
-            thrifty = self._plan(prices_of(model, free, free[:, None, None], 1.0, stops))
-            if self._spent(thrifty, stops) > limit:
-                return _Trial(stops, math.inf, trial.money, thrifty, True)
+            cheap = self._plan(prices_of(model, free, free[:, None, None], 1.0, stops))
+            if self._spent(cheap, stops) > limit:
+                return _Candidate(stops, math.inf, candidate.money, cheap, True)
         elif (unlimited := self._priced(stops, 0.0)).settled:
             return unlimited
         else:
-            dear = unlimited.outcome
+            costly = unlimited.outcome
         for _ in range(8):
-            money = (thrifty.loss - dear.loss) / (self._spent(dear, stops) - self._spent(thrifty, stops))
+            money = (cheap.loss - costly.loss) / (self._spent(costly, stops) - self._spent(cheap, stops))
             if money <= 0:
-                return _Trial(stops, thrifty.loss, 0.0, thrifty, True)
-            trial = self._priced(stops, money)
-            if not thrifty.cost < trial.outcome.cost < dear.cost:
+                return _Candidate(stops, cheap.loss, 0.0, cheap, True)
+            candidate = self._priced(stops, money)
+            if not cheap.cost < candidate.outcome.cost < costly.cost:
                 break
-            dear, thrifty = (
-                (trial.outcome, thrifty) if self._spent(trial.outcome, stops) > limit else (dear, trial.outcome)
+            costly, cheap = (
+                (candidate.outcome, cheap)
+                if self._spent(candidate.outcome, stops) > limit
+                else (costly, candidate.outcome)
             )
-        return _Trial(stops, trial.score, trial.money, thrifty, True)
+        return _Candidate(stops, candidate.score, candidate.money, cheap, True)
 
     def _spent(self, outcome: Outcome, stops: Flags) -> float:
         return float(outcome.totals.cost + self.model.stop_cost * stops.sum())
@@ -133,32 +138,34 @@ class Search:
         done: set[bytes] = set()
         most = int(np.clip(_POLISH_WORK // self.best.schedule.size, 2, _POLISHED))
         for _ in range(10 * most):
-            waiting = [trial for key, trial in self._trials.items() if key not in done]
+            waiting = [candidate for key, candidate in self._candidates.items() if key not in done]
             if not waiting or len(done) >= most:
                 return
-            trial = min(waiting, key=_score)
-            if trial.settled:
-                done.add(trial.stops.tobytes())
-                self._polish(trial)
+            candidate = min(waiting, key=_score)
+            if candidate.settled:
+                done.add(candidate.stops.tobytes())
+                self._polish(candidate)
             else:
-                self._trial(trial.stops, trial.money, math.inf)
+                self._candidate(candidate.stops, candidate.money, math.inf)
 
-    def _polish(self, trial: _Trial) -> None:
-        model, near = self.model, trial.outcome
+    def _polish(self, candidate: _Candidate) -> None:
+        model, near = self.model, candidate.outcome
         while True:
             check_time(self._deadline)
             repairs, work, own_money = model.slopes(near)
-            prices = prices_of(model, repairs, work[:, None, None] * model.time, trial.money + own_money, trial.stops)
-            better = best_combination(model, self._planner.several(prices, _BEAM), near, trial.money)
+            prices = prices_of(
+                model, repairs, work[:, None, None] * model.time, candidate.money + own_money, candidate.stops
+            )
+            better = best_combination(model, self._planner.several(prices, _BEAM), near, candidate.money)
             if model.rank(better) <= model.rank(self.best):
-                self.best, self.money = better, trial.money
+                self.best, self.money = better, candidate.money
             if better is near:
                 return
             near = better
 
 
-def _score(trial: _Trial) -> float:
-    return trial.score
+def _score(candidate: _Candidate) -> float:
+    return candidate.score
 
 
 def _all_stops(periods: int) -> Flags:
@@ -194,11 +201,11 @@ def _moved(stops: Flags, kind: str, period: int, step: int) -> Flags | None:
     return moved
 
 
-def _shaken(stops: Flags, random: np.random.Generator) -> Flags:
+def _perturbed(stops: Flags, random: np.random.Generator) -> Flags:
     """Spread a random stretch's stops anew, with up to one more or fewer."""
     first, last = np.sort(random.integers(0, len(stops), 2))
     count = int(np.clip(stops[first:last].sum() + random.integers(-1, 2), 0, last - first))
-    shaken = stops.copy()
-    shaken[first:last] = False
-    shaken[first + ((np.arange(count) + random.random()) * (last - first) / max(count, 1)).astype(int)] = True
-    return shaken
+    perturbed = stops.copy()
+    perturbed[first:last] = False
+    perturbed[first + ((np.arange(count) + random.random()) * (last - first) / max(count, 1)).astype(int)] = True
+    return perturbed
