@@ -23,7 +23,7 @@ def charts(result: ExactResult) -> dict[str, Chart]:
 
 
 def _chances(result: ExactResult) -> dict[str, float]:
-    """Those that are known to the three digits shown."""
+    """The chances of failure, by label, that are known to the three digits shown."""
     metrics = result.metrics
     found = {label: (1 - metrics[key].mean, key) for key, label in _COMPLEMENTS.items() if key in metrics}
     if "unavailability" in metrics:

@@ -17,7 +17,9 @@ _NUMBERS_AT_ONCE = 4_000_000
 
 
 class DecisionDiagram:
-    """`parts` lists the plant's nodes that it asks about: the units, and any blocks given as `whole`.
+    """The system's structure function, as a binary decision diagram.
+
+    `parts` lists the plant's nodes that it asks about: the units, and any blocks given as `whole`.
     `causes` gives, for a unit, further nodes of `whole` that must be up for it to be up.
 
     Chances come as two arrays, `up` and `down`, shaped (parts, cases). Neither is found as 1 minus the other, so a

@@ -57,7 +57,7 @@ def _value_text(value: ExactValue) -> str:
 
 
 def _bound_text(bound: float) -> str:
-    """One digit, rounded up."""
+    """An error bound as text, rounded up to one digit."""
     if bound < 1e-300:
         return "0"
     place = 10.0 ** math.floor(math.log10(bound))

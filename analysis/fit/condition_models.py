@@ -35,7 +35,10 @@ class ObservedLife:
 
 @dataclass(frozen=True)
 class Readings:
-    """`moves` has the gap, the state before and the state after, for each two successive readings of a life."""
+    """The readings of condition of all units.
+
+    `moves` has the gap, the state before and the state after, for each two successive readings of a life.
+    """
 
     lives: Sequence[ObservedLife]
     moves: Sequence[tuple[float, int, int]]
@@ -161,7 +164,7 @@ def _chain(readings: Readings, confidence: float) -> tuple[dict[str, Any] | None
 
 
 def _summing_to_one(shares: Array) -> list[float]:
-    """Rounded so that the row can be pasted: the largest takes up the difference."""
+    """A row of probabilities, rounded so that it can be pasted: the largest takes up the difference."""
     row = shares.round(_DIGITS)
     row[row.argmax()] += 1 - row.sum()
     return [round(each, _DIGITS) for each in row.tolist()]

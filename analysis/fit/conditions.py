@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from analysis.fit.condition_models import Readings, ObservedLife, fit_readings
+from analysis.fit.condition_models import ObservedLife, Readings, fit_readings
 from analysis.fit.model import Findings, Request
 from analysis.fit.unit_logs import UnitLog, read_logs
 from sim.io.tables import Cell, Column, Table
@@ -17,6 +17,8 @@ MAX_STATE = 50
 
 
 class _Event(NamedTuple):
+    """A reading or a failure of one unit."""
+
     time: float
     failed: bool
     state: int | None
@@ -44,7 +46,7 @@ def fit_conditions(table: Table, request: Request) -> Findings:
 
 
 def _states(column: Column) -> tuple[list[int | None], int]:
-    """Counted from the lowest, and that lowest."""
+    """Each row's state, counted from the lowest one read, and that lowest state."""
     numbers = column.numbers()
     allowed = {None, *range(MAX_STATE + 1)}
     if wrong := [cell for cell, number in zip(column.cells, numbers, strict=True) if number not in allowed]:
@@ -55,7 +57,7 @@ def _states(column: Column) -> tuple[list[int | None], int]:
 
 
 def _lives(unit: UnitLog, states: Sequence[int | None]) -> list[list[_Event]]:
-    """Each with its ages from 0. After a failure, the table's times may run on or begin again."""
+    """A unit's lives, each with ages from 0. After a failure, the table's times may run on or begin again."""
     events = [
         _Event(row.time, bool(row.failed), states[row.position], row.cell) for row in unit.rows if row.time is not None
     ]

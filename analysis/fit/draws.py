@@ -74,7 +74,7 @@ def _from_grid(peak: Peak) -> Array:
 
 
 def _grid(low: float, centre: float, high: float) -> Array:
-    """Closer together near the centre, since a tail may be very long."""
+    """Points from `low` to `high`, closer together near the centre, since a tail may be very long."""
     steps = np.sinh(np.linspace(0, 3, _GRID // 2 + 1)) / math.sinh(3)
     return np.unique(np.concatenate([centre + (low - centre) * steps, centre + (high - centre) * steps]))
 

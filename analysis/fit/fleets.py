@@ -21,7 +21,10 @@ _SIMULATED_FAILURES = 200_000
 
 @dataclass(frozen=True)
 class Model:
-    """`life` and `restores` are as a scenario has them. With a constant rate, `restores` makes no difference."""
+    """A model of repaired machines.
+
+    `life` and `restores` are as a scenario has them. With a constant rate, `restores` makes no difference.
+    """
 
     peak: Callable[[Fleet], Peak]
     size: int

@@ -43,6 +43,8 @@ _Life = tuple[float, float, float, float]  # lower, upper, entry, count
 
 @dataclass(frozen=True)
 class LifeRecords:
+    """The life in each row of a table, with their unit of time and the reader's warnings."""
+
     rows: Sequence[_Life]
     time_unit: str | None
     warnings: Sequence[Notice]
@@ -52,6 +54,8 @@ class LifeRecords:
 
 
 class _RowError(Exception):
+    """A mistake in one row, in the column that has this `role`."""
+
     def __init__(self, role: str, message: str) -> None:
         self.role, self.message = role, message
 

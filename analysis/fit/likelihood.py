@@ -52,7 +52,10 @@ class Axis:
 
 @dataclass(frozen=True)
 class Likelihood:
-    """`log` takes the parameters' values in the order of `axes`. Where they are absurd it may overflow or give NaN."""
+    """A log-likelihood function, with the range of each parameter.
+
+    `log` takes the parameters' values in the order of `axes`. Where they are absurd it may overflow or give NaN.
+    """
 
     log: Callable[..., float]
     axes: Sequence[Axis]

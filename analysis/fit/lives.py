@@ -14,7 +14,9 @@ from analysis.fit.likelihood import Array
 
 @dataclass(frozen=True, eq=False)
 class Lives:
-    """`count` units, watched from the age `entry`, failed between the ages `lower` and `upper`.
+    """Censored and truncated life data.
+
+    `count` units, watched from the age `entry`, failed between the ages `lower` and `upper`.
 
     The two are equal where the age at failure is known, and `upper` is infinite for units still running.
     """

@@ -141,5 +141,5 @@ def aicc(log_likelihood: float, parameters: int, observations: int) -> float | N
 
 
 def ranked(fits: Iterable[Fit]) -> tuple[Fit, ...]:
-    """By AICc. Those that have none follow, the simplest first."""
+    """The fits in order of AICc. Those that have none follow, the simplest first."""
     return tuple(sorted(fits, key=lambda fit: (fit.aicc is None, fit.aicc or 0, len(fit.parameters))))

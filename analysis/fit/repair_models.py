@@ -17,7 +17,7 @@ _REACH = 1e12  # a scale is sought this far each side of the longest time
 
 @dataclass(frozen=True)
 class Machine:
-    """Times since new. `failures` ascend, and lie from `entry` to `end`."""
+    """One machine's record, in times since new. `failures` ascend, and lie from `entry` to `end`."""
 
     failures: Array
     end: float
@@ -62,11 +62,11 @@ class Fleet:
         return float((seen if len(seen) else self.lengths[self.lengths > 0]).min() / 2)
 
     def ages_keeping_added(self, kept: float) -> Array:
-        """At the start of each run. Kijima I: vₙ = vₙ₋₁ + q·xₙ."""
+        """The virtual age at the start of each run. Kijima I: vₙ = vₙ₋₁ + q·xₙ."""
         return kept * self.starts
 
     def ages_keeping(self, kept: float) -> Array:
-        """At the start of each run. Kijima II: vₙ = q·(vₙ₋₁ + xₙ)."""
+        """The virtual age at the start of each run. Kijima II: vₙ = q·(vₙ₋₁ + xₙ)."""
         from scipy.signal import lfilter  # slow to import, and only this model needs it
 
         running = lfilter([0, kept], [1, -kept], self.lengths)

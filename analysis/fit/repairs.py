@@ -31,7 +31,7 @@ def _failures(unit: UnitLog) -> list[float]:
 
 
 def _end_rows(unit: UnitLog) -> list[Row]:
-    """Less any that marks the start."""
+    """The rows that end a unit's observation: those with no failure, apart from any that marks the start."""
     return [row for row in unit.rows if row.failed is False and row.time not in (None, unit.entry)]
 
 

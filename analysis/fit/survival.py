@@ -18,7 +18,10 @@ _ROUNDS = 5000
 
 @dataclass(frozen=True, eq=False)
 class Survival:
-    """`surviving` is the share, of those that reached the age `since`, that outlives each of `ages`."""
+    """A survival curve estimated without a model.
+
+    `surviving` is the share, of those that reached the age `since`, that outlives each of `ages`.
+    """
 
     since: float
     ages: Array

@@ -17,7 +17,7 @@ UNIT = (*_THINGS, *(f"{thing}_{label}" for label in ("id", "no", "number", "name
 
 @dataclass(frozen=True)
 class Row:
-    """`cell` holds the time. `position` is among the table's rows."""
+    """One event of a unit. `cell` holds its time, and `position` is among the table's rows."""
 
     time: float | None
     failed: bool | None
@@ -27,7 +27,7 @@ class Row:
 
 @dataclass(frozen=True)
 class UnitLog:
-    """`rows` are in the file's order. `until` is the end of observation, if a column or the request gives one."""
+    """One unit's rows, in the file's order. `until` is the end of observation, if that is given."""
 
     name: str
     rows: Sequence[Row]
@@ -37,6 +37,8 @@ class UnitLog:
 
 @dataclass(frozen=True)
 class Logs:
+    """The logs of all units. `has_outcomes` is whether a column says which rows are failures."""
+
     units: Sequence[UnitLog]
     time_unit: str | None
     has_outcomes: bool

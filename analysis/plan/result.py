@@ -153,7 +153,7 @@ class Plan(StudyResult):
         return {"front": _table(front), **design, "front-designs": _table(designs)} if points else design
 
     def _documents(self) -> dict[str, bytes]:
-        """With the tables, since a design to do nothing has a file too."""
+        """The scenario and the tables. Here even an empty design gets its file."""
         tables = {f"{name}.csv": csv_bytes(*table[:2]) for name, table in self._tables().items()}
         return tables | {"scenario.yaml": to_yaml(self.scenario.to_dict()).encode()}
 

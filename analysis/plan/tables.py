@@ -31,7 +31,7 @@ class TableFile:
 
     @classmethod
     def read(cls, path: Path, kind: type[Row], options: TableOptions | None = None, unit: str = "h") -> TableFile:
-        """`unit` is the problem's unit of time."""
+        """Read a file of this `kind` of rows. `unit` is the problem's unit of time."""
         names = [name for name in kind.model_fields if name != kind.rest]
         table = read_table(path, names, options)
         columns = {name: column for name in names if (column := table.find(name))}
@@ -89,7 +89,7 @@ def _readers(annotation: object) -> list[Reader]:
 
 
 def _values(column: Column, readers: list[Reader], unit: str) -> list[object]:
-    """As they would be written inline; None for an empty cell."""
+    """A column's values as they would be written inline; None for an empty cell."""
     if any(isinstance(reader, Naming | Prose) for reader in readers):  # part 01 is not part 1
         return [text or None for text in column.texts()]
     if any(isinstance(reader, Switch) for reader in readers):

@@ -88,7 +88,7 @@ def _title(problem: Problem) -> RenderableType:
 
 
 def _design(plan: Plan) -> RenderableType:
-    """By the kind's own `design_table`, if it has one."""
+    """The design as a table: the kind's own `design_table`, if it has one."""
     module = f"{planner(plan.kind).__name__}.text"
     if importlib.util.find_spec(module):
         return cast(RenderableType, importlib.import_module(module).design_table(plan))

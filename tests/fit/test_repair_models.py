@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from analysis.fit.condition_models import Readings, ObservedLife, fit_readings
+from analysis.fit.condition_models import ObservedLife, Readings, fit_readings
 from analysis.fit.fleets import MODELS, expected_failures, fit_fleet, observed_mean_failures
 from analysis.fit.likelihood import allowed_drop
 from analysis.fit.model import Fit, Request

@@ -32,6 +32,8 @@ _MAX_LOG_HAZARD = math.log(1e4)  # of failures in one interval; beyond it the eq
 
 
 class Unit(SchemaModel):
+    """An inspected unit with a Weibull life and minimal repairs."""
+
     shape: Positive = Field(description="Of the Weibull life.")
     scale: PositiveTime = Field(description="Of the Weibull life.")
     replacement_cost: Amount
@@ -40,6 +42,8 @@ class Unit(SchemaModel):
 
 
 class Subsystem(SchemaModel):
+    """Units in parallel, which may share a load."""
+
     units: Named[Unit] = Field(description="The units in parallel, by name.")
     need: PositiveCount = optional(1, "How many units must run.")
     load: Positive = optional(1.0, "Each running unit's hazard is multiplied by (load / units running)^exponent.")
@@ -81,6 +85,8 @@ class Subsystem(SchemaModel):
 
 
 class ControlLimitProblem(Problem):
+    """The keys of a `control-limit` problem."""
+
     horizon: PositiveTime
     interval: PositiveTime = Field(description="The time between inspections.")
     subsystems: Named[Subsystem] = Field(description="The subsystems in series, by name.")

@@ -23,10 +23,12 @@ _SAME_INSTANT = 1e-12
 
 
 class TooManyStatesError(Exception):
-    pass
+    """The recursion would need too much memory."""
 
 
 class Unit(NamedTuple):
+    """A unit's life, costs and chain of conditions, as numbers."""
+
     shape: float
     scale: float
     replacement_cost: float
@@ -38,17 +40,19 @@ class Unit(NamedTuple):
 
 
 class InspectionTimes(NamedTuple):
+    """Inspections at a fixed interval up to the horizon."""
+
     interval: float
     horizon: float
 
     @property
     def inspections(self) -> int:
-        """One at the horizon counts."""
+        """The number of inspections. One at the horizon counts."""
         return math.floor(self.horizon / self.interval * (1 + _SAME_INSTANT))
 
     @property
     def lengths(self) -> list[float]:
-        """Of the intervals; the last is short if the horizon falls between two inspections."""
+        """The intervals' lengths. The last is short if the horizon falls between two inspections."""
         rest = self.horizon - self.inspections * self.interval
         return [self.interval] * self.inspections + [rest] * (rest > self.horizon * _SAME_INSTANT)
 
@@ -100,7 +104,7 @@ class Subsystem:
         return sum(float(self._failures(ages, best, time).min(axis=0) @ self._repair) for time in self.times.lengths)
 
     def outcome(self, limit: float, check: Callable[[], None] = lambda: None) -> SubsystemOutcome:
-        """`check` is called at each interval, and may raise to stop the work."""
+        """The expected outcome of a limit. `check` is called at each interval, and may raise to stop the work."""
         states = self._encode(
             np.zeros((1, len(self.units)), dtype=np.int64), np.array([[u.initial for u in self.units]])
         )
@@ -163,7 +167,7 @@ class Subsystem:
         return matrix
 
     def _step(self, states: Integers, chances: Floats) -> tuple[Integers, Floats]:
-        """One interval older, and with the conditions stepped."""
+        """The states and their chances one interval later, before any replacement."""
         joint = len(self._transitions)
         ages, rows = np.unique(states // joint, return_inverse=True)
         if len(ages) * joint * len(self.units) > MAX_TRANSITIONS:

@@ -19,6 +19,8 @@ _SAME = 1e-11  # hazards that differ only by rounding make one step
 
 
 class Outcome(NamedTuple):
+    """What is expected of the whole system under one limit."""
+
     cost: float
     reliability: float  # the least over the intervals, each averaged over the states at its start
     worst_state_reliability: float

@@ -38,7 +38,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Model:
-    """Each array is [part, slot]."""
+    """A placement problem as arrays, each indexed [part, slot]."""
 
     layout: Group
     install: Floats  # infinite where the part does not fit the slot

@@ -63,16 +63,22 @@ class Option(Row, Life):
 
 
 class Limits(SchemaModel):
+    """The cost and reliability that a design must meet."""
+
     cost: Annotated[MaybeReal, AMOUNT] = optional(None, "The most that the design may cost.")
     reliability: Annotated[MaybeReal, SHARE] = optional(None, "The least reliability over one period.")
 
 
 class Periods(SchemaModel):
+    """The range of the time between renewals."""
+
     min: Annotated[MaybeReal, POSITIVE_TIME] = optional(None, "By default a thousandth of the life span.")
     max: Annotated[MaybeReal, POSITIVE_TIME] = optional(None, "By default just over the life span: no renewal.")
 
 
 class PlacementProblem(Problem):
+    """The keys of a `placement` problem."""
+
     options: Table[Option] = Field(description="A row for each part in each slot that it fits.")
     life: Life = optional(Life(), "The life of the rows that give none of their own.")
     life_span: PositiveTime = Field(description="The time for which the system is used.")

@@ -22,6 +22,8 @@ _NOISE = 100 * CLEARANCE  # a smaller gain could come from creeping up on a jump
 
 
 class Design(NamedTuple):
+    """A placement and a period, with their cost and unreliability."""
+
     parts: tuple[int, ...]  # by slot
     period: float
     cost: float

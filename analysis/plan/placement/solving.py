@@ -19,6 +19,8 @@ from sim import Notice, RamsimError, Scenario
 
 
 class _Planner:
+    """Runs the several searches that one problem needs, and shares their time and their designs."""
+
     def __init__(self, problem: PlacementProblem, max_seconds: float | None) -> None:
         self.problem, self.model = problem, problem.model()
         self.low, self.high = problem.period_range

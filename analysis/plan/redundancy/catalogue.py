@@ -18,6 +18,8 @@ from analysis.plan.redundancy.search import Design
 
 
 class Catalogue:
+    """The types of unit on offer, by subsystem."""
+
     def __init__(self, problem: RedundancyProblem) -> None:
         self.problem = problem
         self.time = problem.time or 1.0

@@ -19,7 +19,7 @@ _CHEAPER = 1 - 1e-6
 
 
 def trace_front(search: Search, limits: Floats, cheapest: Design, best: Design, points: int | None) -> list[Design]:
-    """Cheapest first."""
+    """The designs of the front, the cheapest first."""
     if search.is_tunable:
         losses = _round_losses(best, cheapest, (points or _TUNABLE_POINTS) - 2)
         between: Iterator[Design | None] = (search.least_cost(limits, loss) for loss in losses)

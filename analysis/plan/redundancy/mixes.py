@@ -36,6 +36,8 @@ class UnitType:
 
 @dataclass(frozen=True)
 class Subsystem:
+    """The types that a subsystem may use, and the least and most units that it may have."""
+
     name: str
     types: Sequence[UnitType]
     least: int

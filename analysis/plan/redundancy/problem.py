@@ -69,7 +69,7 @@ class TypeRow(Row):
     columns: Named[Annotated[float | str, _AmountOrNote()]] = optional(FrozenDict(), "Any other columns.")
 
     def bounds(self, rate: str) -> tuple[float, float]:
-        """Of "failure_rate" or "repair_rate"; zeros if the type has none."""
+        """The least and greatest "failure_rate" or "repair_rate"; zeros if the type has none."""
         fixed = getattr(self, rate) or 0.0
         return getattr(self, f"{rate}_min") or fixed, getattr(self, f"{rate}_max") or fixed
 

@@ -21,6 +21,8 @@ _TUNABLE_GAP = 2e-4  # about what the steps between multipliers cost the bound i
 
 @dataclass(frozen=True)
 class Design:
+    """The units bought for all subsystems. `loss` is −ln(availability)."""
+
     purchases: list[Purchase]
     cost: float
     loss: float
@@ -39,8 +41,9 @@ class Design:
 class Search:
     """Every mix worth considering. `limits`, in each method, are on the columns of `UnitType.uses`.
 
-    At any multiplier w, a design has cost / floor + w · loss ≥ Σ over its mixes of the least such total. So each multiplier gives
-    a sum that bounds the cost at a given loss, or the loss at a given cost, and the greatest of them is nearly exact.
+    At any multiplier w, a design has cost / floor + w · loss ≥ Σ over its mixes of the least such total. So each
+    multiplier gives a sum that bounds the cost at a given loss, or the loss at a given cost, and the greatest of them
+    is nearly exact.
     """
 
     def __init__(self, subsystems: Sequence[Subsystem], clock: SearchClock) -> None:

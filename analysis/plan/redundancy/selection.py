@@ -29,6 +29,8 @@ _INFEASIBLE = 2
 
 @dataclass(frozen=True)
 class Selection:
+    """The chosen options, their value, and a lower bound on the value of any others."""
+
     options: Indices
     value: float
     bound: float
@@ -76,6 +78,8 @@ def select(
 
 
 class _Model:
+    """The MILP, with the options and sums that are in it so far."""
+
     def __init__(self, group: Indices, scores: Floats, uses: Floats, limits: Floats) -> None:
         self.group, self.scores, self.uses, self.limits = group, scores, uses, limits * (1 + ROUNDING)
         self.starts = np.flatnonzero(np.diff(group, prepend=-1))

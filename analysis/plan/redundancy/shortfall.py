@@ -13,7 +13,7 @@ from analysis.plan.redundancy.search import Search
 
 
 def explain(search: Search, columns: Sequence[str], limits: Floats) -> str:
-    """`limits` are those of the columns, then of cost, then of loss."""
+    """Say which limit no design can meet. `limits` are those of the columns, then of cost, then of loss."""
     names = [*columns, "cost", "min_availability"]
     stated = np.flatnonzero(np.isfinite(limits)).tolist()
     alone = [(i, need) for i in stated if (need := _least(search, i, limits)) is not None and need > limits[i]]

@@ -20,7 +20,10 @@ _CLOSE_ENOUGH = 1e-6
 
 
 class Relaxation:
-    """`improve` tunes the prices and may be cut short; `bound` is valid for whichever it has reached."""
+    """The Lagrangian relaxation of a scheduling problem.
+
+    `improve` tunes the prices and may be cut short; `bound` is valid for whichever it has reached.
+    """
 
     def __init__(self, model: Model, best: Outcome, money: float) -> None:
         self._model, self._best = model, best

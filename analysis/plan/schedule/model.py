@@ -32,6 +32,8 @@ class Totals(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """A schedule with its totals, its loss and its cost."""
+
     schedule: Ints
     totals: Totals
     loss: float
@@ -44,6 +46,8 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """A scheduling problem as arrays, with time counted in periods."""
+
     objective: Objective
     periods: int
     budget: float

@@ -18,7 +18,10 @@ _STATES, _STATES_WHEN_STOPPED = 4000, 300
 
 @dataclass(frozen=True)
 class Answer:
-    """If `best` breaks the budget, it is the cheapest schedule found and `bound` is on the cost; else on the loss."""
+    """The best schedule found, and a lower bound.
+
+    If `best` breaks the budget, it is the cheapest schedule found and `bound` is on the cost; else on the loss.
+    """
 
     best: Outcome
     bound: float

@@ -13,6 +13,8 @@ _GROWTH = 1.03
 
 
 class Prices(NamedTuple):
+    """What a part's failures and actions add to the objective in each period."""
+
     failure: Floats  # by period and part
     action: Floats  # by period, part and action; infinite where the action is not offered
     stops: Flags  # the periods that may hold actions
@@ -39,7 +41,7 @@ class PartPlanner:
         self._after_nothing = self._after[0][:, 0].copy(), self._after[1][:, 0].copy()
 
     def best(self, prices: Prices) -> Ints:
-        """One schedule."""
+        """The schedule with the least total price."""
         model, values = self._model, self._values(prices)
         schedule = np.zeros((model.periods, len(model.parts)), dtype=np.intp)
         ages, since = model.age, 0

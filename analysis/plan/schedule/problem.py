@@ -35,6 +35,8 @@ _MOST_FAILURES = 1e100
 
 
 class PartRow(Row):
+    """A part, whose failures follow a power law."""
+
     part: Name
     rate: Annotated[MaybeReal, POSITIVE] = optional(None, "A part of age t has had rate·t^shape failures on average.")
     scale: Annotated[MaybeReal, POSITIVE_TIME] = optional(None, "The Weibull scale, instead of rate.")
@@ -54,6 +56,8 @@ class PartRow(Row):
 
 
 class ActionRow(Row):
+    """A maintenance action that one part can have."""
+
     part: Name
     action: Name
     cost: Amount = optional(0.0, "What it costs.")
@@ -62,6 +66,8 @@ class ActionRow(Row):
 
 
 class CauseRow(Row):
+    """The effect of an action on one cause of a part's failures."""
+
     part: Name
     action: Name
     cause: Name
@@ -70,6 +76,8 @@ class CauseRow(Row):
 
 
 class ScheduleProblem(Problem):
+    """The keys of a `schedule` problem."""
+
     objective: Objective = optional("availability", "What is optimised.")
     periods: PositiveCount = Field(description="The number of periods.")
     period: PositiveTime = optional(1.0, "The length of a period.")

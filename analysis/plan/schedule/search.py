@@ -30,7 +30,7 @@ class _Candidate:
 
 
 class Search:
-    """`best` is the best schedule so far at every moment, so the search may be cut short."""
+    """A local search. `best` is the best schedule so far at every moment, so it may be cut short."""
 
     def __init__(self, model: Model, deadline: float, starts: tuple[Outcome, ...] = ()) -> None:
         self.model, self._deadline = model, deadline
@@ -75,7 +75,7 @@ class Search:
         return current
 
     def _candidate(self, stops: Flags, money: float, to_beat: float) -> _Candidate:
-        """Any price of money gives a score from below, so most sets are dismissed after a single plan."""
+        """Score a set of stops. Any price of money gives a lower bound, so one plan dismisses most sets."""
         candidate = self._candidates.get(stops.tobytes()) or self._priced(stops, money)
         if not candidate.settled and candidate.score < to_beat:
             candidate = self._settled(candidate)

@@ -81,7 +81,7 @@ def _over_budget(model: Model, answer: Answer) -> str:
 
 
 def _rounded(cost: float, *, up: bool) -> str:
-    """Rounded the way that keeps the statement true."""
+    """A cost as text, rounded the way that keeps the statement true."""
     places = max(0, 5 - math.floor(math.log10(cost))) if cost > 0 else 0
     return f"{(math.ceil if up else math.floor)(cost * 10**places) / 10**places:,.{places}f}"
 

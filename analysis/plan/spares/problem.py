@@ -29,6 +29,8 @@ _FEWEST_FAILURES = 1e-100
 
 
 class SparesProblem(Problem):
+    """The keys of a `spares` problem."""
+
     horizon: Annotated[Real, HORIZON] = Field(description="The period to get through.")
     rate: PositiveRate = Field(description="The failure rate of the running unit.")
     standby_time: Time = Field(description="The time that a standby unit takes to take over.")

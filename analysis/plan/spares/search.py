@@ -16,6 +16,8 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True, order=True)
 class Choice:
+    """One design with its figures. Choices are ordered by cost."""
+
     cost: float
     standby: int
     shelf: int
