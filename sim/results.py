@@ -72,6 +72,7 @@ class StudyResult:
     """
 
     _files: ClassVar[StudyFiles]
+    _saves_empty_tables: ClassVar[bool] = True
     warnings: tuple[Notice, ...]
 
     @property
@@ -134,8 +135,8 @@ class StudyResult:
         Raises:
             RamsimError: if it cannot be written, or a file that ramsim did not write is in the way.
         """
-        tables = {f"{name}.csv": csv_bytes(*table[:2]) for name, table in self._tables().items() if table.rows}
-        others = {**tables, **self._documents()}
+        tables = {name: table for name, table in self._tables().items() if table.rows or self._saves_empty_tables}
+        others = {**{f"{name}.csv": csv_bytes(*table[:2]) for name, table in tables.items()}, **self._documents()}
         header = {self._files.format_key: FORMAT, "version": __version__}
         checksums = {name: checksum(content) for name, content in others.items()}
         document = {**header, **self.to_dict(), **to_data(self._saved_data()), "files": checksums}

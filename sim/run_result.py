@@ -69,6 +69,7 @@ class Result(StudyResult):
         ['mean', 'low', 'high', 'std_error']
     """
 
+    _saves_empty_tables = False
     _files = StudyFiles(
         "run",
         "result.json",

@@ -8,13 +8,13 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 from sim.engines.simpy import PolicyFunction
-from sim.files import CSV_ENCODING, atomic_file, require_own
+from sim.files import CSV_ENCODING, atomic_file
 from sim.io.loading import ScenarioSource
 from sim.model import Scenario
 from sim.model.errors import RamsimError
 from sim.run_result import Result
 from sim.running.event_limit import require_an_end
-from sim.running.event_log import COLUMNS, EventLog
+from sim.running.event_log import EventLog, require_own_log
 from sim.running.forecast import events_per_history, is_random
 from sim.running.options import SimulationOptions, checked_path, checked_precision, checked_replications
 from sim.running.progress import Progress
@@ -90,7 +90,7 @@ def simulate(
     if log_file:
         if out is not None and log_file.resolve() in Result._folder(out).own_names():
             raise RamsimError(f"{log_file} cannot hold the events, since the result is saved under that name")
-        require_own(log_file, ",".join(COLUMNS).encode())
+        require_own_log(log_file)
 
     def method(simulator: Simulator) -> Result:
         with ExitStack() as stack:

@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from sim import RamsimError
@@ -12,7 +13,8 @@ def require_writable_folder(folder: Path, option: str) -> None:
     _try_writing_in(folder, f"{option} {folder}")
 
 
-def require_writable_file(path: Path, option: str) -> None:
+def require_writable_file(path: Path, option: str, require_own: Callable[[Path], None]) -> None:
+    """`require_own` raises if the file is there and is not one of ramsim's."""
     place = f"{option} {path}"
     if path.is_dir():
         raise RamsimError(f"{place}: this is a folder; expected the name of a file")
@@ -20,6 +22,10 @@ def require_writable_file(path: Path, option: str) -> None:
         _try_writing_in(path.parent, place)
     elif not os.access(path, os.W_OK):
         raise RamsimError(f"{place}: this file is read-only")
+    try:
+        require_own(path)
+    except RamsimError as error:
+        raise RamsimError(f"{option} {error}") from None
 
 
 def _try_writing_in(folder: Path, place: str) -> None:

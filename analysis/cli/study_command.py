@@ -75,10 +75,9 @@ def _check_destinations(kind: type[StudyResult], output: Output, *, with_tables:
         if with_tables:
             kind._folder(output.out).require_free()
     if output.report:
-        require_writable_file(output.report, "--report")
-        if output.report.suffix.lower() not in (".html", ".htm"):
+        if output.report.suffix.lower() not in (".html", ".htm") and not output.report.is_dir():
             raise RamsimError(f"--report {output.report}: expected a name that ends in .html")
-        require_own_report(output.report)
+        require_writable_file(output.report, "--report", require_own_report)
 
 
 def _save(result: StudyResult, folder: Path, *, with_tables: bool) -> Path:

@@ -77,9 +77,6 @@ class Importance(StudyResult):
         sets = [[" + ".join(each.units), *_cells(each.downtime_share)] for each in self.failed_sets]
         return {"importance": Table(_COLUMNS, units, keys=1), "failed_sets": Table(_SET_COLUMNS, sets)}
 
-    def _documents(self) -> dict[str, bytes]:
-        """Programs expect this table even where it has no rows."""
-        return {} if self.failed_sets else {"failed_sets.csv": csv_bytes(_SET_COLUMNS, [])}
 
 
 def _cells(estimate: Estimate | None) -> tuple[float, ...]:

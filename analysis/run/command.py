@@ -38,6 +38,7 @@ def run(
     from analysis.cli.destinations import require_writable_file
     from analysis.cli.study_command import carry_out
     from sim.output_folder import saved_study
+    from sim.running.event_log import require_own_log
 
     given: dict[str, Any] = {"replications": replications, "precision": precision, "control_variates": not plain}
     if saved_study(path := Path(source).expanduser()) == "run":
@@ -47,6 +48,6 @@ def run(
             given |= {"replications": saved.replications, "control_variates": saved.control_variates and not plain}
     scenario = options.load_scenario(source, settings, simulation)
     if events:
-        require_writable_file(events, "--events")
+        require_writable_file(events, "--events", require_own_log)
     study = partial(sim.simulate, scenario, events=events, rare=rare, **given)
     carry_out(sim.Result, study, output, simulation, scenarios=[scenario], every_row=every_row)

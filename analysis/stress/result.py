@@ -55,6 +55,7 @@ class StressResult(StudyResult):
         ['kits = 2', 'kits = 3']
     """
 
+    _saves_empty_tables = False
     _files = StudyFiles(
         "stress",
         "result.json",

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import csv
+from pathlib import Path
 from typing import TextIO
 
 from sim.engines.histories import Event, Histories
 from sim.engines.simpy import PolicyHistories
-from sim.files import spreadsheet_text
+from sim.files import require_own, spreadsheet_text
 from sim.model.plant import Plant
 
 COLUMNS = ("history", "time", "unit", "event", "detail")
@@ -65,3 +66,8 @@ def _names(plant: Plant, orders: tuple[str, ...], event: Event, subject: int, de
     if event in (Event.SPARE_TAKEN, Event.SPARE_RETURNED):
         return unit.name, plant.stores[detail].name
     return unit.name, str(detail) if event is Event.CONDITION else ""
+
+
+def require_own_log(path: Path) -> None:
+    """Raise unless the file is missing, or is an event log."""
+    require_own(path, ",".join(COLUMNS).encode())
