@@ -13,7 +13,7 @@ ROOT = Path(__file__).parent.parent
 def codes_in_source():
     sources = [path.read_text("utf-8") for package in ("sim", "analysis") for path in (ROOT / package).rglob("*.py")]
     calls = [node for source in sources for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call)]
-    codes = [call.args[0] for call in calls if getattr(call.func, "id", "") == "Notice"]
+    codes = [call.args[0] for call in calls if ast.unparse(call.func) in ("Notice", "sim.Notice")]
     return {code.value for code in codes if isinstance(code, ast.Constant)}
 
 
