@@ -63,6 +63,10 @@ class OutputFolder:
     def __init__(self, path: str | os.PathLike[str], files: StudyFiles, author: str) -> None:
         self.path, self.files, self._author = Path(path), files, author
 
+    @property
+    def checkpoint(self) -> Path:
+        return self.path / (self.files.checkpoint or f"{self.files.study}.checkpoint")
+
     def require_free(self, names: Iterable[str] | None = None) -> None:
         """Raise now, before the work, if the result or these others (by default all) would meet a user's file."""
         for name in (self.files.result, *(self.files.others if names is None else names)):

@@ -15,6 +15,7 @@ from sim import Notice, Progress, RamsimError, Result
 from sim.engines.simpy import PolicyFunction
 from sim.estimates.warnings import histories
 from sim.results import NotSaved
+from sim.running.checkpoint import Checkpoint
 from sim.running.forecast import events_per_history
 from sim.running.options import SimulationOptions, checked_replications
 from sim.running.run_controller import RunController
@@ -103,7 +104,10 @@ def plan(
         raise RamsimError(f"parameters is {parameters!r}; expected a mapping of names to values")
     loaded = load_problem(kind, problem, parameters, **kind_options)
     if out is not None:
-        Plan._folder(out).require_free([*DESIGN_FILES, *(FRONT_FILES if getattr(loaded, "front", False) else ())])
+        folder = Plan._folder(out)
+        folder.require_free([*DESIGN_FILES, *(FRONT_FILES if getattr(loaded, "front", False) else ())])
+        if simulate:
+            Checkpoint(folder.checkpoint, {}).read(None, "auto")  # a damaged one is in the way too
     started = time.perf_counter()
     solution = planner(kind).solve(loaded, options.max_seconds)
     cut_short = [_CUT_SHORT[solution.stopped_by]] if solution.stopped_by in _CUT_SHORT else []

@@ -113,8 +113,7 @@ def _resumed(
 ) -> tuple[Checkpoint | None, Stage | None, list[Notice]]:
     """The study's checkpoint, and the stage that it holds."""
     shared = {"policy": options.policy and policy_digest(options.policy), "rare": options.rare}
-    name = folder.files.checkpoint or f"{folder.files.study}.checkpoint"
-    checkpoint = Checkpoint(folder.path / name, {**settings, **shared, "confidence": options.confidence})
+    checkpoint = Checkpoint(folder.checkpoint, {**settings, **shared, "confidence": options.confidence})
     try:
         saved = checkpoint.read(options.seed, options.engine)
     except OtherStudy as other:
