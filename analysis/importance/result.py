@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from sim import Estimate, Notice, Scenario
-from sim.files import csv_bytes
 from sim.output_folder import StudyFiles
 from sim.results import StudyResult, StudyRun, Table
 
@@ -76,7 +75,6 @@ class Importance(StudyResult):
         units = [[name, *(x for key in MEASURES for x in _cells(own.get(key)))] for name, own in self.units.items()]
         sets = [[" + ".join(each.units), *_cells(each.downtime_share)] for each in self.failed_sets]
         return {"importance": Table(_COLUMNS, units, keys=1), "failed_sets": Table(_SET_COLUMNS, sets)}
-
 
 
 def _cells(estimate: Estimate | None) -> tuple[float, ...]:
