@@ -15,7 +15,6 @@ from pathlib import Path
 
 from sim.files import atomic_file, first_bytes, not_ours, remove_drafts
 from sim.io.loading import FORMAT_KEYS
-from sim.model.errors import RamsimError
 
 
 @dataclass(frozen=True)
@@ -67,6 +66,12 @@ class OutputFolder:
     def checkpoint(self) -> Path:
         return self.path / (self.files.checkpoint or f"{self.files.study}.checkpoint")
 
+    @property
+    def saved_result(self) -> Path:
+        """Where to look for this study's result."""
+        second = self.path / f"{self.files.study}-{self.files.result}"
+        return second if self.is_own(second) else self.path / self.files.result
+
     def require_free(self, names: Iterable[str] | None = None) -> None:
         """Raise now, before the work, if the result or these others (by default all) would meet a user's file."""
         for name in (self.files.result, *(self.files.others if names is None else names)):
@@ -84,9 +89,9 @@ class OutputFolder:
     def place(self, name: str) -> Path:
         """Where this study's file of this name goes."""
         usual, second = self.path / name, self.path / f"{self.files.study}-{name}"
-        if self._is_own(second):
+        if self.is_own(second):
             return second
-        if not first_bytes(usual) or self._is_own(usual):
+        if not first_bytes(usual) or self.is_own(usual):
             return usual
         if not (saved_study(usual) or _chart_author(usual)):
             raise not_ours(usual)
@@ -97,7 +102,7 @@ class OutputFolder:
     def save(self, result: bytes, others: Mapping[str, bytes]) -> Path:
         """Write a result with its other files. Those of an earlier one go, since they would pass for this one's."""
         target, places = self.place(self.files.result), {self.place(name): others[name] for name in others}
-        earlier = [path for name in self.files.others if self._is_own(path := self.path / name)]
+        earlier = [path for name in self.files.others if self.is_own(path := self.path / name)]
         _write(target, result)
         _remove(earlier)
         for path, content in places.items():
@@ -107,11 +112,11 @@ class OutputFolder:
     def save_charts(self, charts: Mapping[str, Callable[[str], bytes]]) -> None:
         """Write NAME.png for each chart, and remove earlier ones. Each is a function from a title to its content."""
         places = {self.place(f"{name}.png"): draw for name, draw in charts.items()}
-        _remove([path for path in self.path.glob("*.png") if path not in places and self._is_own(path)])
+        _remove([path for path in self.path.glob("*.png") if path not in places and self.is_own(path)])
         for path, draw in places.items():
             _write(path, draw(f"ramsim {self._author} chart {path.stem!a}"))
 
-    def _is_own(self, path: Path) -> bool:
+    def is_own(self, path: Path) -> bool:
         if not (beginning := first_bytes(path)):
             return False
         if path.name not in self.files.others:
@@ -124,8 +129,8 @@ class OutputFolder:
 
     @cached_property
     def _checksums(self) -> dict[str, str]:
-        with suppress(RamsimError, OSError, ValueError, TypeError, LookupError):
-            return dict(json.loads(self.place(self.files.result).read_bytes())["files"])
+        with suppress(OSError, ValueError, TypeError, LookupError):
+            return dict(json.loads(self.saved_result.read_bytes())["files"])
         return {}
 
 

@@ -72,7 +72,6 @@ class StudyResult:
     """
 
     _files: ClassVar[StudyFiles]
-    _saves_empty_tables: ClassVar[bool] = True
     warnings: tuple[Notice, ...]
 
     @property
@@ -135,12 +134,13 @@ class StudyResult:
         Raises:
             RamsimError: if it cannot be written, or a file that ramsim did not write is in the way.
         """
-        tables = {name: table for name, table in self._tables().items() if table.rows or self._saves_empty_tables}
-        others = {**{f"{name}.csv": csv_bytes(*table[:2]) for name, table in tables.items()}, **self._documents()}
+        folder, tables = self._folder(directory), {f"{name}.csv": table for name, table in self._tables().items()}
+        kept = {name: table for name, table in tables.items() if table.rows or self._saves_empty(name, folder)}
+        others = {**{name: csv_bytes(*table[:2]) for name, table in kept.items()}, **self._documents()}
         header = {self._files.format_key: FORMAT, "version": __version__}
         checksums = {name: checksum(content) for name, content in others.items()}
         document = {**header, **self.to_dict(), **to_data(self._saved_data()), "files": checksums}
-        return self._folder(directory).save(json_bytes(document), others)
+        return folder.save(json_bytes(document), others)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -153,7 +153,7 @@ class StudyResult:
             RamsimError: if the file is missing, damaged, of another study, or from a newer ramsim.
         """
         file, key = Path(os.path.expanduser(path)), cls._files.format_key
-        file = cls._folder(file).place(cls._files.result) if file.is_dir() else file
+        file = cls._folder(file).saved_result if file.is_dir() else file
         data = read_saved(file)
         if key not in data:
             raise RamsimError(f"{file} is not a saved result of {cls._files.study}: it has no {key}")
@@ -174,6 +174,10 @@ class StudyResult:
     def _tables(self) -> dict[str, Table]:
         """The tables by name, the main one first."""
         raise NotImplementedError
+
+    def _saves_empty(self, name: str, folder: OutputFolder) -> bool:
+        """Whether to write the file of a table that has no rows."""
+        return True
 
     def _saved_data(self) -> Mapping[str, object]:
         """What the JSON file holds besides `to_dict`, so that it loads whole."""

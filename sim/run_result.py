@@ -9,7 +9,7 @@ from sim.estimates.estimate import COLUMNS, Estimate, cells
 from sim.estimates.tables import Curves
 from sim.model import Scenario
 from sim.notices import Notice
-from sim.output_folder import StudyFiles
+from sim.output_folder import OutputFolder, StudyFiles
 from sim.results import StudyResult, StudyRun, Table
 
 Estimates = Mapping[str, Estimate]
@@ -69,7 +69,6 @@ class Result(StudyResult):
         ['mean', 'low', 'high', 'std_error']
     """
 
-    _saves_empty_tables = False
     _files = StudyFiles(
         "run",
         "result.json",
@@ -103,6 +102,9 @@ class Result(StudyResult):
     def _data(self) -> dict[str, object]:
         about = {key: getattr(self.scenario, key) for key in ("name", "time_unit", "parameters")}
         return about | {key: getattr(self, key) for key in (*_HEADINGS, "run")}
+
+    def _saves_empty(self, name: str, folder: OutputFolder) -> bool:
+        return folder.is_own(folder.path / name)
 
     def _saved_data(self) -> dict[str, object]:
         return {"scenario": self.scenario}

@@ -83,7 +83,7 @@ def _check_destinations(kind: type[StudyResult], output: Output, *, with_tables:
 def _save(result: StudyResult, folder: Path, *, with_tables: bool) -> Path:
     from analysis.report.canvas import save_charts
 
-    path = result.save(folder) if with_tables else result._folder(folder).place(result._files.result)
+    path = result.save(folder) if with_tables else result._folder(folder).saved_result
     save_charts(result, folder)
     return path
 

@@ -133,7 +133,7 @@ class Plan(StudyResult):
         }
 
     def _saved_data(self) -> dict[str, object]:
-        return {"simulated": self.simulation, "problem": self.problem}
+        return {"simulation": self.simulation, "problem": self.problem}
 
     @classmethod
     def _from_saved(cls, data: dict[str, Any], file: Path) -> Self:
@@ -142,8 +142,8 @@ class Plan(StudyResult):
         bound = (math.inf if data["maximize"] else -math.inf) if data["bound"] is None else data["bound"]
         solution = from_data(Solution, data | {"bound": bound}, design=design, scenario=scenario, warnings=())
         if simulated := data["simulated"]:
-            whole = {**_NO_TABLES, "curves": to_data(_NO_CURVES), **simulated, "warnings": simulated.get("notices", ())}
-            simulated = from_data(Result, whole, scenario=scenario)
+            whole = data.get("simulation") or {**_NO_TABLES, "curves": to_data(_NO_CURVES), **simulated}
+            simulated = from_data(Result, whole | {"warnings": whole.get("notices", ())}, scenario=scenario)
         return from_data(cls, data, problem=problem, solution=solution, simulation=simulated)
 
     def _tables(self) -> dict[str, Table]:

@@ -15,7 +15,7 @@ from analysis.stress.saved_fits import FittedParameters
 from sim import Estimate, Notice, Scenario, __version__
 from sim.files import CSV_ENCODING, spreadsheet_text
 from sim.io.plain_data import from_data
-from sim.output_folder import StudyFiles
+from sim.output_folder import OutputFolder, StudyFiles
 from sim.results import StudyResult, StudyRun, Table
 
 _OWN_CHARTS = ("sweep", "tornado", "stresses", "sobol")  # numbered where there are several scenarios
@@ -55,7 +55,6 @@ class StressResult(StudyResult):
         ['kits = 2', 'kits = 3']
     """
 
-    _saves_empty_tables = False
     _files = StudyFiles(
         "stress",
         "result.json",
@@ -89,6 +88,9 @@ class StressResult(StudyResult):
     def _data(self) -> dict[str, object]:
         keys = ("passed", "verdict", "metrics", "doubts", "swept", "policies", "run")
         return {key: getattr(self, key) for key in keys}
+
+    def _saves_empty(self, name: str, folder: OutputFolder) -> bool:
+        return False
 
     def _saved_data(self) -> dict[str, object]:
         first, *others = self.scenarios.values()
