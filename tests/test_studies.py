@@ -233,6 +233,24 @@ def test_a_policy_is_simulated(name, cli, monkeypatch):
     assert means[0] and means[1] and means[0] != means[1]
 
 
+@pytest.mark.parametrize(
+    ("name", "again"),
+    [
+        ("plan", "plan spares d/plan.json"),
+        ("run", "compare d/result.json --set age=100 -n 9"),
+        ("run", "stress d/result.json --effort 0.0001 --draws 64"),
+    ],
+)
+def test_a_result_obtained_under_a_policy_is_repeated_only_with_one(name, again, cli, ramsim, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    Path("idle.py").write_text("def wait(operator):\n    yield operator.timeout(1)\n")
+    policy = ["--policy", "idle.py:wait", "--workers", 1]
+    assert cli(name, "--out", "d", *policy).status == 0
+    refused = ramsim(*again.split())
+    assert refused.status == 2 and "wait" in refused.err and "--policy" in refused.err
+    assert '"policy": "wait"' in ramsim(*again.split(), *policy, "--json").out
+
+
 def test_studies_in_one_folder_keep_each_other(tmp_path):
     def save(name):
         file = finished(name).save(tmp_path)

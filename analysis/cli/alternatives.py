@@ -36,19 +36,25 @@ Values = dict[str, str]
 
 
 def load_alternatives(
-    sources: Sequence[str], settings: list[str] | None, variants: list[str] | None = None, *, baseline: bool = False
+    sources: Sequence[str],
+    settings: list[str] | None,
+    variants: list[str] | None,
+    policy: str | None,
+    *,
+    baseline: bool = False,
 ) -> dict[str, sim.Scenario]:
     """Every source with every variant and every combination of the values set, named by what sets it apart.
 
     With `baseline`, a lone alternative with changed parameters comes after the scenario without those changes.
     """
-    import sim
+    from sim import RamsimError
+    from sim.io.loading import read_scenario
 
     choices = _choices(settings or [])
     sets = [_variant(text, choices) for text in variants or []] or [{}]
     count = len(sources) * len(sets) * math.prod(map(len, choices.values()))
     if count > MOST_ALTERNATIVES:
-        raise sim.RamsimError(
+        raise RamsimError(
             f"that makes {count:,} alternatives; the most is {MOST_ALTERNATIVES}. `ramsim optimize` searches many"
         )
     shared = {name: values[0] for name, values in choices.items() if len(values) == 1}
@@ -60,14 +66,14 @@ def load_alternatives(
     alternatives: dict[str, sim.Scenario] = {}
     for source, label in zip(sources, _labels(sources), strict=True):
         for own in sets:
-            scenario = sim.load(source, **shared, **own)
+            scenario = read_scenario(source, shared | own, has_policy=bool(policy))
             shown = own or {
                 name: f"{scenario.parameters[name]:.12g}" for name in sets[-1] if name in scenario.parameters
             }
             words = [f"{name}={value}" for name, value in shown.items()]
             name = " ".join([label, *words] if len(sources) > 1 or not words else words)
             if name in alternatives:
-                raise sim.RamsimError(f"the alternative {name} comes twice; each must differ from the others")
+                raise RamsimError(f"the alternative {name} comes twice; each must differ from the others")
             alternatives[name] = scenario
     return alternatives
 

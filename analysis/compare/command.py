@@ -33,7 +33,7 @@ def compare(
     from analysis.cli.study_command import carry_out
     from analysis.compare import Comparison, compare
 
-    scenarios = alternatives.load_alternatives(sources, settings, variants, baseline=True)
+    scenarios = alternatives.load_alternatives(sources, settings, variants, simulation.policy, baseline=True)
     names = [name.strip() for listed in metrics or [] for name in listed.split(",")]
     study = partial(compare, scenarios, metrics=names, replications=replications, precision=precision, rare=rare)
     carry_out(Comparison, study, output, simulation, scenarios=scenarios.values())

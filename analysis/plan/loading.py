@@ -22,7 +22,7 @@ from sim.model.scenario import FORMAT
 from sim.model.schema_model import plain, validate
 from sim.results import FORMAT as RESULT_FORMAT
 
-_REPEATED = ("seed", "replications", "confidence", "rare")
+_REPEATED = ("seed", "replications", "confidence", "rare", "policy")
 
 Source = Problem | str | os.PathLike[str] | Mapping[str, Any]
 
@@ -68,7 +68,7 @@ def is_problem(source: str) -> bool:
 
 
 def saved_run(source: Source) -> dict[str, Any]:
-    """The seed, replications, confidence and `rare` of a saved plan's simulation; nothing for any other problem."""
+    """The options of a saved plan's simulation, with its policy by name only; nothing for any other problem."""
     data = _read(source).data
     simulated = data.get("simulated") if "plan_format" in data else None
     run = simulated.get("run") if isinstance(simulated, dict) else None

@@ -95,7 +95,10 @@ def plan(
         "rare": rare or None,
     }
     stated = {key: value for key, value in stated.items() if value is not None}
-    run = saved_run(problem) | stated
+    saved = saved_run(problem)
+    if (name := saved.pop("policy", None)) and simulate and policy is None:
+        raise RamsimError(f"the saved plan was simulated with the policy {name}; give --policy again, or --no-simulate")
+    run = saved | stated
     count = checked_replications(run.pop("replications", None))
     if count is None and cluster is None:
         run.setdefault("workers", 1)

@@ -53,7 +53,7 @@ def stress(
     spans = options.parse_pairs("--sweep", sweep, "NAME=LOW:HIGH or NAME=LOW:HIGH:POINTS, such as kits=0:4")
     ranges = {name: [end.strip() for end in span.split(":")] for name, span in spans.items()}
     asked: dict[str, Any] = {"sweep": ranges, "require": _limits(require or []), "fits": _fits(fit or [])}
-    scenarios = alternatives.load_alternatives(sources, settings, variants)
+    scenarios = alternatives.load_alternatives(sources, settings, variants, simulation.policy)
     study = partial(stress, scenarios, metric=metric, risk=risk, draws=draws, effort=effort, rare=rare, **asked)
     if not carry_out(StressResult, study, output, simulation, scenarios=scenarios.values()).passed:
         raise typer.Exit(CHECK_FAILED)
