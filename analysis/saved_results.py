@@ -2,11 +2,11 @@
 
 import os
 import pkgutil
-from pathlib import Path
 from typing import Any
 
 from analysis.studies import STUDIES
 from sim import RamsimError
+from sim.files import user_path
 from sim.io.loading import FORMAT_KEYS
 from sim.output_folder import saved_study
 from sim.results import read_saved
@@ -29,7 +29,7 @@ def load_result(path: str | os.PathLike[str]) -> Any:
         >>> ramsim.load_result("results").run.replications
         100
     """
-    file = Path(os.path.expanduser(path))
+    file = user_path(path)
     if file.is_dir():
         found = [each for each in sorted(file.glob("*.json")) if saved_study(each)]
         if len(found) != 1:

@@ -23,6 +23,11 @@ _HEAD_BYTES = 4096
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
+def user_path(path: str | os.PathLike[str]) -> Path:
+    """A path that the user gave, with ~ as the home folder. Unlike `Path.expanduser`, it lets ~$plant.yaml be."""
+    return Path(os.path.expanduser(path))
+
+
 @contextmanager
 def atomic_file(path: str | os.PathLike[str], *, encoding: str = "utf-8") -> Iterator[TextIO]:
     """Open a text file that replaces `path` only when the block ends without an error. Creates missing folders."""

@@ -13,7 +13,7 @@ from fnmatch import fnmatch
 from functools import cached_property
 from pathlib import Path
 
-from sim.files import atomic_file, first_bytes, not_ours, remove_drafts
+from sim.files import atomic_file, first_bytes, not_ours, remove_drafts, user_path
 from sim.io.loading import FORMAT_KEYS
 
 
@@ -60,7 +60,7 @@ class OutputFolder:
     """
 
     def __init__(self, path: str | os.PathLike[str], files: StudyFiles, author: str) -> None:
-        self.path, self.files, self._author = Path(path), files, author
+        self.path, self.files, self._author = user_path(path), files, author
 
     @property
     def checkpoint(self) -> Path:

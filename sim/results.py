@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
-from sim.files import csv_bytes, json_bytes
+from sim.files import csv_bytes, json_bytes, user_path
 from sim.io.plain_data import from_data, to_data
 from sim.model.errors import RamsimError
 from sim.notices import Notice
@@ -152,7 +152,7 @@ class StudyResult:
         Raises:
             RamsimError: if the file is missing, damaged, of another study, or from a newer ramsim.
         """
-        file, key = Path(os.path.expanduser(path)), cls._files.format_key
+        file, key = user_path(path), cls._files.format_key
         file = cls._folder(file).saved_result if file.is_dir() else file
         data = read_saved(file)
         if key not in data:

@@ -6,16 +6,17 @@ from collections.abc import Callable
 from pathlib import Path
 
 from sim import RamsimError
+from sim.files import user_path
 
 
 def require_writable_folder(folder: Path, option: str) -> None:
     """The folder need not exist yet."""
-    _try_writing_in(folder, f"{option} {folder}")
+    _try_writing_in(user_path(folder), f"{option} {folder}")
 
 
 def require_writable_file(path: Path, option: str, require_own: Callable[[Path], None]) -> None:
     """`require_own` raises if the file is there and is not one of ramsim's."""
-    place = f"{option} {path}"
+    place, path = f"{option} {path}", user_path(path)
     if path.is_dir():
         raise RamsimError(f"{place}: this is a folder; expected the name of a file")
     if not path.exists():

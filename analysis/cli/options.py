@@ -104,11 +104,12 @@ class Simulation:
 
 def _policy_in(text: str) -> object:
     from sim import RamsimError
+    from sim.files import user_path
     from sim.io.python_files import FUNCTION_IN_FILE, function_in
 
     if not (match := FUNCTION_IN_FILE.fullmatch(text)):
         raise RamsimError(f"--policy {text}: expected FILE.py:FUNCTION, such as rules.py:replace_early")
-    path = Path(match["file"]).expanduser()
+    path = user_path(match["file"])
     sys.path.append(str(path.resolve().parent))  # so that workers too can import its neighbours
     return function_in(path, match["name"])
 

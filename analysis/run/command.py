@@ -37,11 +37,12 @@ def run(
     import sim
     from analysis.cli.destinations import require_writable_file
     from analysis.cli.study_command import carry_out
+    from sim.files import user_path
     from sim.output_folder import saved_study
     from sim.running.event_log import require_own_log
 
     given: dict[str, Any] = {"replications": replications, "precision": precision, "control_variates": not plain}
-    if saved_study(path := Path(source).expanduser()) == "run":
+    if saved_study(path := user_path(source)) == "run":
         saved = sim.Result.load(path).run
         rare, given = rare or saved.rare, given | {"seed": saved.seed, "confidence": saved.confidence}
         if replications is None and precision is None:

@@ -9,9 +9,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
-from pathlib import Path
 
 from sim import RamsimError, Scenario
+from sim.files import user_path
 from sim.io.python_files import FUNCTION_IN_FILE, function_in
 from sim.metrics import METRICS
 from sim.model.errors import shown, unknown
@@ -88,7 +88,7 @@ def _parameters(scenario: Scenario) -> dict[str, Quantity]:
 
 def _from_text(text: str) -> Formula:
     if match := FUNCTION_IN_FILE.fullmatch(text):
-        return _from_function(function_in(Path(match["file"]).expanduser(), match["name"]), text)
+        return _from_function(function_in(user_path(match["file"]), match["name"]), text)
     arithmetic = f"{match[1]}e-2" if (match := _PERCENTAGE.fullmatch(text)) else text
     is_number = re.fullmatch(r"[-+]?[0-9.]+([eE][-+]?[0-9]+)?\s*[a-z]*", arithmetic) is not None
     return Formula(text, lambda scenario: evaluate(arithmetic, scenario), is_number)

@@ -10,6 +10,7 @@ from numbers import Integral, Real
 from pathlib import Path
 
 from sim.engines.simpy import Policy, PolicyFunction
+from sim.files import user_path
 from sim.io.loading import ScenarioSource, read_scenario
 from sim.model.errors import RamsimError, unknown
 from sim.model.scenario import Scenario
@@ -143,7 +144,7 @@ def checked_seconds(value: object) -> float | None:
 def checked_path(name: str, value: object, what: str) -> Path | None:
     if value is not None and not isinstance(value, str | os.PathLike):
         raise RamsimError(f"{name} is {value!r}; expected the path of {what}")
-    return None if value is None else Path(value)
+    return None if value is None else user_path(value)
 
 
 def _whole(name: str, value: object, least: int, most: int) -> int:

@@ -127,3 +127,19 @@ def test_a_policy_comes_from_a_file_with_its_neighbours(ramsim, tmp_path, monkey
     for text, message in [("rules/own.py:onse", "did you mean 'once'"), ("once", "expected FILE.py:FUNCTION")]:
         outcome = ramsim("run", "plant.json", "--policy", text)
         assert outcome.status == 2 and message in outcome.err
+
+
+def test_a_tilde_is_the_home_folder_in_writing_as_in_reading(ramsim, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(home := tmp_path / "home"))
+    assert ramsim("run", "pump_station", "-n", 5, "--out=~/d", "--report=~/r.html", "--events=~/e.csv").status == 0
+    assert saved_whole(home) and (home / "e.csv").exists()
+    assert sim.Result.load("~/d").save("~/again") == home / "again/result.json"
+    assert list(tmp_path.iterdir()) == [home]
+
+
+@pytest.mark.parametrize(
+    "command", ["run ~$p.yaml", "run panel --policy ~$p.py:f", "validate panel --claim reliability=~$p.py:f"]
+)
+def test_a_tilde_before_no_users_name_is_part_of_the_name(ramsim, command):
+    outcome = ramsim(*command.split())
+    assert outcome.status == 2 and "~$p." in outcome.err

@@ -16,7 +16,7 @@ from analysis.report.diagram import diagram_svg
 from analysis.report.html.content import Content, content_of
 from analysis.report.html.passages import Grid, Paragraph, passages
 from sim import __version__
-from sim.files import atomic_file, printable, require_own_report
+from sim.files import atomic_file, printable, require_own_report, user_path
 from sim.io.yaml_text import to_yaml
 
 _TAG = re.compile(r"<[^>]+>")
@@ -40,11 +40,11 @@ def write_report(result: object, path: str | os.PathLike[str]) -> Path:
         >>> ramsim.write_report(ramsim.exact("panel"), "panel.html").name
         'panel.html'
     """
-    require_own_report(Path(path))
+    require_own_report(target := user_path(path))
     page = printable(_page(result))
-    with atomic_file(path) as file:
+    with atomic_file(target) as file:
         file.write(page)
-    return Path(path)
+    return target
 
 
 def _page(result: object) -> str:
