@@ -95,7 +95,7 @@ class Result(StudyResult):
     def __repr__(self) -> str:
         availability = self.metrics["availability"]
         return (
-            f"<Result of {self.scenario.name!r}: availability {availability.mean:.8g} "
+            f"<Result of {self.scenario.title!r}: availability {availability.mean:.8g} "
             f"({availability.low:.8g} to {availability.high:.8g}), {self.run.replications:,} histories>"
         )
 

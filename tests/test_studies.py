@@ -251,6 +251,31 @@ def test_a_result_obtained_under_a_policy_is_repeated_only_with_one(name, again,
     assert '"policy": "wait"' in ramsim(*again.split(), *policy, "--json").out
 
 
+@pytest.mark.parametrize(
+    ("study", "first", "keywords", "complaint"),
+    [
+        ("compare", PLANT, {}, "needs two scenarios"),
+        ("compare", None, {}, "expected a scenario"),
+        ("stress", PLANT, {"require": "availability>0.9"}, "require is 'availability>0.9'; expected a mapping"),
+        ("stress", PLANT, {"sweep": ["age"]}, "sweep is"),
+        ("stress", PLANT, {"doubts": {"age": (1, 2)}}, "doubts is"),
+        ("validate", PLANT, {"grid": {"age": "-1e308:1e308:3"}}, "too wide"),
+        ("fit", [1, 2, 3], {"distribution": ramsim.Weibull}, "distribution is .*expected a name"),
+        ("fit", [1, 2, 3], {"by": 1}, "by is 1"),
+        ("fit", [1, 2, 3], {"columns": "time"}, "columns is 'time'"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_named(study, first, keywords, complaint):
+    with pytest.raises(ramsim.RamsimError, match=complaint):
+        getattr(ramsim, study)(first, **keywords)
+
+
+def test_the_scenarios_to_compare_may_come_from_a_generator():
+    designs = (ramsim.load(PLANT, age=age) for age in (150, 100))
+    found = ramsim.compare(designs, replications=1000, seed=1, engine="compiled")
+    assert [each.estimate for each in found.differences] == [each.estimate for each in finished("compare").differences]
+
+
 def test_studies_in_one_folder_keep_each_other(tmp_path):
     def save(name):
         file = finished(name).save(tmp_path)

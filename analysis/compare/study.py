@@ -81,9 +81,8 @@ def compare(
         {'availability': '3 kits'}
     """
     options = SimulationOptions(confidence, seed, engine, workers, cluster, max_seconds, out, progress, policy, rare)
-    if isinstance(scenarios, Scenario | str | os.PathLike) or len(scenarios) < 2:
+    if len(named := options.load_named(scenarios)) < 2:
         raise RamsimError("a comparison needs two scenarios or more, or several values such as --set kits=1,2,3")
-    named = options.load_named(scenarios)
     require_same_period(named)
     compared = chosen_metrics(metrics, named, options)
     count, precision = checked_replications(replications), checked_precision(precision)

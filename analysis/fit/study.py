@@ -20,7 +20,7 @@ from sim.io.tables.grid import Grid, Row, trimmed
 from sim.io.text import tidy
 from sim.model.errors import shown, unknown
 from sim.model.expressions import SECONDS
-from sim.running.options import checked_confidence
+from sim.running.options import checked_confidence, require_type
 
 
 def fit(
@@ -66,6 +66,8 @@ def fit(
         >>> round(ramsim.fit(records, distribution="exponential").fits[0].parameters["mean"])
         136
     """
+    require_type(str, "a name, as text", distribution=distribution, kind=kind, by=by, time_unit=time_unit)
+    require_type(Mapping, 'a mapping such as {"time": "Meter reading"}', columns=columns or None)
     if kind is not None and kind not in RECORD_CLASSES:
         raise RamsimError(unknown("kind of records", kind, RECORD_CLASSES))
     if time_unit is not None and unit_named(time_unit) is None:

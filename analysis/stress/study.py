@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -21,9 +21,9 @@ from analysis.stress.uncertainty import Doubt, name_of, uncertain_groups
 from sim import Notice, Progress, RamsimError, Scenario
 from sim.io.loading import ScenarioSource
 from sim.metrics import metric_names, why_no_metric
-from sim.model.errors import Problem, ScenarioError
+from sim.model.errors import Problem, ScenarioError, shown
 from sim.running.forecast import events_per_history
-from sim.running.options import Policies, SimulationOptions, checked_effort
+from sim.running.options import Policies, SimulationOptions, checked_effort, require_type
 from sim.running.simulator import Simulator
 from sim.running.study import run_study, stop_notice
 from sim.running.workers import Cluster
@@ -90,6 +90,10 @@ def stress(
         raise RamsimError(f"risk is {risk!r}; expected a chance above 0 and at most 1: 0.05 for 5%")
     if draws is not None and draws not in _DRAWS:
         raise RamsimError(f"draws is {draws!r}; expected a power of two from {_DRAWS[0]} to {_DRAWS[-1]}")
+    require_type(Mapping, 'a mapping such as {"kits": (0, 4)}', sweep=sweep)
+    require_type(Mapping, 'a mapping such as {"availability": {"min": 0.99}}', require=require)
+    if not isinstance(doubts, Collection) or not all(hasattr(each, "parameters") for each in doubts):
+        raise RamsimError(f"doubts is {shown(doubts)}; expected a list of objects with `parameters` and `values`")
     effort, warnings = checked_effort(effort), list[Notice]()
     scenarios, fitted = apply_fits(_with_requirements(_named(policies, options), require or {}), fits, warnings)
     first, metrics, work = next(iter(scenarios.values())), _metrics(scenarios, metric, options.rare), WORK * effort
@@ -120,12 +124,8 @@ def stress(
 
 
 def _named(given: Any, options: SimulationOptions) -> dict[str, Scenario]:
-    """The scenarios by name. A mapping with a scenario's own keys is one scenario."""
-    if isinstance(given, Mapping):
-        is_one = any(key in given and not isinstance(given[key], Scenario) for key in ("horizon", "components"))
-    else:
-        is_one = not isinstance(given, list | tuple)
-    if not (scenarios := options.load_named([given] if is_one else given)):
+    """The scenarios by name, checked to be alike enough to rank."""
+    if not (scenarios := options.load_named(given)):
         raise RamsimError("a stress test needs at least one scenario")
     for key in ("time_unit", "currency"):
         if len(values := {getattr(each, key) for each in scenarios.values()} - {None}) > 1:

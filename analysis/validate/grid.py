@@ -77,6 +77,8 @@ def _spaced(parts: list[str], scenario: Scenario) -> list[float]:
         raise RamsimError(f"N is the number of points; expected a whole number from 2 to {MOST_POINTS:,}")
     if low >= high:
         raise RamsimError("LOW must be below HIGH")
+    if math.isinf(high - low):
+        raise RamsimError("the range is too wide to calculate with; narrow it")
     if parts[3:] and low <= 0:
         raise RamsimError("with log, LOW must be above 0")
     values = np.geomspace(low, high, int(count)) if parts[3:] else np.linspace(low, high, int(count))

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 from pathlib import Path
+from types import UnionType
+from typing import Any
 
 from sim.engines.simpy import Policy, PolicyFunction
 from sim.files import user_path
 from sim.io.loading import ScenarioSource, read_scenario
-from sim.model.errors import RamsimError, unknown
+from sim.model.errors import RamsimError, shown, unknown
 from sim.model.scenario import Scenario
 from sim.running.progress import Progress
 from sim.running.workers import Cluster
@@ -58,9 +60,12 @@ class SimulationOptions:
         """The scenario, from anything that `load` takes."""
         return read_scenario(source, {}, has_policy=self.policy is not None)
 
-    def load_named(self, sources: Mapping[str, ScenarioSource] | Sequence[ScenarioSource]) -> dict[str, Scenario]:
-        """Several scenarios by name. Those in a list are named after their files, or by their own `name`."""
+    def load_named(self, sources: Any) -> dict[str, Scenario]:
+        """One scenario or several, by name. Those in a list are named after their files, or by their own `name`."""
+        if _is_one_scenario(sources):
+            sources = [sources]
         if not isinstance(sources, Mapping):
+            sources = list(sources)
             names = [
                 Path(x).stem if isinstance(x, str | os.PathLike) else self.load(x).name or "scenario" for x in sources
             ]
@@ -111,6 +116,13 @@ class SimulationOptions:
                 self.workers = 1
 
 
+def _is_one_scenario(given: object) -> bool:
+    """A mapping with a scenario's own keys is one scenario, and any other holds several by name."""
+    if isinstance(given, Mapping):
+        return any(key in given and not isinstance(given[key], Scenario) for key in ("horizon", "components"))
+    return isinstance(given, Scenario | str) or not isinstance(given, Iterable)
+
+
 def _name_of(function: object) -> str:
     named = getattr(function, "func", function)  # inside a functools.partial
     return getattr(named, "__name__", type(named).__name__)
@@ -141,10 +153,16 @@ def checked_seconds(value: object) -> float | None:
     return math.inf if value == math.inf else _between("max_seconds", value, 0, math.inf, "a number above 0")
 
 
-def checked_path(name: str, value: object, what: str) -> Path | None:
-    if value is not None and not isinstance(value, str | os.PathLike):
-        raise RamsimError(f"{name} is {value!r}; expected the path of {what}")
+def checked_path(name: str, value: str | os.PathLike[str] | None, what: str) -> Path | None:
+    require_type(str | os.PathLike, f"the path of {what}", **{name: value})
     return None if value is None else user_path(value)
+
+
+def require_type(kind: type | UnionType, expected: str, /, **arguments: object) -> None:
+    """Raise unless each argument is None or of this kind."""
+    for name, value in arguments.items():
+        if value is not None and not isinstance(value, kind):
+            raise RamsimError(f"{name} is {shown(value)}; expected {expected}")
 
 
 def _whole(name: str, value: object, least: int, most: int) -> int:
