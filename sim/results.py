@@ -180,8 +180,8 @@ class StudyResult:
         return True
 
     def _saved_data(self) -> Mapping[str, object]:
-        """What the JSON file holds besides `to_dict`, so that it loads whole."""
-        return {}
+        """What the JSON file holds besides `to_dict`, so that it loads whole. By default, its scenario or scenarios."""
+        return {name: value for name, value in vars(self).items() if name in ("scenario", "scenarios")}
 
     def _documents(self) -> Mapping[str, bytes]:
         """Any files to save that are not tables, by name."""

@@ -106,9 +106,6 @@ class Result(StudyResult):
     def _saves_empty(self, name: str, folder: OutputFolder) -> bool:
         return folder.is_own(folder.path / name)
 
-    def _saved_data(self) -> dict[str, object]:
-        return {"scenario": self.scenario}
-
     def _tables(self) -> dict[str, Table]:
         bands = (*vars(self.curves.availability).values(), *vars(self.curves.reliability).values())
         curves = Table(_CURVE_COLUMNS, list(zip(self.curves.times, *bands, strict=True)), keys=1)

@@ -9,18 +9,13 @@ from sim import RamsimError
 from sim.files import user_path
 
 
-def require_writable_folder(folder: Path, option: str) -> None:
-    """The folder need not exist yet."""
-    _try_writing_in(user_path(folder), f"{option} {folder}")
-
-
 def require_writable_file(path: Path, option: str, require_own: Callable[[Path], None]) -> None:
     """`require_own` raises if the file is there and is not one of ramsim's."""
     place, path = f"{option} {path}", user_path(path)
     if path.is_dir():
         raise RamsimError(f"{place}: this is a folder; expected the name of a file")
     if not path.exists():
-        _try_writing_in(path.parent, place)
+        require_writable_folder(path.parent, place)
     elif not os.access(path, os.W_OK):
         raise RamsimError(f"{place}: this file is read-only")
     try:
@@ -29,7 +24,8 @@ def require_writable_file(path: Path, option: str, require_own: Callable[[Path],
         raise RamsimError(f"{option} {error}") from None
 
 
-def _try_writing_in(folder: Path, place: str) -> None:
+def require_writable_folder(folder: Path, place: str) -> None:
+    """The folder need not exist yet. An error begins with `place`."""
     nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
     if not nearest.is_dir():
         raise RamsimError(f"{place}: {nearest} is not a folder")

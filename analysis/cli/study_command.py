@@ -70,10 +70,11 @@ def carry_out(
 def _check_destinations(kind: type[StudyResult], output: Output, *, with_tables: bool) -> None:
     """A study that simulates checks the places of its own result and tables."""
     if output.out:
-        require_writable_folder(output.out, "--out")
-        kind._folder(output.out).require_free_charts()
+        folder = kind._folder(output.out)
+        require_writable_folder(folder.path, f"--out {output.out}")
+        folder.require_free_charts()
         if with_tables:
-            kind._folder(output.out).require_free()
+            folder.require_free()
     if output.report:
         if output.report.suffix.lower() not in (".html", ".htm") and not output.report.is_dir():
             raise RamsimError(f"--report {output.report}: expected a name that ends in .html")

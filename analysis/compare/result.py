@@ -111,9 +111,6 @@ class Comparison(StudyResult):
             "run": self.run,
         }
 
-    def _saved_data(self) -> dict[str, object]:
-        return {"scenarios": self.scenarios}
-
     @classmethod
     def _from_saved(cls, data: dict[str, Any], file: Path) -> Self:
         metrics = {name: each["metrics"] for name, each in data["alternatives"].items()}

@@ -40,9 +40,6 @@ class ExactResult(StudyResult):
     def _data(self) -> dict[str, object]:
         return {"metrics": self.metrics, "method": self.method, "left_out": self.left_out}
 
-    def _saved_data(self) -> dict[str, object]:
-        return {"scenario": self.scenario}
-
     def _tables(self) -> dict[str, Table]:
         rows = [(name, value.mean, value.error_bound) for name, value in self.metrics.items()]
         return {"exact": Table(_COLUMNS, rows, keys=1)}

@@ -82,20 +82,14 @@ class Readings:
 def fit_readings(readings: Readings, request: Request, time_unit: str | None) -> Findings:
     if request.distribution not in (None, *_MODELS):
         raise RamsimError(unknown("life for readings of condition", str(request.distribution), list(_MODELS)))
-    failures = readings.failures.shape[1]
     chain, notes = _chain(readings, request.confidence)
-    fits, left_out = [], {}
-    for name in [request.distribution] if request.distribution else _MODELS:
-        if failures < _MODELS[name]:
-            left_out[name] = f"at least {_MODELS[name]} failures are needed"
-        elif len(np.unique(readings.spells[2])) < 2:
-            left_out[name] = "every reading has the same state, so its effect cannot be seen"
-        else:
-            fits.append(_fit(name, readings, chain, request.confidence, time_unit))
+    names = [request.distribution] if request.distribution else list(_MODELS)
+    answers = {name: _fit(name, readings, chain, request.confidence, time_unit) for name in names}
+    fits, left_out = ranked(answers, keep_at_bound=True)
     return Findings(
-        fits=ranked(fits),
+        fits=fits,
         units=len(readings.lives),
-        failures=failures,
+        failures=readings.failures.shape[1],
         time_unit=time_unit,
         notes=(*notes, *(_chain_in_words(chain, request.confidence) if chain else ())),
         left_out=left_out,
@@ -104,8 +98,13 @@ def fit_readings(readings: Readings, request: Request, time_unit: str | None) ->
     )
 
 
-def _fit(name: str, readings: Readings, chain: dict[str, Any] | None, confidence: float, unit: str | None) -> Fit:
+def _fit(name: str, readings: Readings, chain: dict[str, Any] | None, confidence: float, unit: str | None) -> Fit | str:
+    """The fit, or the reason why there is none."""
     failures, runs = readings.failures.shape[1], len(readings.lives)
+    if failures < _MODELS[name]:
+        return f"at least {_MODELS[name]} failures are needed"
+    if len(np.unique(readings.spells[2])) < 2:
+        return "every reading has the same state, so its effect cannot be seen"
     extras = {"condition": chain and {key: chain[key] for key in ("every", "transitions")}}
     peak = _peak(name, readings)
     fit = estimate(name, peak, confidence=confidence, failures=failures, observations=runs, extras=extras)

@@ -9,13 +9,12 @@ import numpy as np
 
 from analysis.fit import repair_models
 from analysis.fit.likelihood import Array, Peak, estimate
-from analysis.fit.model import Findings, Fit, Request, ranked
+from analysis.fit.model import Findings, Fit, Request, ranked, rivals_note
 from analysis.fit.repair_models import Fleet
 from analysis.fit.snippets import life_yaml
 from sim import RamsimError
 from sim.model.errors import unknown
 
-_AS_GOOD = 2.0  # a difference in AICc that is no evidence
 _SIMULATED_FAILURES = 200_000
 
 
@@ -58,31 +57,21 @@ def fit_fleet(fleet: Fleet, request: Request, time_unit: str | None) -> Findings
             f"per {time_unit or 'unit of time'}, with {100 * request.confidence:g}% confidence."
         )
         return replace(found, notes=(note,), extras={"rate_at_most": float(rate), "mean_at_least": float(1 / rate)})
-    fits, left_out = [], {}
-    for name in [request.distribution] if request.distribution else MODELS:
-        if reason := _obstacle(MODELS[name], fleet):
-            left_out[name] = reason
-        elif (fit := _fit(name, fleet, request.confidence, time_unit)).at_bound and not request.distribution:
-            left_out[name] = "the fit runs off to a bound"
-        else:
-            fits.append(fit)
-    best_first = ranked(fits)
-    notes = tuple(_notes(fleet, best_first))
-    return replace(found, fits=best_first, left_out=left_out, notes=notes, _records=fleet)
+    names = [request.distribution] if request.distribution else list(MODELS)
+    answers = {name: _fit(name, fleet, request.confidence, time_unit) for name in names}
+    fits, left_out = ranked(answers, keep_at_bound=bool(request.distribution))
+    return replace(found, fits=fits, left_out=left_out, notes=tuple(_notes(fleet, fits)), _records=fleet)
 
 
-def _obstacle(model: Model, fleet: Fleet) -> str | None:
+def _fit(name: str, fleet: Fleet, confidence: float, time_unit: str | None) -> Fit | str:
+    """The fit, or the reason why there is none."""
+    model = MODELS[name]
     if fleet.failures < model.size:
         return f"at least {model.size} failures are needed"
     if model.needs_whole_history and any(machine.entry > 0 for machine in fleet.machines):
         return "the repairs made before the records begin are not known"
     if model.size == 3 and not fleet.lengths[fleet.earlier_runs > 0].any():
         return "no machine was watched after a repair"
-    return None
-
-
-def _fit(name: str, fleet: Fleet, confidence: float, time_unit: str | None) -> Fit:
-    model = MODELS[name]
     runs = int((fleet.failed | (fleet.lengths > 0)).sum())
     extras = {"life": model.life, "restores": model.restores}
     peak = model.peak(fleet)
@@ -112,11 +101,7 @@ def _notes(fleet: Fleet, fits: Sequence[Fit]) -> Iterator[str]:
             f"Failures at the same time as the one before, or as the start: {ties}. Where a model needs a gap, it is "
             f"taken as {fleet.tie_length:.4g}, half the shortest seen. If they are one event, delete the extra rows."
         )
-    if len(fits) > 1 and (least := fits[0].aicc) is not None:
-        rivals = [fit.distribution for fit in fits[1:] if fit.aicc is not None and fit.aicc - least < _AS_GOOD]
-        if rivals:
-            best = fits[0].distribution
-            yield f"The records cannot tell {best} from {', '.join(rivals)}: the AICc differs by less than 2."
+    yield from rivals_note(fits)
 
 
 def observed_mean_failures(fleet: Fleet) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from analysis.fit.condition_models import Readings
 from analysis.fit.fleets import expected_failures, observed_mean_failures
 from analysis.fit.model import Findings
 from analysis.fit.repair_models import Fleet
-from analysis.report.canvas import BLUE, COLOURS, Chart
+from analysis.report.canvas import BLUE, COLOURS, Chart, with_unit
 
 
 def repair_charts(records: Fleet, findings: Findings) -> dict[str, Chart]:
@@ -36,7 +36,7 @@ def _cumulative_failures(fleet: Fleet, found: Findings, ax: Axes) -> None:
         width, style = (1.0, "--") if place else (2.0, "-")
         ax.plot(span, expected - expected[0], style, color=colour, linewidth=width, label=fit.distribution)
     ax.set(xlim=(first, last), ylim=(0, None), ylabel="Failures per machine")
-    ax.set_xlabel(f"Time since new ({found.time_unit})" if found.time_unit else "Time since new")
+    ax.set_xlabel(with_unit("Time since new", found.time_unit))
     ax.set_title("Mean cumulative failures", loc="left")
     ax.legend(frameon=False, fontsize="small", loc="upper left")
 

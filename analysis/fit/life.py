@@ -11,12 +11,10 @@ import numpy as np
 from analysis.fit.families import FAMILIES, Family
 from analysis.fit.likelihood import IMPOSSIBLE, Array, Likelihood, allowed_drop, estimate, maximise
 from analysis.fit.lives import Lives
-from analysis.fit.model import Findings, Fit, Request, ranked
+from analysis.fit.model import Findings, Fit, Request, ranked, rivals_note
 from analysis.fit.snippets import life_yaml
 from sim import RamsimError
 from sim.model.errors import unknown
-
-_AS_GOOD = 2.0  # a difference in AICc that is no evidence
 
 
 def fit_lives(lives: Lives, request: Request, time_unit: str | None) -> Findings:
@@ -26,17 +24,9 @@ def fit_lives(lives: Lives, request: Request, time_unit: str | None) -> Findings
         return replace(found, notes=("No unit was watched for any length of time, so nothing can be fitted.",))
     if lives.failures == 0:
         return _without_failures(found, lives.exposure(), request.confidence)
-    fits, left_out = [], {}
-    for name in names:
-        fit = _fit_one(name, lives, request.confidence, time_unit)
-        if isinstance(fit, str):
-            left_out[name] = fit
-        elif fit.at_bound and request.distribution is None:
-            left_out[name] = "the fit runs off to a bound"
-        else:
-            fits.append(fit)
-    best_first = ranked(fits)
-    return replace(found, fits=best_first, left_out=left_out, notes=tuple(_notes(lives, best_first, time_unit)))
+    answers = {name: _fit_one(name, lives, request.confidence, time_unit) for name in names}
+    fits, left_out = ranked(answers, keep_at_bound=bool(request.distribution))
+    return replace(found, fits=fits, left_out=left_out, notes=tuple(_notes(lives, fits, time_unit)))
 
 
 def share_failed(fit: Fit, ages: Array) -> Array:
@@ -129,9 +119,7 @@ def _notes(lives: Lives, fits: Sequence[Fit], time_unit: str | None) -> Iterator
     best, *others = fits
     if any(fit.aicc is None for fit in fits) and others:
         yield "There are too few units to compare the distributions; those without an AICc are listed last."
-    rivals = [fit.distribution for fit in others if fit.aicc and best.aicc and fit.aicc - best.aicc < _AS_GOOD]
-    if rivals:
-        yield f"The records cannot tell {best.distribution} from {', '.join(rivals)}: the AICc differs by less than 2."
+    yield from rivals_note(fits)
     seen = float(share_failed(best, np.array([lives.oldest]))[0])
     if seen < 0.5 and not best.at_bound:
         yield (

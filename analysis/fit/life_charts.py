@@ -13,7 +13,7 @@ from analysis.fit.likelihood import Array
 from analysis.fit.lives import Lives
 from analysis.fit.model import Findings
 from analysis.fit.survival import estimate_survival
-from analysis.report.canvas import COLOURS, Chart
+from analysis.report.canvas import COLOURS, Chart, with_unit
 from analysis.report.numbers import percent, significant
 
 _SHARES = np.array([1e-7, 1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.25, 0.5, 0.9, 0.999])
@@ -41,7 +41,7 @@ def _probability(lives: Lives, found: Findings, ax: Axes) -> None:
     ax.xaxis.set_minor_formatter(NullFormatter())
     ax.set_yticks(_paper(_SHARES), [percent(share, 2 if share < 0.99 else 1) for share in _SHARES])
     ax.set(xlim=(span[0], span[-1]), ylim=(_paper(shares).min() - 1, min(_paper(shares).max() + 1, 2.2)))
-    ax.set(xlabel=f"Age ({found.time_unit})" if found.time_unit else "Age", ylabel="Share failed")
+    ax.set(xlabel=with_unit("Age", found.time_unit), ylabel="Share failed")
     ax.set_title("Probability plot, on Weibull scales", loc="left")
     ax.legend(frameon=False, fontsize="small", loc="lower right")
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 else:
     Peak = Any  # for reading the annotations: that module imports this one
 
+_AS_GOOD = 2.0  # a difference in AICc that is no evidence
+_AT_BOUND = "the fit runs off to a bound"
 _DRAWS = dict[str, list[float]]
 Interval = tuple[float | None, float | None]  # None where the data set no limit
 
@@ -140,6 +142,20 @@ def aicc(log_likelihood: float, parameters: int, observations: int) -> float | N
     return 2 * (parameters - log_likelihood + parameters * (parameters + 1) / spare) if spare > 0 else None
 
 
-def ranked(fits: Iterable[Fit]) -> tuple[Fit, ...]:
-    """The fits in order of AICc. Those that have none follow, the simplest first."""
-    return tuple(sorted(fits, key=lambda fit: (fit.aicc is None, fit.aicc or 0, len(fit.parameters))))
+def ranked(answers: Mapping[str, Fit | str], *, keep_at_bound: bool) -> tuple[tuple[Fit, ...], dict[str, str]]:
+    """From each model's fit, or the reason why it has none: the fits in order of AICc, and the reasons by model.
+
+    Fits that have no AICc follow the others, the simplest first.
+    """
+    fits = [each for each in answers.values() if isinstance(each, Fit) and (keep_at_bound or not each.at_bound)]
+    fits.sort(key=lambda fit: (fit.aicc is None, fit.aicc or 0, len(fit.parameters)))
+    left_out = {name: each for name, each in answers.items() if each not in fits}
+    return tuple(fits), {name: each if isinstance(each, str) else _AT_BOUND for name, each in left_out.items()}
+
+
+def rivals_note(fits: Sequence[Fit]) -> Iterator[str]:
+    """The note that others fit as well as the first, if any does."""
+    scores = {fit.distribution: fit.aicc for fit in fits if fit.aicc is not None}
+    if rivals := [name for name in list(scores)[1:] if scores[name] - min(scores.values()) < _AS_GOOD]:
+        best = fits[0].distribution
+        yield f"The records cannot tell {best} from {', '.join(rivals)}: the AICc differs by less than 2."

@@ -10,6 +10,7 @@ from analysis.fit.model import Findings, Fit, Interval
 from analysis.fit.result import FitResult
 from analysis.report.layout import line, sections, table
 from analysis.report.numbers import significant
+from analysis.report.text import counted
 
 
 def headline(result: FitResult) -> str:
@@ -25,7 +26,7 @@ def summarise(result: FitResult) -> RenderableType:
 
 
 def _answer(found: Findings) -> str:
-    records = f"{_counted(found.failures, 'failure')} among {_counted(found.units, 'unit')}"
+    records = f"{counted(found.failures, 'failure')} among {counted(found.units, 'unit')}"
     if not found.fits or found.fits[0].at_bound:
         return f"With {records}, the records cannot settle a fit."
     best = found.fits[0]
@@ -88,7 +89,3 @@ def _span(interval: Interval | None) -> str:
         return f"at least {significant(low)}"
     digits = next((n for n in range(3, 9) if high - low > 10.0 ** (2 - n) * abs(high)), 9)
     return f"{significant(low, digits)} to {significant(high, digits)}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

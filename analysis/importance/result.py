@@ -68,9 +68,6 @@ class Importance(StudyResult):
     def _data(self) -> dict[str, object]:
         return {name: getattr(self, name) for name in ("unavailability", "units", "failed_sets", "run")}
 
-    def _saved_data(self) -> dict[str, object]:
-        return {"scenario": self.scenario}
-
     def _tables(self) -> dict[str, Table]:
         units = [[name, *(x for key in MEASURES for x in _cells(own.get(key)))] for name, own in self.units.items()]
         sets = [[" + ".join(each.units), *_cells(each.downtime_share)] for each in self.failed_sets]

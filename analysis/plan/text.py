@@ -18,6 +18,7 @@ from analysis.plan.problems import Problem, row_class
 from analysis.plan.result import columns_of, design_rows
 from analysis.report.layout import line, sections, table
 from analysis.report.numbers import estimate_text, percent, significant
+from analysis.report.text import counted
 from sim.estimates.warnings import histories
 
 _MOST_POINTS = 15
@@ -73,7 +74,7 @@ def describe(problem: Problem) -> RenderableType:
     tables = [key for key, field in type(problem).model_fields.items() if row_class(field.annotation)]
     values = {key: getattr(problem, key) for key in type(problem).model_fields if key not in Problem.model_fields}
     rows = [
-        (key, f"a table of {len(value):,} {'row' if len(value) == 1 else 'rows'}" if key in tables else _text(value))
+        (key, f"a table of {counted(len(value), 'row')}" if key in tables else _text(value))
         for key, value in values.items()
         if value is not None
     ]

@@ -21,6 +21,7 @@ Chart = Callable[[Axes], None]
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#777777")
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = COLOURS
 
+_LONGEST_NAME = 28
 _SIZE = (7.0, 4.0)  # inches
 _NARROW_SIZE = (4.6, 3.7)
 
@@ -28,6 +29,17 @@ _NARROW_SIZE = (4.6, 3.7)
 def literal(text: str) -> str:
     """A user's text, kept from being read as mathematics."""
     return printable(text).replace("$", r"\$")
+
+
+def name_label(name: str) -> str:
+    """A name on one line. A long one loses its middle, since names often differ only at the end."""
+    name = printable(name).replace("\n", " ")
+    return literal(name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 10]}…{name[-9:]}")
+
+
+def with_unit(label: str, unit: str | None) -> str:
+    """An axis's label, with its unit or currency if there is one."""
+    return f"{label} ({literal(unit)})" if unit else label
 
 
 def charts_of(result: object) -> dict[str, Chart]:
@@ -67,7 +79,7 @@ def plot(result: object, chart: str | None = None, *, ax: Axes | None = None) ->
 
 
 @own_settings()
-def render(chart: Chart, file_format: str, *, narrow: bool = False, title: str | None = None) -> bytes:
+def render(chart: Chart, file_format: str, title: str | None = None, *, narrow: bool = False) -> bytes:
     """A chart as the content of a file. A `narrow` one is for a phone. It widens again if its words need room."""
     figure = Figure(figsize=_NARROW_SIZE if narrow else _SIZE, layout="constrained")
     ax = figure.add_subplot()
@@ -84,11 +96,8 @@ def render(chart: Chart, file_format: str, *, narrow: bool = False, title: str |
 
 def save_charts(result: StudyResult, directory: str | os.PathLike[str]) -> None:
     """Write NAME.png for each chart, and remove those of an earlier result that would pass for this one's."""
-    result._folder(directory).save_charts({name: partial(_png, chart) for name, chart in charts_of(result).items()})
-
-
-def _png(chart: Chart, title: str) -> bytes:
-    return render(chart, "png", title=title)
+    drawers = {name: partial(render, chart, "png") for name, chart in charts_of(result).items()}
+    result._folder(directory).save_charts(drawers)
 
 
 def _draw(chart: Chart, ax: Axes) -> None:

@@ -1,23 +1,14 @@
-"""Titles, names and scales that the charts of a simulation share."""
+"""Titles and scales that the charts of a simulation share."""
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
-from analysis.report.canvas import literal
 from analysis.report.numbers import HOURS_IN, significant
 from sim import Result
-from sim.files import printable
-
-_LONGEST_NAME = 28
 
 
 def title(ax: Axes, words: str) -> None:
     ax.set_title(words, loc="left", fontsize=10)
-
-
-def name_label(name: str) -> str:
-    name = printable(name).replace("\n", " ")
-    return literal(name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 10]}…{name[-9:]}")
 
 
 def interval_label(result: Result) -> str:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from analysis.report.canvas import BLUE, GREY, RED, Chart
+from analysis.report.canvas import BLUE, GREY, RED, Chart, name_label
 from analysis.report.numbers import mean_text, percent
-from analysis.run.chart_axes import interval_label, name_label, plain_numbers, title
+from analysis.run.chart_axes import interval_label, plain_numbers, title
 from sim import Estimate, Result
 
 _MOST_BARS = 12

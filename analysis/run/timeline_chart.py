@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from analysis.report.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart
+from analysis.report.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart, name_label
 from analysis.report.numbers import duration
-from analysis.run.chart_axes import name_label, plain_numbers, time_scale, title
+from analysis.run.chart_axes import plain_numbers, time_scale, title
 from analysis.run.history import SYSTEM, History, Spell, State, rerun_history
 from sim import Result
 

@@ -13,6 +13,7 @@ import numpy as np
 from analysis.fit.draws import draw_parameters, draw_table
 from sim import RamsimError
 from sim.estimates.moments import Floats
+from sim.files import user_path
 from sim.io.plain_data import from_data
 from sim.model.distributions import DISTRIBUTION, time_powers
 from sim.model.expressions import SECONDS
@@ -81,7 +82,7 @@ def read_fits(source: FitSource) -> tuple[str, list[SavedFit], list[FittedParame
         fits = zip(source.to_dict()["fits"], source.fits, strict=True)
         saved = [each | {"draws": draw_table(fit)} for each, fit in fits]
         return f"the fit of {Path(source.file).name}", [_model(each, source.time_unit) for each in saved], []
-    path = Path(source, "fit.json") if Path(source).is_dir() else Path(source)
+    path = given / "fit.json" if (given := user_path(source)).is_dir() else given
     data = read_saved(path)
     if not ("fit_format" in data or ("stress_format" in data and data.get("fitted"))):
         raise RamsimError(f"{path} holds no draws from a fit; expected the fit.json that `ramsim fit --out` saves")

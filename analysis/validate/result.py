@@ -154,9 +154,6 @@ class Validation(StudyResult):
         own = {name: getattr(self, name) for name in ("ranges", "stated", "grid", "tolerance", "method")}
         return {"claims": self.findings, **own, "run": vars(self.run) | {"max_seconds": self.max_seconds}}
 
-    def _saved_data(self) -> dict[str, object]:
-        return {"scenario": self.scenario}
-
     @classmethod
     def _from_saved(cls, data: dict[str, Any], file: Path) -> Self:
         # Without the key "scenario", it would pass for a validation of the papers.

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from analysis.plan import Plan
 from analysis.plan.control_limit.problem import ControlLimitProblem
-from analysis.report.canvas import BLUE, GREY, ORANGE, RED, Chart, literal
+from analysis.report.canvas import BLUE, GREY, ORANGE, RED, Chart, with_unit
 
 
 def plan_charts(plan: Plan) -> dict[str, Chart]:
@@ -20,8 +20,7 @@ def plan_charts(plan: Plan) -> dict[str, Chart]:
 def _cost(plan: Plan, ax: Axes) -> None:
     _steps(plan, ax, "cost", GREY, "Misses the floor", allowed=False)
     _steps(plan, ax, "cost", BLUE, "Meets the floor" if _problem(plan).reliability_floor else "Cost", allowed=True)
-    currency = f" ({literal(plan.problem.currency)})" if plan.problem.currency else ""
-    _finish(plan, ax, plan.cost, f"Expected cost{currency}", "Cost at every limit")
+    _finish(plan, ax, plan.cost, with_unit("Expected cost", plan.problem.currency), "Cost at every limit")
 
 
 def _reliability(plan: Plan, ax: Axes) -> None:

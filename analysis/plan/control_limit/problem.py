@@ -118,10 +118,7 @@ class ControlLimitProblem(Problem):
                     message = f"expected the interval, {shown(self.interval)}, got {shown(unit.condition.every)}"
                     yield Mistake((*path, "condition", "every"), message)
                 if self._log_hazard(subsystem, unit) > _MAX_LOG_HAZARD:
-                    yield Mistake(
-                        path,
-                        "by the horizon it could fail over 10,000 times in an interval; check its life",
-                    )
+                    yield Mistake(path, "by the horizon it could fail over 10,000 times in an interval; check its life")
 
     def _log_hazard(self, subsystem: Subsystem, unit: Unit) -> float:
         """About the most failures that a unit can expect in one interval, as a logarithm."""

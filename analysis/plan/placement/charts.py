@@ -12,7 +12,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from analysis.plan import Plan
 from analysis.plan.placement.problem import PlacementProblem
 from analysis.plan.placement.solving import parts_of
-from analysis.report.canvas import BLUE, GREY, RED, Chart, literal
+from analysis.report.canvas import BLUE, GREY, RED, Chart, with_unit
 
 
 def plan_charts(plan: Plan) -> dict[str, Chart]:
@@ -20,15 +20,12 @@ def plan_charts(plan: Plan) -> dict[str, Chart]:
     return {**front, **{name: partial(_by_period, plan, name) for name in ("cost", "reliability")}}
 
 
-def _cost_label(plan: Plan) -> str:
-    return f"Cost ({literal(plan.problem.currency)})" if plan.problem.currency else "Cost"
-
-
 def _front(plan: Plan, ax: Axes) -> None:
     costs, reliabilities = [p.cost for p in plan.front], [p.figures["reliability"] for p in plan.front]
     ax.plot(costs, reliabilities, ".-", drawstyle="steps-post", color=BLUE, linewidth=0.8, label="Front")
     ax.plot(plan.cost, plan.figures["reliability"], "o", color=RED, label="Best at the stated weight")
-    ax.set(xlabel=_cost_label(plan), ylabel="Reliability over one period", title="The best reliability for each cost")
+    ax.set(xlabel=with_unit("Cost", plan.problem.currency), ylabel="Reliability over one period")
+    ax.set_title("The best reliability for each cost")
     ax.legend(frameon=False, loc="lower right")
 
 
@@ -39,7 +36,7 @@ def _by_period(plan: Plan, name: str, ax: Axes) -> None:
     model, parts = problem.model(), np.array([parts_of(problem, plan.design)])
     cost, unreliability = np.hstack([model.evaluate(parts, some) for some in np.split(periods, 30)])[:, :, 0]
     if name == "cost":
-        values, own, limit, label = cost, plan.cost, problem.limits.cost, _cost_label(plan)
+        values, own, limit, label = cost, plan.cost, problem.limits.cost, with_unit("Cost", problem.currency)
     else:
         values, own, limit = 1 - unreliability, plan.figures["reliability"], problem.limits.reliability
         label = "Reliability over one period"

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from analysis.plan.result import Plan, design_rows
-from analysis.report.canvas import BLUE, COLOURS, RED, Chart, literal
+from analysis.report.canvas import BLUE, COLOURS, RED, Chart, literal, with_unit
 
 _MOST_LABELLED = 30  # subsystems
 
@@ -24,8 +24,9 @@ def _draw_front(plan: Plan, ax: Axes) -> None:
     ax.plot(
         plan.cost, plan.figures["unavailability"], "o", color=RED, markersize=10, fillstyle="none", label="the plan"
     )
-    currency = f" ({literal(plan.problem.currency)})" if plan.problem.currency else ""
-    ax.set(xlabel=f"cost{currency}", ylabel="chance of being down", title="What availability costs")
+    ax.set(
+        xlabel=with_unit("cost", plan.problem.currency), ylabel="chance of being down", title="What availability costs"
+    )
     ax.set_yscale("log" if min(down) > 0 else "linear")
     ax.legend(frameon=False)
 

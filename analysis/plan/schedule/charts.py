@@ -13,11 +13,10 @@ from analysis.exact.published.compressor import period_availabilities
 from analysis.plan.result import Plan
 from analysis.plan.schedule.problem import ScheduleProblem
 from analysis.plan.schedule.solve import schedule_of
-from analysis.report.canvas import BLUE, COLOURS, Chart, literal
+from analysis.report.canvas import BLUE, COLOURS, Chart, name_label
 
 _MARKERS = "os^Dv"
 _MOST_LABELS = 30
-_LABEL_LENGTH = 28
 
 
 def plan_charts(plan: Plan) -> dict[str, Chart]:
@@ -33,9 +32,9 @@ def _schedule(plan: Plan, ax: Axes) -> None:
         if points := [(row["period"], rows[row["part"]]) for row in design if row["action"] == action]:
             style = {"color": COLOURS[at % len(COLOURS)], "marker": _MARKERS[at % len(_MARKERS)]}
             marks += ax.plot(*zip(*points, strict=True), linestyle="", markersize=size, **cast(Any, style))
-            labels.append(_label(action))
+            labels.append(name_label(action))
     named = list(rows)[:: -(-len(rows) // _MOST_LABELS)]
-    ax.set_yticks([rows[name] for name in named], map(_label, named), fontsize=9 if len(named) <= 16 else 6)
+    ax.set_yticks([rows[name] for name in named], map(name_label, named), fontsize=9 if len(named) <= 16 else 6)
     ax.set_ylim(len(rows) - 0.5, -0.5)
     _periods_axis(ax, problem.periods, "end of period")
     ax.set_title("The schedule" if design else "The schedule has no maintenance", loc="left")
@@ -59,7 +58,3 @@ def _periods_axis(ax: Axes, periods: int, label: str) -> None:
     ax.set_xlim(0.5, periods + 0.5)
     ax.xaxis.set_major_locator(MaxNLocator(nbins=12, integer=True, min_n_ticks=1))
     ax.set_xlabel(label)
-
-
-def _label(name: str) -> str:
-    return literal(name if len(name) <= _LABEL_LENGTH else name[: _LABEL_LENGTH - 1] + "…")

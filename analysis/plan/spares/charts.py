@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from analysis.plan import Plan
 from analysis.plan.spares.problem import SparesProblem
 from analysis.plan.spares.search import search
-from analysis.report.canvas import BLUE, GREY, ORANGE, RED, Chart, literal
+from analysis.report.canvas import BLUE, GREY, ORANGE, RED, Chart, with_unit
 
 _RATES = 240
 _REACH = 3  # times the problem's own rate
@@ -43,8 +43,7 @@ def plan_charts(plan: Plan) -> dict[str, Chart]:
         for formula, colour, style in (("exact", BLUE, "-"), ("paper", RED, "--")):
             ax.plot(rates, best(formula)[2], color=colour, linestyle=style, label=f"by the {_NAMES[formula]}")
         ax.plot(problem.rate, plan.cost, "o", color="black")
-        label = f"Cost ({literal(problem.currency)})" if problem.currency else "Cost"
-        ax.set(title="The cost of the best design", ylabel=label, ylim=(0, None))
+        ax.set(title="The cost of the best design", ylabel=with_unit("Cost", problem.currency), ylim=(0, None))
         _finish(ax, problem)
 
     return {"design": design, "cost": cost}

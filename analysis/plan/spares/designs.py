@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from analysis.exact.published.arrays import Floats
 from analysis.plan.spares.problem import SparesProblem
 
-Floats = NDArray[np.float64]
 Counts = NDArray[np.int64]
 
 
