@@ -276,6 +276,11 @@ def test_the_scenarios_to_compare_may_come_from_a_generator():
     assert [each.estimate for each in found.differences] == [each.estimate for each in finished("compare").differences]
 
 
+@pytest.mark.parametrize("name", ["optimize", "stress", "plan", "fit"])
+def test_a_confidence_near_one_is_not_shown_as_certainty(name, cli):
+    assert "99.99999%" in cli(name, "--confidence", 0.9999999).out
+
+
 def test_studies_in_one_folder_keep_each_other(tmp_path):
     def save(name):
         file = finished(name).save(tmp_path)

@@ -170,7 +170,7 @@ def _summing_to_one(shares: Array) -> list[float]:
 
 
 def _chain_in_words(chain: dict[str, Any], confidence: float) -> Iterator[str]:
-    yield f"The chances of each step, with {100 * confidence:g}% intervals:"
+    yield f"The chances of each step, with {100 * confidence:.10g}% intervals:"
     for state, counts in enumerate(chain["counts"]):
         share, low, high = (chain[key][state] for key in ("transitions", "low", "high"))
         seen = [f"to {to} {share[to]:.3g} ({low[to]:.2g} to {high[to]:.2g})" for to in np.flatnonzero(counts)]

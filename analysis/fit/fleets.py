@@ -54,7 +54,7 @@ def fit_fleet(fleet: Fleet, request: Request, time_unit: str | None) -> Findings
         rate = -np.log1p(-request.confidence) / fleet.lengths.sum()
         note = (
             f"No machine failed, so nothing can be fitted. If the failure rate is constant, it is at most {rate:.4g} "
-            f"per {time_unit or 'unit of time'}, with {100 * request.confidence:g}% confidence."
+            f"per {time_unit or 'unit of time'}, with {100 * request.confidence:.10g}% confidence."
         )
         return replace(found, notes=(note,), extras={"rate_at_most": float(rate), "mean_at_least": float(1 / rate)})
     names = [request.distribution] if request.distribution else list(MODELS)

@@ -105,7 +105,7 @@ def _without_failures(found: Findings, exposure: float, confidence: float) -> Fi
     note = (
         f"No unit failed in {_time(exposure, unit)} of running, so no life can be fitted. If the failure rate is"
         f" constant, it is at most {rate:.4g} per {unit or 'unit of time'}, a mean life of at least"
-        f" {_time(1 / rate, unit)}, with {100 * confidence:g}% confidence."
+        f" {_time(1 / rate, unit)}, with {100 * confidence:.10g}% confidence."
     )
     return replace(found, notes=(note,), extras={"rate_at_most": rate, "mean_at_least": 1 / rate})
 

@@ -65,7 +65,7 @@ def _fits(found: Findings, confidence: float) -> RenderableType:
             span = "not settled" if name in fit.at_bound else _span(fit.intervals.get(name))
             rows.append([*label, name, significant(value, 5), span])
             label = ["", "", ""]
-    headings = ["Model", "AICc", "Log-likelihood", "Parameter", "Estimate", f"{100 * confidence:g}% interval"]
+    headings = ["Model", "AICc", "Log-likelihood", "Parameter", "Estimate", f"{100 * confidence:.10g}% interval"]
     return table(headings, rows, "<>><><")
 
 

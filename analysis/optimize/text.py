@@ -106,7 +106,7 @@ def _method(result: OptimizeResult) -> list[str]:
     ]
     if run.confirmation_replications:
         lines.append(
-            f"The {100 * run.confidence:g}% intervals come from {run.confirmation_replications:,} fresh histories "
+            f"The {100 * run.confidence:.10g}% intervals come from {run.confirmation_replications:,} fresh histories "
             f"(seed {run.confirmation_seed})."
         )
     if any(each.exact for _, each in result.roles()):

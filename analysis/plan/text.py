@@ -123,7 +123,7 @@ def _beside_simulation(plan: Plan) -> RenderableType | None:
     metrics, run, formula = plan.simulation.metrics, plan.simulation.run, plan.solution.formula
     names = [name for name in formula if name in metrics] or ["availability", "cost"]
     rows = [(_words(name), _text(formula.get(name)), *estimate_text(metrics[name])) for name in names]
-    headings = ["", "Formula", "Simulated", f"{100 * run.confidence:g}% interval"]
+    headings = ["", "Formula", "Simulated", f"{100 * run.confidence:.10g}% interval"]
     note = f"From {histories(run.replications)}, seed {run.seed}."
     if run.policy:
         note += f" They had the policy {run.policy}, which the formula knows nothing of."

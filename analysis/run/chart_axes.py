@@ -12,7 +12,7 @@ def title(ax: Axes, words: str) -> None:
 
 
 def interval_label(result: Result) -> str:
-    return f"{100 * result.run.confidence:g}% interval"
+    return f"{100 * result.run.confidence:.10g}% interval"
 
 
 def plain_numbers(digits: int = 9) -> FuncFormatter:

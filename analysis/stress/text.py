@@ -104,7 +104,7 @@ def summarise(result: StressResult) -> RenderableType:
     if len(result.policies) > MOST_IN_FULL:
         parts.append(line("Each scenario's tornado, spread and break points are in --json and --out."))
     footer = f"{run.cases:,} cases, {run.replications:,} histories, seed {run.seed}, {significant(run.seconds, 2)} s."
-    return sections([*parts, line(f"{footer} Intervals are at {100 * run.confidence:g}%.")])
+    return sections([*parts, line(f"{footer} Intervals are at {100 * run.confidence:.10g}%.")])
 
 
 def _shown_metrics(result: StressResult) -> list[str]:
