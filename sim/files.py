@@ -1,7 +1,5 @@
 """Writing files so that a crash never leaves half of one, no user's file is lost, and no name runs as a formula."""
 
-from __future__ import annotations
-
 import csv
 import glob
 import io

@@ -1,7 +1,5 @@
 """The system's metrics, each declared once. Every study takes its names, labels, ranges and formulas from here."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from enum import Enum, auto

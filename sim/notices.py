@@ -1,7 +1,5 @@
 """Warnings that a program can tell apart by a code."""
 
-from __future__ import annotations
-
 from typing import Self
 
 

@@ -1,7 +1,5 @@
 """Which file of a folder a study may write. It never replaces or deletes the user's, nor another study's."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import os

@@ -1,7 +1,5 @@
 """`simulate`: from a scenario to a result."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable
 from contextlib import ExitStack

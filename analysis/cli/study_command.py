@@ -1,7 +1,5 @@
 """How every study's command goes: check where it will write, do the work, save everything, and only then print."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path

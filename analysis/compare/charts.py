@@ -1,7 +1,5 @@
 """The charts of a comparison: for each metric, the differences with their intervals."""
 
-from __future__ import annotations
-
 import textwrap
 from functools import partial
 

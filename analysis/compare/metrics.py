@@ -1,7 +1,5 @@
 """The metrics that can be compared, and what it takes for scenarios to be comparable."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 

@@ -1,7 +1,5 @@
 """The answer of `compare`."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Running the alternatives on the same histories, whose number is fixed before the first of them is seen."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import os

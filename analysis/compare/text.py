@@ -1,7 +1,5 @@
 """A comparison in words and tables."""
 
-from __future__ import annotations
-
 from rich.console import Group, RenderableType
 
 from analysis.compare import Comparison, Difference

@@ -1,7 +1,5 @@
 """What an exact method returns, or raises."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from sim import RamsimError

@@ -1,7 +1,5 @@
 """The chart of an exact answer."""
 
-from __future__ import annotations
-
 from functools import partial
 
 from matplotlib.axes import Axes

@@ -1,7 +1,5 @@
 """A binary decision diagram of the system: exact for independent parts in any structure."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Collection, Iterator, Mapping, Sequence
 

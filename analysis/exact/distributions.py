@@ -1,7 +1,5 @@
 """Cumulative hazards and survival functions, written apart from the simulator's so that each checks the other."""
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
 

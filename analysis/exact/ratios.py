@@ -1,7 +1,5 @@
 """The metrics that are one mean over another."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from analysis.exact.answer import ExactValue, NoExactMethod

@@ -1,7 +1,5 @@
 """Tries the exact methods, cheapest first, and merges what they give."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 
 from analysis.exact.answer import ExactValue, NoExactMethod

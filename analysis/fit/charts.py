@@ -1,7 +1,5 @@
 """The charts of a fit, by the kind of its records."""
 
-from __future__ import annotations
-
 import functools
 import re
 from collections.abc import Callable

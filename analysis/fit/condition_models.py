@@ -1,7 +1,5 @@
 """From readings of condition: a life with proportional hazards, and the chain of states."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

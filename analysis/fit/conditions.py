@@ -1,7 +1,5 @@
 """Readings of condition: a row for each reading of each unit, and for each failure."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise

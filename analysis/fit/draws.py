@@ -3,8 +3,6 @@
 A saved fit holds a table of them, so whoever reads it needs neither the records nor the model.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping, Sequence
 

@@ -1,7 +1,5 @@
 """The life distributions that have a likelihood: the ranges searched, and where searches start."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace

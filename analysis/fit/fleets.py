@@ -1,7 +1,5 @@
 """Fitting and comparing the models of repaired machines."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 

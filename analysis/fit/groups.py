@@ -1,7 +1,5 @@
 """From a table of records to findings: telling their kind, and fitting each group."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The charts of fits to repaired machines and to readings of condition."""
 
-from __future__ import annotations
-
 import functools
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Fitting life distributions, and saying what the records cannot tell."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

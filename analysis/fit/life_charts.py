@@ -1,7 +1,5 @@
 """The chart of a fit to lives: the probability plot."""
 
-from __future__ import annotations
-
 import functools
 
 import numpy as np

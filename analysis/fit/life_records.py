@@ -1,7 +1,5 @@
 """Life records from a table: ages or dates, known exactly or between two inspections."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """Maximising any likelihood of a few parameters, and their profile-likelihood intervals."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Records of repaired machines: a row for each failure, and one for the end of observation."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The answer of `fit`."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from contextlib import suppress

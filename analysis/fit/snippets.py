@@ -1,7 +1,5 @@
 """A fitted life as a line of a scenario. Times carry their unit, so the line means the same in any scenario."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 

@@ -1,7 +1,5 @@
 """`fit`: check the arguments, read the records from a file or from memory, and fit them."""
 
-from __future__ import annotations
-
 import math
 import os
 from collections.abc import Collection, Mapping, Sized

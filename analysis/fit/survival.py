@@ -3,8 +3,6 @@
 SciPy's `ecdf` takes neither counts, late entry nor intervals.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

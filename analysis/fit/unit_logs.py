@@ -1,7 +1,5 @@
 """A table with several rows for each unit, as ages."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 

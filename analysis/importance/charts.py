@@ -1,7 +1,5 @@
 """The charts of importance measures: the leading units by each, and the sets of units behind the downtime."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Sequence
 from functools import partial

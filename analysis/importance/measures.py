@@ -1,7 +1,5 @@
 """The measures and their intervals. Histories are independent, so each counts as one observation."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 

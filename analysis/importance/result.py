@@ -1,7 +1,5 @@
 """The answer of `importance`."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """An event log as periods of time in which no unit changes its state."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 

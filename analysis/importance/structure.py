@@ -1,7 +1,5 @@
 """The block diagram, evaluated for many periods at once: as it was, and with one unit's state reversed."""
 
-from __future__ import annotations
-
 import heapq
 from collections import defaultdict
 

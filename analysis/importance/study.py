@@ -1,7 +1,5 @@
 """Simulating with the event log, and reading each unit's importance from it."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace

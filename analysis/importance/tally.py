@@ -1,7 +1,5 @@
 """What each history says about each unit, as shares of the history's time."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Importance measures in words and tables."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from rich.console import Group, RenderableType

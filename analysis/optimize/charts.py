@@ -1,7 +1,5 @@
 """Charts of a search: the Pareto front, and the objective against each parameter."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from functools import partial

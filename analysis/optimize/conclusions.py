@@ -1,7 +1,5 @@
 """From a confirmation to a result, with all that the user must be told about it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 

@@ -1,7 +1,5 @@
 """Measuring the shortlist again on fresh histories, since whatever wins a noisy race was partly lucky."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Measures candidates, by an exact method or by simulation. This is where a search spends its time."""
 
-from __future__ import annotations
-
 from collections.abc import Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """A candidate's metrics by an exact method, where there is one."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping
 
 from analysis.exact import ratios

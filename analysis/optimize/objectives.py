@@ -1,7 +1,5 @@
 """A search's objectives and constraints, and how a candidate stands against them."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

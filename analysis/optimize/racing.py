@@ -1,7 +1,5 @@
 """Spending histories on the close candidates: rounds on common random numbers, with fewer candidates in each."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

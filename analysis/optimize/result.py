@@ -1,7 +1,5 @@
 """What a search returns, and what it tells its caller meanwhile."""
 
-from __future__ import annotations
-
 import csv
 import json
 from collections.abc import Iterator, Mapping

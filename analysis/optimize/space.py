@@ -1,7 +1,5 @@
 """The values that a search may try, and their places in the unit cube where the algorithms work."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping

@@ -1,7 +1,5 @@
 """`optimize`: explore, race, confirm."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The result of a search as terminal text."""
 
-from __future__ import annotations
-
 from rich.console import Group, RenderableType
 
 from analysis.optimize import OptimizeResult

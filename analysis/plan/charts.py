@@ -1,7 +1,5 @@
 """The charts of a plan, which each kind draws in its own module."""
 
-from __future__ import annotations
-
 import importlib
 
 from analysis.plan import Plan

@@ -1,7 +1,5 @@
 """Each kind of problem is a package here, which exports `PROBLEM`, `solve` and `scenario_of`."""
 
-from __future__ import annotations
-
 import importlib
 from typing import Protocol, cast
 

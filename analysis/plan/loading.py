@@ -1,7 +1,5 @@
 """From a file, a shipped problem's name, a saved plan or plain data to a problem."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping
 from pathlib import Path

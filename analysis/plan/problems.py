@@ -12,8 +12,6 @@ Checks that involve several keys go in `_problems`, and yield a `Mistake`. One w
 reported at that cell, even if the table came from a file of its own.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal, TypeVar, get_args
 

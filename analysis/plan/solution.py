@@ -1,7 +1,5 @@
 """What a kind's `solve(problem, max_seconds)` returns. A `max_seconds` of None leaves the limit to the kind."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

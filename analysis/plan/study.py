@@ -1,7 +1,5 @@
 """`plan`: solve a problem, then simulate the answer."""
 
-from __future__ import annotations
-
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping

@@ -1,7 +1,5 @@
 """A plan, or a problem, as terminal text."""
 
-from __future__ import annotations
-
 import importlib
 import importlib.util
 import math

@@ -4,8 +4,6 @@ Every point has the same histories. The interval is the stretch in which the met
 limit, so it covers the true break point as often as that interval covers the true metric.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise

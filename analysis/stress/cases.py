@@ -1,7 +1,5 @@
 """The cases of a stress test, and the axes along which they lie."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 

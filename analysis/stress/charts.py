@@ -1,7 +1,5 @@
 """The charts of a stress test."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Sequence
 from functools import partial

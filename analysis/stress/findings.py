@@ -1,7 +1,5 @@
 """What a stress test finds about one scenario."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Propagating uncertainty: the spread of each metric, Sobol indices, and the chance that a requirement fails."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

@@ -4,8 +4,6 @@ The worst of many noisy estimates looks worse than it is. So a shortlist of case
 chosen from it is measured a third time, on histories that played no part in the choice.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The result of a stress test, as data, tables and files."""
 
-from __future__ import annotations
-
 import csv
 import math
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,7 +1,5 @@
 """The stages of a stress test. Each is done for all scenarios before the next, so a stop treats them alike."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial

@@ -1,7 +1,5 @@
 """The stresses for a scenario that states no uncertainty: other times, a smaller crew, other shapes of life."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace

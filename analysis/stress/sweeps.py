@@ -1,7 +1,5 @@
 """Grids over one or two parameters."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Mapping, Sequence
 

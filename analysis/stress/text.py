@@ -1,7 +1,5 @@
 """A stress test as people read it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

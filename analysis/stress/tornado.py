@@ -1,7 +1,5 @@
 """The ends of the tornado's bar for each uncertain parameter, or group of them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

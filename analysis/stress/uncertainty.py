@@ -1,7 +1,5 @@
 """Uncertain parameters: groups that are independent of one another, each a map from uniforms to values."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol

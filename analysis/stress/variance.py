@@ -4,8 +4,6 @@ Arrays of values are shaped (rows, batches). Cases in one row share their histor
 Rows come in blocks, each a scrambled Sobol' sequence of its own, so the blocks are independent replicates.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

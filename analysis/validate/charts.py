@@ -1,7 +1,5 @@
 """Charts of a validation: each claim against simulation along the grid, and how far off every claim is."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
 

@@ -4,8 +4,6 @@ A claim is confirmed when the interval for the truth lies within its tolerance, 
 outside. Either is wrong only if the interval misses the truth.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace

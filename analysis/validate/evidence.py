@@ -1,7 +1,5 @@
 """Intervals that a verdict can rest on: those of `simulate`, widened where few histories bear on them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """The values of parameters at which claims are tested."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """Deciding many claims in one run: the undecided scenarios go to the simulator together, round by round."""
 
-from __future__ import annotations
-
 import json
 import math
 from collections.abc import Iterator, Sequence

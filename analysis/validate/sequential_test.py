@@ -4,8 +4,6 @@ Looks come at fixed numbers of histories, so the seed alone decides the verdicts
 c / ((c + k)(c + k + 1)) of a claim's error. These shares add up to 1, so a claim's intervals hold at all looks at once.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 

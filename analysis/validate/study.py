@@ -1,7 +1,5 @@
 """`validate`: from a scenario and what is claimed of it to verdicts."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """A validation in the terminal."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator
 from itertools import groupby

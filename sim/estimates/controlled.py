@@ -1,7 +1,5 @@
 """The mean downtime, adjusted by a control variate."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from sim.estimates import intervals

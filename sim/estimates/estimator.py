@@ -1,7 +1,5 @@
 """Intervals for the quantities of one summary: picks the method that suits each kind, and keeps it in range."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

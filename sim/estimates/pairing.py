@@ -1,7 +1,5 @@
 """Intervals for the mean difference between two cases that were run on the same histories."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The numbers that are averaged over histories: the engine's totals, and a few that follow from them."""
 
-from __future__ import annotations
-
 from enum import IntEnum
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Every estimate of a result, by name."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace

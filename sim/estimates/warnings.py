@@ -1,7 +1,5 @@
 """Warnings of what too few histories or outages cannot show."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 
 from sim.engines.histories import SystemTotal

@@ -1,7 +1,5 @@
 """From a file, an example's name or plain data to a scenario."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Dataclasses as strict JSON data, and back again by their type annotations. Nothing in the data is ever run."""
 
-from __future__ import annotations
-
 import base64
 import math
 from collections.abc import Mapping, Sequence

@@ -1,7 +1,5 @@
 """An unfinished study on disk. It is resumed by running it again, and looking up what was measured before."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import time

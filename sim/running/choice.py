@@ -1,7 +1,5 @@
 """Which engine would end sooner."""
 
-from __future__ import annotations
-
 import math
 
 from sim.running.workers import available_cores

@@ -5,8 +5,6 @@ too long if enough cycles fit in the horizon, even when they are slow and other 
 be shown, the plant runs, and the engines' own count has the last word.
 """
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

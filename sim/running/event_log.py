@@ -1,7 +1,5 @@
 """The event log as CSV, with names in place of positions."""
 
-from __future__ import annotations
-
 import csv
 from pathlib import Path
 from typing import TextIO

@@ -1,7 +1,5 @@
 """What two parts of a run must share, if their histories are to be joined: the code, the arithmetic and the policy."""
 
-from __future__ import annotations
-
 import hashlib
 import inspect
 import math

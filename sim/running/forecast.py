@@ -1,7 +1,5 @@
 """What can be told of a plant before running it: how much work a history is, and whether it is random at all."""
 
-from __future__ import annotations
-
 from sim.model.distributions import Distribution, Empirical, Fixed
 from sim.model.features import CORE_FEATURES
 from sim.model.plant import Plant, PlantComponent, PlantTask

@@ -1,7 +1,5 @@
 """A case to simulate, and the histories of it that have been gathered so far."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """The arguments that every study which simulates has in common, and the checks on them."""
 
-from __future__ import annotations
-
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping

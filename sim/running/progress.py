@@ -1,7 +1,5 @@
 """What a running simulation tells its caller."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Literal
 

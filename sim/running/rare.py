@@ -1,7 +1,5 @@
 """Setting up a rare-event run: a plain pilot tells what needs forcing."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 
 from sim.engines.histories import Forcing, StoreTotal, SystemTotal, UnitTotal

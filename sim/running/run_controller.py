@@ -1,7 +1,5 @@
 """One run of one scenario: gathers histories until the goal is met, and makes the result."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from contextlib import closing

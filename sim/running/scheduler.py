@@ -1,7 +1,5 @@
 """Hands histories to workers. They are cut into pieces, and consecutive pieces form tasks of about equal work."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections import deque

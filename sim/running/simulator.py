@@ -1,7 +1,5 @@
 """The one way to simulate: every study measures its cases here."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections import deque

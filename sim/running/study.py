@@ -1,7 +1,5 @@
 """How every study that simulates begins and ends: its folder, its checkpoint, its engine and its saving."""
 
-from __future__ import annotations
-
 import secrets
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing, suppress

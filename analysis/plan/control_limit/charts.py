@@ -1,7 +1,5 @@
 """Cost and reliability at every control limit."""
 
-from __future__ import annotations
-
 import math
 from functools import partial
 from typing import cast

@@ -1,7 +1,5 @@
 """A control-limit problem's file."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import Annotated, Literal

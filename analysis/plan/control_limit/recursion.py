@@ -1,7 +1,5 @@
 """One subsystem under a control limit: the exact forward recursion over its units' ages and conditions."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Callable

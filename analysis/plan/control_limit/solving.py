@@ -1,7 +1,5 @@
 """The cost is a step function of the limit, so the best limit is found by evaluating every step."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """A control limit, and the cost at the limits around it, as terminal text."""
 
-from __future__ import annotations
-
 import math
 from typing import cast
 

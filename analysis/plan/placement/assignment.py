@@ -1,7 +1,5 @@
 """Which part goes in which slot, at fixed costs and chances of failing: dynamic programming over sets of parts."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """The chosen placement at every period, and the front of cost and reliability."""
 
-from __future__ import annotations
-
 from functools import partial
 from typing import cast
 

@@ -1,7 +1,5 @@
 """A placement problem's file, and its tables as arrays."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 

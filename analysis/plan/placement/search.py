@@ -1,7 +1,5 @@
 """Branch and bound on the period, with the placements bounded within each range of periods."""
 
-from __future__ import annotations
-
 import heapq
 import math
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """From a placement problem to its answer."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Iterator, Sequence

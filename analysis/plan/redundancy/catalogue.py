@@ -1,7 +1,5 @@
 """From a problem's table to what the search works on, and from a design back to rows and a scenario."""
 
-from __future__ import annotations
-
 import math
 import re
 from typing import Any

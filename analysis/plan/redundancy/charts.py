@@ -1,7 +1,5 @@
 """Charts of a redundancy plan: its front, and the units in each subsystem."""
 
-from __future__ import annotations
-
 import functools
 
 from matplotlib.axes import Axes

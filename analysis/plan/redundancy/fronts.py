@@ -1,7 +1,5 @@
 """The front of availability and cost, between its cheapest design and its most available."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterator

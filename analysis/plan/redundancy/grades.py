@@ -4,8 +4,6 @@ A unit that is down with chance q has the strength y = −ln q. Strengths add ov
 strength y has the loss −ln(1 − e^(−y)), and losses add over subsystems in series: availability is e^(−Σ loss).
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

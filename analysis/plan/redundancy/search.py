@@ -1,7 +1,5 @@
 """The best design for one objective: a mix for each subsystem by MILP, then its rates."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """One option from each group, within limits, for the least of the greatest of several sums: a MILP."""
 
-from __future__ import annotations
-
 import contextlib
 import ctypes
 import math

@@ -1,7 +1,5 @@
 """What it would take to meet limits that no design meets."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context

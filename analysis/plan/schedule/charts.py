@@ -1,7 +1,5 @@
 """A maintenance schedule, and each period's availability under it."""
 
-from __future__ import annotations
-
 from functools import partial
 from typing import Any, cast
 

@@ -1,7 +1,5 @@
 """The best numbers of standby units and shelf spares, and their cost, against the failure rate."""
 
-from __future__ import annotations
-
 import functools
 import math
 from typing import cast

@@ -1,7 +1,5 @@
 """Every design worth a look, with its downtime and cost. Times are shares of the period."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The cheapest design within the limits, by enumeration."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

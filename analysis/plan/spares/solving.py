@@ -1,7 +1,5 @@
 """From a `spares` problem to its solution."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

@@ -1,7 +1,5 @@
 """From the `cluster` argument to a connected client."""
 
-from __future__ import annotations
-
 import logging
 import re
 from collections.abc import Iterator

@@ -3,8 +3,6 @@
 Dask's own local workers would import the user's script again, and die of the Ctrl-C that is meant for the run.
 """
 
-from __future__ import annotations
-
 import asyncio
 import logging
 import os

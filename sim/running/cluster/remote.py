@@ -3,8 +3,6 @@
 Plants and work travel as bytes, so the scheduler needs no ramsim, and a worker opens them only after its check.
 """
 
-from __future__ import annotations
-
 import io
 import pickle
 import threading

@@ -1,7 +1,5 @@
 """Dask tasks as ordinary futures, which fail with a clear error where Dask's own would wait for ever."""
 
-from __future__ import annotations
-
 import asyncio
 import sysconfig
 import threading
