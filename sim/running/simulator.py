@@ -288,9 +288,9 @@ class Simulator:
         ):
             self._reported, status = seconds, self.status()
             done = min(max(status.fraction, seconds / self.time_limit), 1.0)
+            self.report(replace(status, fraction=done, seconds=seconds))
             if seconds >= _TRIAL_SECONDS and self.histories and seconds * (1 - done) > self.patience * done:
                 raise TooSlow
-            self.report(replace(status, fraction=done, seconds=seconds))
 
     def report(self, progress: Progress) -> None:
         if self.options.progress:
