@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.engines.compiled.backend.machine_code import LoadedKernel, MachineCode
-from sim.engines.compiled.backend.memory_layout import MemoryTemplate
+from sim.engines.compiled.backend.memory_template import MemoryTemplate
 from sim.engines.compiled.cache import read_cache, write_cache
 from sim.engines.compiled.initial_state import build_state
 from sim.engines.compiled.kernel import entities
