@@ -2,17 +2,15 @@
 
 import functools
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from sim.model.plant import Plant, PlantJob, PlantUnit, Structure
+from sim.model.plant import Plant, PlantComponent, Structure
 from sim.sampling.distributions import numeric_form, quantile
 
 _MOST_PARTNERS = 16  # each costs a hazard at every job
 
 
-@dataclass(frozen=True)
-class Backup:
+class Backup(NamedTuple):
     """The units, called partners, that keep the system up while one unit is worked on.
 
     If `block` then has no member to spare, a partner's failure stops the system.
@@ -31,15 +29,21 @@ class ControlVariateWeights:
         self._median = functools.cache(lambda time: quantile(numeric_form(time), 0.5))
         self.single_points: list[tuple[int, int, float]] = []  # unit, mode, typical outage
         self.backups: dict[int, Backup] = {}  # by unit
+        self._limits: list[float | None] = []  # by unit
+        component = limit = None
+        for unit in plant.units:  # those of one component stand together
+            if unit.component is not component:
+                component, limit = unit.component, self._outage_limit(unit.component)
+            self._limits.append(limit)
         for node in self._in_series(plant.system):
             if node < len(plant.units):
                 self._add_single_point(node)
             else:
                 self._add_backups(node - len(plant.units))
 
-    def _in_series(self, top: int) -> Iterator[int]:
+    def _in_series(self, top: int) -> list[int]:
         """The nodes that `top` needs, with its blocks that need all their members taken apart."""
-        units, seen, stack = len(self._plant.units), {top}, [top]
+        units, seen, stack, found = len(self._plant.units), {top}, [top], []
         while stack:
             node = stack.pop()
             block = self._plant.blocks[node - units] if node >= units else None
@@ -47,7 +51,8 @@ class ControlVariateWeights:
                 stack += [member for member in block.members if member not in seen]
                 seen.update(block.members)
             else:
-                yield node
+                found.append(node)
+        return found
 
     def _add_single_point(self, unit: int) -> None:
         for number, mode in enumerate(self._plant.units[unit].component.modes):
@@ -55,26 +60,34 @@ class ControlVariateWeights:
                 self.single_points.append((unit, number, self._median(mode.repair.time)))
 
     def _add_backups(self, number: int) -> None:
-        block, units = self._plant.blocks[number], self._plant.units
+        block, limits = self._plant.blocks[number], self._limits
         has_more_spares = block.structure is Structure.STANDBY and len(block.members) > block.need + 1
         if block.structure is Structure.NETWORK or has_more_spares or len(block.members) > _MOST_PARTNERS + 1:
             return
-        trains = [[node for node in self._in_series(member) if node < len(units)] for member in block.members]
-        for train in trains:
-            others = [unit for other in trains if other is not train for unit in other if _has_hazard(units[unit])]
-            if 0 < len(others) <= _MOST_PARTNERS:
-                limits = tuple(self._outage_limit(units[unit].component.modes[0].repair) for unit in others)
-                self.backups.update(dict.fromkeys(train, Backup(number, tuple(others), limits)))
+        trains, partners, outages = [], [], []
+        for member in block.members:
+            first = len(partners)
+            train = [member] if member < len(limits) else [n for n in self._in_series(member) if n < len(limits)]
+            for unit in train:
+                if (limit := limits[unit]) is not None:
+                    partners.append(unit)
+                    outages.append(limit)
+            trains.append((train, first, len(partners)))
+        for train, first, last in trains:
+            if 0 < len(partners) - (last - first) <= _MOST_PARTNERS:
+                backup = Backup(number, (*partners[:first], *partners[last:]), (*outages[:first], *outages[last:]))
+                for unit in train:
+                    self.backups[unit] = backup
 
-    def _outage_limit(self, repair: PlantJob | None) -> float:
-        """About how long an outage lasts that this repair ends.
+    def _outage_limit(self, component: PlantComponent) -> float | None:
+        """About how long an outage lasts that the component's repair ends; None if it has no hazard to be a partner.
 
         A repair that needs a crew of one most likely waits for the job under way.
         """
+        for mode in component.modes:
+            if mode.life.is_discrete:
+                return None
+        repair = component.modes[0].repair
         if repair is None or (repair.crew is not None and self._plant.crews[repair.crew].size == 1):
             return math.inf
         return float(self._median(repair.time))
-
-
-def _has_hazard(unit: PlantUnit) -> bool:
-    return not any(mode.life.is_discrete for mode in unit.component.modes)

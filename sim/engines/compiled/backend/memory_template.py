@@ -7,6 +7,7 @@ its owner. NumPy arrays are not copied: the template points at them.
 
 import functools
 import struct
+from array import array
 from collections.abc import Callable
 from typing import Any
 
@@ -16,103 +17,101 @@ from numpy.typing import NDArray
 from sim.engines.compiled.backend.memory_layout import FORMATS, WORD, Storage, layout_of
 
 _NUMBER, _POINTER = b"\0", b"\1"  # marks, one for each word
-_NULL = id(None)
 
 
 class MemoryTemplate:
-    """The words of a root object and of all that it reaches, with addresses counted from the first word.
-
-    A pointer is first written as the `id` of its target. All are then turned into addresses in one step.
-    """
+    """The words of a root object and of all that it reaches, with addresses counted from the first word."""
 
     def __init__(self, root: object) -> None:
         self._root = root  # keeps alive the arrays that the template points at, and so keeps every id valid
-        changing, constant, outside, embedded = _walk(root)
-        marks = [mark for part in (changing, constant) for _, mark in part.values()]
-        words = bytearray().join([words for part in (changing, constant) for words, _ in part.values()])
-        self._words = np.frombuffer(words, np.int64)
-        starts = np.fromiter([0, *map(len, marks)], np.int64).cumsum()
-        self.changing_words = int(starts[len(changing)])
+        pieces, words, marks, embedded = _walk(root)
+        ids, sizes = np.fromiter(pieces, np.int64), np.fromiter(pieces.values(), np.int64)
+        is_changing, sizes = sizes > 0, abs(sizes)
+        inner_ids, owner_ids, distances = np.frombuffer(embedded, np.int64).reshape(-1, 3).T
 
-        # Every target has an id and an address. An embedded object's is known once its owner's is.
-        ids = np.fromiter([*changing, *constant, *outside], np.int64)
-        addresses = np.concatenate([starts[:-1] * WORD, np.fromiter(outside.values(), np.int64)])
-        order = ids.argsort(kind="stable")
-        owners = order[ids[order].searchsorted(embedded[:, 1])]
-        ids = np.concatenate([ids, embedded[:, 0]])
-        self._addresses = np.concatenate([addresses, addresses[owners] + embedded[:, 2]])
-        self._order = ids.argsort(kind="stable")
-        self._sorted_ids = ids[self._order]
+        # An embedded object that a pointer reached has also been written alone. That copy goes.
+        find, kept = _finder(ids), np.ones(len(ids), np.bool_)
+        nearest, owners = find(inner_ids), find(owner_ids)
+        kept[nearest[ids[nearest] == inner_ids]] = False
 
-        pointers = np.frombuffer(b"".join(marks), np.bool_).nonzero()[0]
-        targets = self._find(self._words[pointers])
-        self._words[pointers] = self._addresses[targets]
-        self._inner_pointers = pointers[(targets < len(marks)) | (targets >= len(addresses))]
+        # The changing pieces close up, and the constant ones follow them.
+        changing, constant = kept & is_changing, kept & ~is_changing
+        self.changing_words = int(sizes.dot(changing))
+        ends = np.where(changing, (sizes * changing).cumsum(), (sizes * constant).cumsum() + self.changing_words)
+        starts, masks = ends - sizes, (changing.repeat(sizes), constant.repeat(sizes))
+        self._words = np.concatenate([np.frombuffer(words, np.int64)[mask] for mask in masks])
+        pointers = np.concatenate([np.frombuffer(marks, np.bool_)[mask] for mask in masks]).nonzero()[0]
+
+        self._ids = np.concatenate([ids[kept], inner_ids[kept[owners]]])
+        self._starts = np.concatenate([starts[kept], (starts[owners] + distances)[kept[owners]]])
+        self._find = _finder(self._ids)
+        self._pointers = pointers[self._words[pointers] < 0]
+        self._words[self._pointers] = self._starts[self._find(-self._words[self._pointers])] * WORD
 
     def instantiate(self) -> NDArray[np.int64]:
         """A copy whose pointers lead into itself. The root stands at its start."""
-        memory = self._words.copy()
-        memory[self._inner_pointers] += memory.ctypes.data
+        memory: NDArray[np.int64] = self._words.copy()
+        memory[self._pointers] += memory.ctypes.data
         return memory
 
     def read(self, memory: NDArray[np.int64], item: Any, name: str) -> Any:
         """A number as it now stands in an instance."""
-        field = layout_of(item.__class__).fields[name]
-        if id(item) not in self._sorted_ids[self._sorted_ids.searchsorted(id(item)) :][:1]:
+        field, position = layout_of(item.__class__).fields[name], self._find(id(item))
+        if self._ids[position] != id(item):
             raise KeyError(f"this {item.__class__.__name__} is not in the template")
-        address = self._addresses[self._find(id(item))] + field.word * WORD
-        return struct.unpack_from(FORMATS[field.content], memory.data, address)[0]
-
-    def _find(self, ids: Any) -> Any:
-        return self._order[self._sorted_ids.searchsorted(ids)]
+        return struct.unpack_from(FORMATS[field.content], memory.data, (self._starts[position] + field.word) * WORD)[0]
 
 
-_Part = dict[int, tuple[bytes, bytes]]  # by id, in their order in memory: the words of each object, and their marks
+def _finder(ids: NDArray[np.int64]) -> Callable[[Any], Any]:
+    """A function that gives the first position in `ids` of each id, or some position for one that is absent."""
+    order = ids.argsort(kind="stable")
+    ascending = ids[order]
+    return lambda wanted: order.take(ascending.searchsorted(wanted), mode="clip")
 
 
-def _walk(root: object) -> tuple[_Part, _Part, dict[int, int], NDArray[np.int64]]:
-    """The changing part, the constant part, the addresses of what stays outside, and the embedded objects.
+def _walk(root: object) -> tuple[dict[int, int], bytearray, bytearray, bytearray]:
+    """Write the pieces, which are the objects and lists, one after another as they are met.
 
-    Each embedded object is a row of its id, its owner's id, and its distance from the start of that owner in bytes.
+    A pointer is written as minus the id of its target. Null and the addresses of arrays are final, and not negative.
+
+    Returns:
+        By id, the size of each piece in words, which is negative for a constant one; the words; their marks; and for
+        each embedded object its id, its owner's id, and its distance in words from the start of that owner.
     """
-    changing: _Part = {}
-    constant: _Part = {}
-    outside, seen, embedded = {_NULL: 0}, {_NULL}, bytearray()
-    stack: list[Any] = [root]  # objects, and for sequences (items, their format if they are numbers, is constant)
+    sizes: dict[int, int] = {}
+    words, marks, embedded = bytearray(), bytearray(), bytearray()
+    stack: list[Any] = [root]  # objects, and for a list (items, their format if they are numbers, the sign of its size)
     while stack:
         item = stack.pop()
-        if item.__class__ is not tuple:
-            if (key := id(item)) not in seen:
-                seen.add(key)
-                write, marks, frozen = _writer(item.__class__)
-                (constant if frozen and item is not root else changing)[key] = write(item, stack, embedded), marks
-            continue
-        items, form, frozen = item
-        if (key := id(items)) in seen:
-            continue
-        seen.add(key)
-        part, count = constant if frozen else changing, len(items)
-        if items.__class__ is np.ndarray:
-            outside[key] = items.ctypes.data
-        elif form:
-            part[key] = struct.pack(f"{count}{form}", *items), _NUMBER * count
-        else:
-            part[key] = struct.pack(f"{count}q", *map(id, items)), _POINTER * count
-            stack += items[::-1]
-    rows = np.frombuffer(embedded, np.int64).reshape(-1, 3)
-    # An embedded object that a pointer reached has also been written alone. That copy goes, with what it holds.
-    if copies := seen.intersection(rows[:, 0].tolist()):
-        for key in copies:
-            del (changing if key in changing else constant)[key]
-        rows = rows[~np.isin(rows[:, 1], list(copies), kind="sort")]
-    return changing, constant, outside, rows
+        if item.__class__ is tuple:
+            items, form, sign = item
+            if (key := id(items)) not in sizes:
+                count = len(items)
+                sizes[key] = sign * count
+                if form:
+                    words += array(form, items)
+                    marks += _NUMBER * count
+                else:
+                    words += array("q", [0 if each is None else -id(each) for each in items])
+                    marks += _POINTER * count
+                    stack += items[::-1]
+        elif item is not None and (key := id(item)) not in sizes:
+            write, own_marks, sizes[key] = _writer(item.__class__)
+            words += write(item, stack, embedded)
+            marks += own_marks
+    sizes[id(root)] = abs(sizes[id(root)])
+    return sizes, words, marks, embedded
 
 
 @functools.cache
-def _writer(cls: Any) -> tuple[Callable[..., bytes], bytes, bool]:
-    """The function that gives the words of one object of a class, their marks, and whether the class is frozen."""
+def _writer(cls: Any) -> tuple[Callable[..., bytes], bytes, int]:
+    """The function that gives the words of one object of a class, their marks, and its size as `_walk` gives it."""
     source = _WriterSource(cls)
-    return source.compiled(), source.marks, layout_of(cls).frozen
+    return source.compiled(), source.marks, _sign(cls) * len(source.marks)
+
+
+def _sign(cls: Any) -> int:
+    return -1 if layout_of(cls).frozen else 1
 
 
 class _WriterSource:
@@ -141,8 +140,7 @@ class _WriterSource:
         return self._names["write"]
 
     def _add_fields(self, item: str, cls: Any) -> None:
-        layout = layout_of(cls)
-        for name, _, storage, content, length in layout.fields.values():
+        for name, _, storage, content, length in layout_of(cls).fields.values():
             value, place, form = f"{item}.{name}", f"{cls.__name__}.{name}", FORMATS.get(content, "")
             if storage is Storage.NUMBER:
                 self._add_words(value, form, _NUMBER)
@@ -150,11 +148,12 @@ class _WriterSource:
             value = self._variable(value)
             if storage is Storage.POINTER:
                 self._pushes.append(f"if {value} is not None: stack.append({value})")
-                self._add_words(f"id({value})", "q", _POINTER)
+                self._add_words(f"0 if {value} is None else -id({value})", "q", _POINTER)
             elif storage is Storage.SPAN:
-                size = self._variable(f"{value}.size if {value}.__class__ is ndarray else len({value})")
-                self._pushes.append(f"if {size}: stack.append(({value}, {form!r}, {layout.frozen}))")
-                self._add_words(f"id({value}) if {size} else {_NULL}, {size}", "qq", _POINTER + _NUMBER)
+                is_array = self._variable(f"{value}.__class__ is ndarray")
+                self._pushes.append(f"if not {is_array} and {value}: stack.append(({value}, {form!r}, {_sign(cls)}))")
+                address = f"{value}.ctypes.data if {is_array} else -id({value}) if {value} else 0"
+                self._add_words(f"{address}, {value}.size if {is_array} else len({value})", "qq", _POINTER + _NUMBER)
             elif storage is Storage.EMBEDDED:
                 self._embed(value, content, place)
             else:
@@ -169,7 +168,7 @@ class _WriterSource:
         self._names[f"class_of_{item}"] = cls
         error = f"TypeError('{place} has room only for a {cls.__name__}')"
         self._lines.append(f"if {item}.__class__ is not class_of_{item}: raise {error}")
-        self._embedded.append(f"id({item}), owner, {len(self.marks) * WORD}")
+        self._embedded.append(f"id({item}), owner, {len(self.marks)}")
         self._add_fields(item, cls)
 
     def _variable(self, expression: str) -> str:
