@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench same-logs
 
 demo: .venv/installed
 	$(BIN)/ramsim run compressor --engine compiled
@@ -24,6 +24,10 @@ bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks.precision
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.start_up
+
+# For example: make same-logs ARGS="--engine compiled --count 100"
+same-logs: .venv/installed-dev
+	$(BIN)/python -m benchmarks.same_logs $(ARGS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('ramsim needs Python 3.11 or newer: set PYTHON')"
