@@ -19,7 +19,10 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Each module also runs alone, and its --help says how to limit it to some models or parts.
 bench: .venv/installed-bench
+	$(BIN)/python -m benchmarks.against_release
+	$(BIN)/python -m benchmarks.kernel_profile
 	$(BIN)/python -m benchmarks.engines
 	$(BIN)/python -m benchmarks.precision
 	$(BIN)/python -m benchmarks.scale

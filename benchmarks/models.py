@@ -6,6 +6,8 @@ import sim
 
 CASES = Path(__file__).parent.parent / "tests" / "cases"
 MIXED = sorted(path.stem for path in CASES.glob("mixed/*.yaml"))
+REAL_PLANTS = ["gas_plant", "pump_station", *MIXED]
+SIMPLE_PLANTS = ["A", "B", "AK"]
 SCALE_UNITS = {"flow": 500, "standby": 500, "frozen_ages": 100, "shared_load": 50, "together": 200}  # the smaller size
 
 

@@ -39,7 +39,6 @@ class Version:
         environment |= {"RAMSIM_CACHE": str(kernel_cache)} if kernel_cache else {}
         command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py"))]
         self._child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
-        self.pid = self._child.pid
         if (found := self.call("source")) != source.resolve():
             raise RuntimeError(f"the child process took ramsim from {found}, not from {source}")
 

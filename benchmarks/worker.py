@@ -1,5 +1,6 @@
 """What `release.Version` runs in its child process. It uses only what the release and today's version both offer."""
 
+import dataclasses
 import gc
 import pickle
 import signal
@@ -42,15 +43,14 @@ def forget():
 
 
 def time_run(name, seed, count):
-    """The seconds that histories take, with control variates as in `simulate`, and the sums of their totals."""
+    """The seconds that histories take, with control variates as in `simulate`, and the sums of their totals' sizes."""
     seconds, histories = timed(held[name][1].run, seed, 0, count, controls=True)
-    return seconds, histories.rows.sum(axis=0)
+    return seconds, abs(histories.rows).sum(axis=0)
 
 
 def time_build(name):
-    """The seconds that building takes, and the totals of a history. Each build has a new copy of the plant, as a
-    plant remembers its features."""
-    plant = pickle.loads(pickle.dumps(held[name][0]))
+    """The seconds that building the compiled engine takes, and the totals of a history."""
+    plant = dataclasses.replace(held[name][0])  # a plant remembers its features once it has found them
     gc.collect()
     seconds, engine = timed(CompiledEngine, plant)
     return seconds, engine.run(1, 0, 1, controls=True).rows[0]

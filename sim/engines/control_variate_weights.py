@@ -64,7 +64,8 @@ class ControlVariateWeights:
         has_more_spares = block.structure is Structure.STANDBY and len(block.members) > block.need + 1
         if block.structure is Structure.NETWORK or has_more_spares or len(block.members) > _MOST_PARTNERS + 1:
             return
-        trains, partners, outages = [], [], []
+        partners: list[int] = []
+        trains, outages = [], []  # with each train, which of the partners are its own
         for member in block.members:
             first = len(partners)
             train = [member] if member < len(limits) else [n for n in self._in_series(member) if n < len(limits)]
