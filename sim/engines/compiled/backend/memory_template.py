@@ -38,19 +38,23 @@ class MemoryTemplate:
         changing, constant = kept & is_changing, kept & ~is_changing
         self.changing_words = int(sizes.dot(changing))
         ends = np.where(changing, (sizes * changing).cumsum(), (sizes * constant).cumsum() + self.changing_words)
-        starts, masks = ends - sizes, (changing.repeat(sizes), constant.repeat(sizes))
-        self._words = np.concatenate([np.frombuffer(words, np.int64)[mask] for mask in masks])
-        pointers = np.concatenate([np.frombuffer(marks, np.bool_)[mask] for mask in masks]).nonzero()[0]
-
+        starts = ends - sizes
         self._ids = np.concatenate([ids[kept], inner_ids[kept[owners]]])
         self._starts = np.concatenate([starts[kept], (starts[owners] + distances)[kept[owners]]])
         self._find = _finder(self._ids)
-        self._pointers = pointers[self._words[pointers] < 0]
-        self._words[self._pointers] = self._starts[self._find(-self._words[self._pointers])] * WORD
+
+        masks = changing.repeat(sizes), constant.repeat(sizes)
+        self._parts = [np.frombuffer(words, np.int64)[mask] for mask in masks]
+        pointers = []
+        for part, mask, first in zip(self._parts, masks, (0, self.changing_words), strict=True):
+            places = (np.frombuffer(marks, np.bool_)[mask] & (part < 0)).nonzero()[0]
+            part[places] = self._starts[self._find(-part[places])] * WORD
+            pointers.append(places + first)
+        self._pointers = np.concatenate(pointers)
 
     def instantiate(self) -> NDArray[np.int64]:
         """A copy whose pointers lead into itself. The root stands at its start."""
-        memory: NDArray[np.int64] = self._words.copy()
+        memory: NDArray[np.int64] = np.concatenate(self._parts)
         memory[self._pointers] += memory.ctypes.data
         return memory
 
