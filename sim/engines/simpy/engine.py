@@ -7,14 +7,14 @@ import numpy as np
 from sim.engines.control_variate_weights import ControlVariateWeights
 from sim.engines.histories import CURVE_POINTS, LOG_ENTRY, Columns, Histories, curve_times
 from sim.engines.limits import INSTANT
-from sim.engines.simpy.core.draws import Draws
-from sim.engines.simpy.core.event_log import LogEntry
+from sim.engines.simpy.control_variates import ControlVariates
+from sim.engines.simpy.draws import Draws
+from sim.engines.simpy.event_log import LogEntry
 from sim.engines.simpy.history import History
 from sim.engines.simpy.policy.definition import Policy, PolicyHistories
 from sim.engines.simpy.policy.orders import OrderRegister
 from sim.engines.simpy.policy.runner import PolicyRunner
-from sim.engines.simpy.processes.control_variates import ControlVariates
-from sim.engines.simpy.processes.throughput import DemandProfile
+from sim.engines.simpy.throughput import DemandProfile
 from sim.model.plant import Plant
 from sim.sampling.distributions import NumericDistribution
 

@@ -4,21 +4,21 @@ from collections.abc import Iterable
 
 from sim.engines.histories import SystemTotal
 from sim.engines.limits import endless_history, endless_instant, most_rounds
-from sim.engines.simpy.core.clock import Clock, EndlessHistory, EndlessInstant, ProcessSteps, Signal, Step
-from sim.engines.simpy.core.diagram import Diagram, Node
-from sim.engines.simpy.core.draws import Draws
-from sim.engines.simpy.core.event_log import EventLog, LogEntry
-from sim.engines.simpy.core.statistics import TimeWeighted
-from sim.engines.simpy.processes.conditions import Condition
-from sim.engines.simpy.processes.control_variates import ControlVariates
-from sim.engines.simpy.processes.crews import Crew
-from sim.engines.simpy.processes.outages import SystemMonitor
-from sim.engines.simpy.processes.redundancy import LoadSharing, Standby
-from sim.engines.simpy.processes.shocks import apply_shocks
-from sim.engines.simpy.processes.stores import Store
-from sim.engines.simpy.processes.tasks import plan_maintenance
-from sim.engines.simpy.processes.throughput import DemandProfile, ThroughputMeter
-from sim.engines.simpy.processes.units import Unit
+from sim.engines.simpy.conditions import Condition
+from sim.engines.simpy.control_variates import ControlVariates
+from sim.engines.simpy.crews import Crew
+from sim.engines.simpy.draws import Draws
+from sim.engines.simpy.event_log import EventLog, LogEntry
+from sim.engines.simpy.outages import SystemMonitor
+from sim.engines.simpy.rounds import Clock, EndlessHistory, EndlessInstant, ProcessSteps, Signal, Step
+from sim.engines.simpy.shocks import apply_shocks
+from sim.engines.simpy.standby import LoadSharing, Standby
+from sim.engines.simpy.statistics import TimeWeighted
+from sim.engines.simpy.stores import Store
+from sim.engines.simpy.structure import Diagram, Node
+from sim.engines.simpy.tasks import plan_maintenance
+from sim.engines.simpy.throughput import DemandProfile, ThroughputMeter
+from sim.engines.simpy.units import Unit
 from sim.model.plant import Plant, Structure
 
 

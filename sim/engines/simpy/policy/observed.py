@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Final, Literal
 
-from sim.engines.simpy.core.diagram import Block, Diagram, Node
-from sim.engines.simpy.processes.ageing import Ageing, Mode
-from sim.engines.simpy.processes.redundancy import shared_rates
-from sim.engines.simpy.processes.units import STARTING, Unit
+from sim.engines.simpy.ageing import Ageing, Mode
+from sim.engines.simpy.standby import shared_rates
+from sim.engines.simpy.structure import Block, Diagram, Node
+from sim.engines.simpy.units import STARTING, Unit
 from sim.model.plant import PlantJob, Structure
 from sim.sampling.wear import restore_age
 

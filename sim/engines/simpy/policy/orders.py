@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from sim.engines.simpy.core.draws import Draws
-from sim.engines.simpy.processes.jobs import Task
+from sim.engines.simpy.draws import Draws
+from sim.engines.simpy.jobs import Task
 from sim.model.assembly import plant_job
 from sim.model.errors import RamsimError, ScenarioError, shown
 from sim.model.jobs import Job, Test
@@ -16,7 +16,7 @@ from sim.model.schema_model import plain, validate
 from sim.model.values import Naming
 
 if TYPE_CHECKING:
-    from sim.engines.simpy.processes.units import Unit
+    from sim.engines.simpy.units import Unit
 
 
 class OrderRegister:

@@ -13,17 +13,17 @@ from typing import TYPE_CHECKING
 import simpy
 
 from sim.engines.histories import Event
-from sim.engines.simpy.core.clock import Step
 from sim.engines.simpy.policy.definition import Policy, PolicyFailure
 from sim.engines.simpy.policy.environment import PolicyEnvironment
 from sim.engines.simpy.policy.observed import ObservedPlant
 from sim.engines.simpy.policy.orders import ContinuedDraws, Order, OrderRegister
 from sim.engines.simpy.policy.views import Operator
+from sim.engines.simpy.rounds import Step
 from sim.model.errors import RamsimError, shown
 
 if TYPE_CHECKING:
     from sim.engines.simpy.history import History
-    from sim.engines.simpy.processes.units import Unit
+    from sim.engines.simpy.units import Unit
     from sim.model.jobs import Job, Test
 
 _MOST_STEPS = 100_000  # in one turn, and 100 more for each unit

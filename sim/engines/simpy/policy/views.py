@@ -14,10 +14,10 @@ from sim.model.errors import RamsimError, unknown
 from sim.model.values import TIME
 
 if TYPE_CHECKING:
+    from sim.engines.simpy.crews import Crew
     from sim.engines.simpy.policy.observed import ObservedUnit, State
     from sim.engines.simpy.policy.runner import PolicyRunner
-    from sim.engines.simpy.processes.crews import Crew
-    from sim.engines.simpy.processes.stores import Store
+    from sim.engines.simpy.stores import Store
     from sim.model.jobs import Job, Test
 
 

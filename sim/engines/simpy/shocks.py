@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from sim.engines.histories import Event
-from sim.engines.simpy.core.clock import ProcessSteps, Step
-from sim.engines.simpy.processes.units import OUT_OF_SERVICE
+from sim.engines.simpy.rounds import ProcessSteps, Step
+from sim.engines.simpy.units import OUT_OF_SERVICE
 from sim.model.plant import PlantShock
 
 if TYPE_CHECKING:

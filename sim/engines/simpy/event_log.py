@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from sim.engines.histories import Event
-from sim.engines.simpy.core.clock import Clock
+from sim.engines.simpy.rounds import Clock
 
 LogEntry = tuple[int, float, int, int, int]
 

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 
 from sim.engines.limits import INSTANT
-from sim.engines.simpy.core.clock import Clock
+from sim.engines.simpy.rounds import Clock
 from sim.model.plant import PlantJob
 from sim.sampling.distributions import NumericDistribution, hazard, is_discrete
 from sim.sampling.wear import MINIMAL, change_factor, draw_life, restore_age, restore_survivor

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.engines.limits import SHORTFALL
-from sim.engines.simpy.core.clock import ProcessSteps, Signal, Step
-from sim.engines.simpy.core.network import maximum_flow
+from sim.engines.simpy.network import maximum_flow
+from sim.engines.simpy.rounds import ProcessSteps, Signal, Step
 from sim.model.plant import PlantDemand, Structure
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from simpy.resources.container import ContainerGet
 from simpy.resources.resource import SortedQueue
 
 from sim.engines.histories import Event
-from sim.engines.simpy.core.clock import ProcessSteps, Signal, Step
-from sim.engines.simpy.core.statistics import TimeWeighted
+from sim.engines.simpy.rounds import ProcessSteps, Signal, Step
+from sim.engines.simpy.statistics import TimeWeighted
 from sim.model.plant import PlantStore
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from sim.engines.control_variate_weights import ControlVariateWeights
-from sim.engines.simpy.processes.units import OUT_OF_SERVICE, RUNNING, Unit
+from sim.engines.simpy.units import OUT_OF_SERVICE, RUNNING, Unit
 from sim.sampling.controls import overlap_surplus, probe_lead, surplus_failures
 
 if TYPE_CHECKING:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from sim.engines.histories import Event
-from sim.engines.simpy.core.clock import ProcessSteps, Signal, Step
+from sim.engines.simpy.rounds import ProcessSteps, Signal, Step
 
 if TYPE_CHECKING:
     from sim.engines.simpy.history import History
-    from sim.engines.simpy.processes.units import Unit
+    from sim.engines.simpy.units import Unit
 
 
 class SystemMonitor:

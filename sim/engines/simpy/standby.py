@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import simpy
 
 from sim.engines.histories import Event
-from sim.engines.simpy.core.clock import ProcessSteps, Signal, Step
-from sim.engines.simpy.core.diagram import Block
-from sim.engines.simpy.processes.units import IDLE, OUT_OF_SERVICE, RUNNING, STARTING, Unit
+from sim.engines.simpy.rounds import ProcessSteps, Signal, Step
+from sim.engines.simpy.structure import Block
+from sim.engines.simpy.units import IDLE, OUT_OF_SERVICE, RUNNING, STARTING, Unit
 
 if TYPE_CHECKING:
     from sim.engines.simpy.history import History

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import simpy
 from simpy.resources.resource import PriorityRequest, Request
 
-from sim.engines.simpy.core.clock import Clock, ProcessSteps, Signal, Step
-from sim.engines.simpy.core.statistics import TimeWeighted
+from sim.engines.simpy.rounds import Clock, ProcessSteps, Signal, Step
+from sim.engines.simpy.statistics import TimeWeighted
 from sim.model.plant import PlantCrew
 
 if TYPE_CHECKING:

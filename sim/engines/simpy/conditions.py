@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import accumulate, count
 
 from sim.engines.histories import Event
-from sim.engines.simpy.core.clock import ProcessSteps, Step
-from sim.engines.simpy.processes.units import Unit
+from sim.engines.simpy.rounds import ProcessSteps, Step
+from sim.engines.simpy.units import Unit
 from sim.model.plant import PlantCondition
 
 

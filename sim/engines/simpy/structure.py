@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from sim.engines.simpy.core.network import connects
+from sim.engines.simpy.network import connects
 from sim.model.plant import PlantBlock, Structure
 
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import simpy
 
-from sim.engines.simpy.core.clock import Clock, ProcessSteps, Reschedulable, Step
-from sim.engines.simpy.processes.jobs import Task
+from sim.engines.simpy.jobs import Task
+from sim.engines.simpy.rounds import Clock, ProcessSteps, Reschedulable, Step
 from sim.model.plant import PlantTask
 
 if TYPE_CHECKING:

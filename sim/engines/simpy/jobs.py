@@ -10,17 +10,17 @@ import simpy
 
 from sim.engines.histories import Event
 from sim.engines.limits import INSTANT
-from sim.engines.simpy.core.clock import Clock, ProcessSteps, Step
+from sim.engines.simpy.rounds import Clock, ProcessSteps, Step
 from sim.model.plant import PlantJob, PlantTask
 from sim.sampling.wear import NEW
 
 if TYPE_CHECKING:
     from simpy.resources.resource import PriorityRequest
 
-    from sim.engines.simpy.core.draws import Draws
-    from sim.engines.simpy.processes.stores import SpareRequest
-    from sim.engines.simpy.processes.tasks import AgeTrigger
-    from sim.engines.simpy.processes.units import Unit
+    from sim.engines.simpy.draws import Draws
+    from sim.engines.simpy.stores import SpareRequest
+    from sim.engines.simpy.tasks import AgeTrigger
+    from sim.engines.simpy.units import Unit
 
 
 class Job(ABC):

@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Final
 import simpy
 
 from sim.engines.histories import Event
-from sim.engines.simpy.core.clock import ProcessSteps, Reschedulable, Step
-from sim.engines.simpy.core.diagram import Node
-from sim.engines.simpy.core.statistics import TimeWeighted
-from sim.engines.simpy.processes.ageing import Ageing, Mode
-from sim.engines.simpy.processes.jobs import Backlog, Repair
+from sim.engines.simpy.ageing import Ageing, Mode
+from sim.engines.simpy.jobs import Backlog, Repair
+from sim.engines.simpy.rounds import ProcessSteps, Reschedulable, Step
+from sim.engines.simpy.statistics import TimeWeighted
+from sim.engines.simpy.structure import Node
 from sim.model.plant import PlantJob, PlantUnit
 from sim.sampling.wear import MINIMAL, NEW
 
 if TYPE_CHECKING:
+    from sim.engines.simpy.conditions import Condition
     from sim.engines.simpy.history import History
-    from sim.engines.simpy.processes.conditions import Condition
-    from sim.engines.simpy.processes.redundancy import LoadSharing, Standby
-    from sim.engines.simpy.processes.tasks import AgeTrigger
+    from sim.engines.simpy.standby import LoadSharing, Standby
+    from sim.engines.simpy.tasks import AgeTrigger
 
 RUNNING: Final = "running"
 IDLE: Final = "idle"

@@ -1,6 +1,6 @@
 """Statistics that are collected over a history. They leave out the warm-up."""
 
-from sim.engines.simpy.core.clock import Clock
+from sim.engines.simpy.rounds import Clock
 
 
 class TimeWeighted:

@@ -1,1 +1,0 @@
-"""The plant's behaviour as SimPy processes and resources. Start reading at `units`."""
