@@ -1,13 +1,16 @@
 """The ages of a unit's failure modes, and when they will wear out.
 
-Ages are stored as they were at `aged_at`, and are brought up to date only when their rates change.
+Ages are stored as they were when the unit's clock read `aged_at`, and are brought up to date only when their rates on
+that clock change.
 """
 
 import math
 from collections.abc import Callable
 
 from sim.engines.limits import INSTANT
-from sim.engines.simpy.rounds import Clock
+from sim.engines.simpy.clocks import Clock
+from sim.engines.simpy.rounds import RoundEnvironment
+from sim.engines.simpy.timers import Timer
 from sim.model.plant import PlantJob
 from sim.sampling.distributions import NumericDistribution, hazard, is_discrete
 from sim.sampling.wear import MINIMAL, change_factor, draw_life, restore_age, restore_survivor
@@ -42,66 +45,64 @@ class Mode:
 
 
 class Ageing:
-    """The ages of one unit's modes. They grow at `rate`, and `hazard_factor` multiplies their hazards."""
+    """The ages of one unit's modes. They grow at `rate` on `clock`, and `hazard_factor` multiplies their hazards."""
 
-    def __init__(self, clock: Clock, modes: list[Mode]) -> None:
-        self._clock = clock
-        self.modes = modes
-        self.rate = 0.0
+    def __init__(self, env: RoundEnvironment, modes: list[Mode]) -> None:
+        self._env, self.modes = env, modes
+        self.clock: Clock = env
+        self.rate = self.aged_at = 0.0
         self.hazard_factor = 1.0
-        self.aged_at = 0.0
 
-    def begin(self, rate: float, factor: float) -> None:
-        self.rate, self.hazard_factor = rate, factor
+    def begin(self, clock: Clock, rate: float, factor: float) -> None:
+        self.clock, self.rate, self.hazard_factor = clock, rate, factor
         for mode in self.modes:
             mode.begin_life(factor)
 
-    def set_rates(self, rate: float, factor: float) -> None:
-        now = self._clock.now
-        gained = self.rate * (now - self.aged_at)
+    def set_rates(self, clock: Clock, rate: float, factor: float) -> None:
+        gained = self.rate * (self.clock.now - self.aged_at)
         for mode in self.modes:
             mode.age += gained
             if factor != self.hazard_factor:
                 change_factor(mode, mode.life, self.hazard_factor, factor)
-        self.rate, self.hazard_factor, self.aged_at = rate, factor, now
+        self.clock, self.rate, self.hazard_factor, self.aged_at = clock, rate, factor, clock.now
 
     def age(self, mode: int = 0) -> float:
-        return self.modes[mode].age + self.rate * (self._clock.now - self.aged_at)
+        return self.modes[mode].age + self.rate * (self.clock.now - self.aged_at)
 
-    def intensity(self, rate: float, factor: float) -> float:
-        """The failure intensity now: Σ over modes of h(age) × ageing rate × hazard factor."""
-        return sum(hazard(mode.life, self.age(mode.index)) for mode in self.modes) * rate * factor if rate > 0 else 0.0
-
-    def intensity_at(self, time: float) -> float:
-        """The failure intensity at a later time, if the rates stay as they are."""
-        gained = self.rate * (time - self.aged_at)
+    def intensity(self, rate: float, factor: float, lead: float = 0.0) -> float:
+        """The failure intensity a time `lead` from now: Σ over modes of h(age) × ageing rate × hazard factor."""
         total = 0.0
-        for mode in self.modes:
-            total += hazard(mode.life, mode.age + gained)
-        return total * self.rate * self.hazard_factor
+        if rate > 0:
+            for mode in self.modes:
+                total += hazard(mode.life, self.age(mode.index) + rate * lead)
+        return total * rate * factor
 
     def has_reached(self, age: float) -> bool:
-        return age - self.age() <= INSTANT * max(self._clock.now, age)
+        return age - self.age() <= INSTANT * max(self._env.now, age)
 
-    def time_of(self, age: float, mode: Mode) -> float:
-        """When the mode will be this old, at the present rate."""
+    def reading_at(self, age: float, mode: Mode) -> float:
+        """What the clock will read when the mode is this old."""
         if self.rate > 0:
             return self.aged_at + (age - mode.age) / self.rate if age > mode.age else self.aged_at
         return math.inf
 
-    def failure_time(self) -> float:
+    def failure_reading(self) -> float:
+        """What the clock will read when the first mode wears out."""
         earliest = math.inf
         for mode in self.modes:
-            time = self.time_of(mode.failure_age, mode)
-            if time < earliest:
-                earliest = time
+            reading = self.reading_at(mode.failure_age, mode)
+            if reading < earliest:
+                earliest = reading
         return earliest
+
+    def set_failure_timer(self, timer: Timer) -> None:
+        self.clock.set_timer(timer, self.failure_reading())
 
     def wear_out(self) -> Mode:
         """Stop ageing, and return the first of the modes that are due to fail in this instant."""
         for mode in self.modes:
-            if self.time_of(mode.failure_age, mode) <= self._clock.instant_end:
+            if self.clock.time_of(self.reading_at(mode.failure_age, mode)) <= self._env.instant_end:
                 break
-        self.set_rates(0.0, self.hazard_factor)
+        self.set_rates(self.clock, 0.0, self.hazard_factor)
         mode.age, mode.worn_out = mode.failure_age, True
         return mode

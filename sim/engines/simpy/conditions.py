@@ -1,46 +1,58 @@
 """A unit's condition: a Markov chain that steps at fixed intervals and scales the unit's hazard."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
-from itertools import accumulate, count
+from itertools import accumulate, count, groupby
+from typing import TYPE_CHECKING
 
+from sim.engines import steps
 from sim.engines.histories import Event
-from sim.engines.simpy.rounds import ProcessSteps, Step
+from sim.engines.simpy.timers import ProcessSteps, Timer
 from sim.engines.simpy.units import Unit
 from sim.model.plant import PlantCondition
 
+if TYPE_CHECKING:
+    from sim.engines.simpy.history import History
+
 
 class Condition:
-    """The condition state of one unit, and the process that steps it."""
+    """The condition state of one unit. Its `hazard_factor` is exp(weight · state)."""
 
     def __init__(self, unit: Unit, spec: PlantCondition) -> None:
-        self._unit, self._spec, self._clock = unit, spec, unit.clock
-        self.state = self._stepped_from = spec.initial
-        self._step_round = -1
-        self._clock.process(self._take_steps())
-
-    def hazard_factor(self) -> float:
-        """The factor on the unit's hazard: exp(weight · state)."""
-        return math.exp(self._spec.weight * self.state)
+        self._unit, self._weight = unit, spec.weight
+        self.state, self.hazard_factor = spec.initial, math.exp(spec.weight * spec.initial)
+        self.uniform = unit.history.draws.uniforms(unit.name, "condition")
+        unit.condition = self
 
     def move_to(self, state: int) -> None:
         if state != self.state:
-            self.state = state
+            self.state, self.hazard_factor = state, math.exp(self._weight * state)
             self._unit.log.record(Event.CONDITION, self._unit.index, state)
-            self._unit.history.update_rates_later([self._unit])
+            self._unit.update_ageing()
 
-    def state_before_step(self) -> int:
-        return self._stepped_from if self._step_round == self._clock.round else self.state
 
-    def _take_steps(self) -> ProcessSteps:
-        unit, spec = self._unit, self._spec
-        uniform = unit.history.draws.uniforms(unit.name, "condition")
-        other = None if spec.depends_on is None else unit.history.units[spec.depends_on].condition
-        for period in count(1):
-            yield self._clock.at(period * spec.every, Step.CONDITIONS, unit.index)
-            matrix = spec.transitions[other.state_before_step() if other else 0]
-            self._stepped_from, self._step_round = self.state, self._clock.round
-            self.move_to(_choose(matrix[self.state], uniform()))
+def start_conditions(history: History) -> None:
+    for _, group in groupby(history.units, lambda unit: id(unit.component)):
+        units = list(group)
+        if spec := units[0].component.condition:
+            conditions = [Condition(unit, spec) for unit in units]
+            history.env.process(_take_steps(history, spec, conditions, units[0].index))
+
+
+def _take_steps(history: History, spec: PlantCondition, conditions: list[Condition], rank: int) -> ProcessSteps:
+    """The process that steps the conditions of one component's units. All components draw before any of them moves."""
+    draws, moves = Timer(history.env, steps.CONDITION_DRAWS, rank), Timer(history.env, steps.CONDITIONS, rank)
+    other = None if spec.depends_on is None else history.units[spec.depends_on].condition
+    for period in count(1):
+        yield draws.at(period * spec.every)
+        matrix = spec.transitions[other.state if other else 0]
+        states = [_choose(matrix[condition.state], condition.uniform()) for condition in conditions]
+        if states != [condition.state for condition in conditions]:
+            yield moves.soon()
+            for condition, state in zip(conditions, states, strict=True):
+                condition.move_to(state)
 
 
 def _choose(probabilities: Sequence[float], uniform: float) -> int:

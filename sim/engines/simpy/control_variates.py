@@ -2,64 +2,57 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from sim.engines import steps
 from sim.engines.control_variate_weights import ControlVariateWeights
-from sim.engines.simpy.units import OUT_OF_SERVICE, RUNNING, Unit
+from sim.engines.histories import SystemTotal
+from sim.engines.simpy.hooks import Hooks
+from sim.engines.simpy.timers import Timer
+from sim.engines.simpy.units import Unit
 from sim.sampling.controls import overlap_surplus, probe_lead, surplus_failures
 
 if TYPE_CHECKING:
     from sim.engines.simpy.history import History
 
 
-class ControlVariates:
-    """The two control variates of one history: `overlap` and `failures()`."""
+class ControlVariates(Hooks):
+    """The two control variates of one history: for failures that overlap work, and for single points of failure."""
 
     def __init__(self, history: History, weights: ControlVariateWeights) -> None:
-        self._history, self._clock, self._weights = history, history.clock, weights
-        self._uniforms: dict[int, Callable[[], float]] = {
-            unit: history.draws.uniforms(history.units[unit].name, "probe") for unit in weights.backups
-        }
-        self._begun: list[tuple[Unit, float]] = []
-        self.overlap = 0.0
+        self._history, self._env, self._weights = history, history.env, weights
+        self._uniforms = {unit: history.draws.uniforms(history.units[unit].name, "probe") for unit in weights.backups}
 
     def on_work_started(self, unit: Unit, end: float) -> None:
-        if unit.index not in self._uniforms or not self._clock.counting:
+        env, end = self._env, min(end, self._history.plant.horizon)
+        if unit.index not in self._uniforms or not env.counting or end <= env.instant_end:
             return
-        if self._clock.is_round_over():
-            self._watch(unit, end)
+        if env.go_straight_to(steps.CONTROL_VARIATES):  # by that step, all rates are settled
+            self._add_overlap(unit, end)
         else:
-            self._begun.append((unit, end))
-            self._history.update_rates_later(())
+            timer = Timer(env, steps.CONTROL_VARIATES, unit.index).soon()
+            timer.callbacks.append(lambda _: self._add_overlap(unit, end))
 
-    def add_overlap(self) -> None:
-        """Add to `overlap` for the jobs begun in this round. Called at its end, when all rates are settled."""
-        for unit, end in self._begun:
-            self._watch(unit, end)
-        self._begun.clear()
-
-    def _watch(self, unit: Unit, end: float) -> None:
+    def _add_overlap(self, unit: Unit, end: float) -> None:
         history, backup = self._history, self._weights.backups[unit.index]
         block = history.diagram.blocks[backup.block]
-        if end > history.plant.horizon:
-            end = history.plant.horizon
-        if block.members_up != block.spec.need or end <= self._clock.instant_end or unit.state is not OUT_OF_SERVICE:
+        if block.members_up != block.spec.need:
             return
-        span = end - self._clock.now
+        span = end - self._env.now
         lead = probe_lead(span, self._uniforms[unit.index]())
         for number, longest in zip(backup.partners, backup.outage_limits, strict=True):
             partner = history.units[number]
-            if partner.state is RUNNING and partner.ageing.rate > 0:
-                failure_lead = end - partner.ageing.failure_time()
-                intensity = partner.ageing.intensity_at(end - lead) if failure_lead < lead else 0.0
-                self.overlap += overlap_surplus(span, lead, longest, failure_lead, intensity)
+            ageing = partner.ageing
+            if partner.up and (rate := ageing.rate * ageing.clock.overall_speed) > 0:
+                failure_lead = end - ageing.clock.time_of(ageing.failure_reading())
+                intensity = ageing.intensity(rate, ageing.hazard_factor, span - lead) if failure_lead < lead else 0.0
+                surplus = overlap_surplus(span, lead, longest, failure_lead, intensity)
+                history.totals[SystemTotal.OVERLAP_CONTROL] += surplus
 
-    def failures(self) -> float:
-        total = 0.0
+    def on_horizon(self) -> None:
         for unit, number, outage in self._weights.single_points:
             ageing = self._history.units[unit].ageing
             mode = ageing.modes[number]
             age, factor = ageing.age(number), ageing.hazard_factor
-            total += outage * (mode.surplus if mode.worn_out else surplus_failures(mode, mode.life, age, factor))
-        return total
+            surplus = mode.surplus if mode.worn_out else surplus_failures(mode, mode.life, age, factor)
+            self._history.totals[SystemTotal.FAILURE_CONTROL] += outage * surplus

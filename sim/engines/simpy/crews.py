@@ -1,75 +1,70 @@
-"""Crews: SimPy resources that grant requests only in their own step of a round.
-
-SimPy would serve a request at once, so of two jobs in one instant the first to ask would win whatever its priority.
-"""
+"""Crews, and the queues in which jobs wait until all the crews that they claim are free at once."""
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
-import simpy
-from simpy.resources.resource import PriorityRequest, Request
-
-from sim.engines.simpy.rounds import Clock, ProcessSteps, Signal, Step
-from sim.engines.simpy.statistics import TimeWeighted
+from sim.engines import steps
+from sim.engines.histories import CrewTotal
+from sim.engines.simpy.queues import JobQueue, Request
+from sim.engines.simpy.rounds import RoundEnvironment
+from sim.engines.simpy.timers import Timer
+from sim.engines.simpy.totals import new_totals
 from sim.model.plant import PlantCrew
 
 if TYPE_CHECKING:
-    pass
+    from sim.engines.simpy.jobs import Job
 
 
-class CrewRequest(PriorityRequest):
-    """A job's place in a crew's queue: by priority, then time of joining, then rank."""
-
-    def __init__(self, crew: Crew, priority: float, rank: int) -> None:
-        self.key = (-priority, crew.clock.now, rank)  # type: ignore[assignment]
-        Request.__init__(self, crew)  # PriorityRequest would set a key without the rank
-
-
-class Crew(simpy.PriorityResource):
+class Crew:
     """A repair crew. Each of its members works on one job at a time."""
 
-    def __init__(self, clock: Clock, index: int, spec: PlantCrew) -> None:
-        super().__init__(clock, spec.size)
-        self.clock = clock
-        self._jobs = 0
-        self._busy, self._waiting = TimeWeighted(clock), TimeWeighted(clock)
-        self._signal = Signal(clock, Step.CREWS, index)
-        self._open = False
-        clock.process(self._take_jobs())
+    def __init__(self, spec: PlantCrew, queue: CrewQueue) -> None:
+        self.size = self.free = spec.size
+        self.waiting = 0  # jobs in the queue that claim it
+        self.totals = new_totals(CrewTotal)
+        self.queue = queue
+        queue.free += spec.size
 
-    def enqueue(self, priority: float, rank: int) -> PriorityRequest:
-        self._waiting.add(1)
-        return CrewRequest(self, priority, rank)
 
-    def withdraw(self, request: PriorityRequest) -> None:
-        self._waiting.add(-1)
-        request.cancel()
+class CrewQueue(JobQueue):
+    """The one queue of the crews that share jobs. A job that cannot be served is passed over, and reserves nothing."""
 
-    def finish(self, request: PriorityRequest) -> None:
-        self._busy.add(-1)
-        self.release(request)
+    def __init__(self, env: RoundEnvironment, rank: int) -> None:
+        super().__init__(env, math.inf)
+        self.free = 0  # members of all its crews
+        self.timer = Timer(env, steps.CREWS, rank)
+        env.process(self.keep_serving())
 
-    def _take_jobs(self) -> ProcessSteps:
-        while True:
-            yield self._signal.wait()
-            self._open = True
-            self._trigger_put(None)
-            self._open = False
+    def join(self, job: Job) -> Request:
+        for crew, _ in job.crews:
+            crew.waiting += 1
+        return Request(self, job)
 
-    def _do_put(self, event: Request) -> bool:  # type: ignore[override]
-        """SimPy offers the queue's requests here in turn, until one is refused."""
-        if self.count == self.capacity:
-            return False
-        if not self._open:
-            self._signal.notify()
-            return False
-        super()._do_put(event)
-        self._waiting.add(-1)
-        self._busy.add(1)
-        self._jobs += self.clock.counting
-        return True
+    def withdraw(self, request: Request) -> None:
+        """Take a job out of the queue or, if it has been served, free its crews."""
+        if request.triggered:
+            for crew, members in request.job.crews:
+                crew.free += members
+                self.free += members
+            self._trigger_get()
+        else:
+            for crew, _ in request.job.crews:
+                crew.waiting -= 1
+            request.cancel()
 
-    def totals(self) -> list[float]:
-        """In the order of `CrewTotal`."""
-        return [self._jobs, self._busy.integral(), self._waiting.integral()]
+    def _trigger_get(self, put_event: object = None) -> None:
+        if self.free:
+            super()._trigger_get()
+
+    def _do_get(self, request: Request) -> bool:
+        job = request.job
+        if all(crew.free >= members for crew, members in job.crews):
+            for crew, members in job.crews:
+                crew.free -= members
+                self.free -= members
+                crew.waiting -= 1
+                crew.totals[CrewTotal.JOBS] += job.env.counting
+            request.succeed()
+        return self.free > 0

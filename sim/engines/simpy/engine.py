@@ -40,7 +40,7 @@ class SimpyEngine:
         for row, number in enumerate(range(first, first + count)):
             history = History(plant, number, Draws(numeric_forms, seed, number), demand, entries)
             if weights:
-                history.controls = ControlVariates(history, weights)
+                history.hooks = ControlVariates(history, weights)
             if self.policy and register:
                 history.log.listener = PolicyRunner(history, self.policy, register).on_event
             rows[row] = history.run()

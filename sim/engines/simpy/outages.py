@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from sim.engines.histories import Event
-from sim.engines.simpy.rounds import ProcessSteps, Signal, Step
+from sim.engines import steps
+from sim.engines.histories import Event, SystemTotal, UnitTotal
+from sim.engines.simpy.clocks import AgeingClock
+from sim.engines.simpy.structure import WhatIf
+from sim.engines.simpy.timers import ProcessSteps, Timer
+from sim.engines.states import SOUND
 
 if TYPE_CHECKING:
     from sim.engines.simpy.history import History
@@ -16,92 +20,92 @@ class SystemMonitor:
     """The process that finds the system up or down at the end of a round, and counts its outages."""
 
     def __init__(self, history: History) -> None:
-        self._history, self._clock = history, history.clock
-        self._units, self._diagram = history.units, history.diagram
-        self.ages_stopped = False
-        self.opportunity = self._clock.event()  # the next system failure that opportunistic maintenance can use
+        self._history, self._env, self._totals, self._diagram = history, history.env, history.totals, history.diagram
+        self.opportunity = self._env.event()  # the next system failure that opportunistic maintenance can use
         self.changes: list[float] = []  # when the system went down, came up, went down, ...
-        self.failures = self.planned_stops = self.outages = 0
-        self.downtime = 0.0
-        self.first_failure = -1.0
-        self._evident_failure_round = -1  # a round
+        self._totals[SystemTotal.FIRST_FAILURE] = -1.0
+        self._as_running = WhatIf(history.plant, lambda unit: history.units[unit].up)
+        self._failures_only = WhatIf(history.plant, lambda unit: history.units[unit].health == SOUND)
+        self._evident_failure_round = self._stop_round = -1
+        self._stopped: list[Unit] = []  # the units that stopped running in that round
         self._only_planned = False
-        self._down_since = 0.0
+        self._down_since: float | None = None
         self._responsible: list[Unit] = []
-        self._signal = Signal(self._clock, Step.SYSTEM_STATE)
-        self._diagram.system.listeners.append(self._signal.notify)
-        self._clock.process(self._watch())
+        self._timer = Timer(self._env, steps.SYSTEM_STATE).soon()
+        self._diagram.system.listeners.append(self._timer.notify)
+        self._env.process(self._watch())
 
     def on_failure(self, hidden: bool) -> None:
         if not hidden:
-            self._evident_failure_round = self._clock.round
+            self._evident_failure_round = self._env.round
         if self._only_planned:
-            self._signal.notify()
+            self._timer.notify()
 
-    def close(self) -> None:
-        """Count the outage that lasts until the horizon."""
-        if not self._diagram.system.up:
-            self._count_downtime()
+    def on_stop(self, unit: Unit) -> None:
+        if self._stop_round != self._env.round:
+            self._stop_round, self._stopped = self._env.round, []
+        self._stopped.append(unit)
+
+    def on_settled(self, unit: Unit) -> None:
+        self._as_running.dirty_units.add(unit.index)
+        self._failures_only.dirty_units.add(unit.index)
+
+    def book_time(self) -> None:
+        """Bring the length of the present outage, if any, up to the present."""
+        if self._down_since is not None:
+            length, self._down_since = self._env.counted_time - self._down_since, self._env.counted_time
+            self._totals[SystemTotal.DOWNTIME] += length
+            for unit in self._responsible:
+                unit.totals[UnitTotal.OUTAGE_TIME] += length / len(self._responsible)
 
     def _watch(self) -> ProcessSteps:
         system = self._diagram.system
         while True:
-            yield self._signal.wait()
+            yield self._timer
             if system.up:
                 continue
             self._begin_outage()
             while not system.up:
-                if self._only_planned and not self._diagram.would_be_up(not unit.failure for unit in self._units):
+                if self._only_planned and not self._failures_only.system_is_up():
                     self._count_failure()
-                yield self._signal.wait()
+                yield self._timer
             self._end_outage()
 
     def _begin_outage(self) -> None:
-        clock = self._clock
-        if self._is_planned_stop():
+        env = self._env
+        taken = [unit.index for unit in self._stopped if unit.health == SOUND]  # by maintenance or tests
+        if taken and self._as_running.system_is_up(also_up=taken):
             self._history.log.record(Event.SYSTEM_STOPPED)
             self._only_planned = True
-            self.planned_stops += clock.counting
+            self._totals[SystemTotal.PLANNED_STOPS] += env.counting
         else:
             self._count_failure()
-        self.outages += clock.counting
-        self._down_since = clock.counted_time
-        causing = self._diagram.nodes_causing_outage()
-        self._responsible = [unit for unit in self._units if unit.stopped_round == clock.round and unit in causing]
+        self._totals[SystemTotal.OUTAGES] += env.counting
+        self._responsible = [unit for unit in self._stopped if self._diagram.causes_outage(unit)]
         for unit in self._responsible:
-            unit.outages += clock.counting / len(self._responsible)
-        self._record_change(down=True)
-
-    def _is_planned_stop(self) -> bool:
-        taken = [unit.task_stop_round == self._clock.round for unit in self._units]
-        return any(taken) and self._diagram.would_be_up(unit.up or taken[unit.index] for unit in self._units)
+            unit.totals[UnitTotal.OUTAGES] += env.counting / len(self._responsible)
+        self._down_since = env.counted_time
+        self._record_change(up=False)
 
     def _count_failure(self) -> None:
-        clock = self._clock
+        env = self._env
         self._history.log.record(Event.SYSTEM_FAILED)
         self._only_planned = False
-        if clock.counting:
-            self.failures += 1
-            if self.failures == 1:
-                self.first_failure = clock.now
-        if self._evident_failure_round == clock.round and self.opportunity.callbacks:
+        if env.counting:
+            self._totals[SystemTotal.FAILURES] += 1
+            if self._totals[SystemTotal.FAILURES] == 1:
+                self._totals[SystemTotal.FIRST_FAILURE] = env.now
+        if self._evident_failure_round == env.round and self.opportunity.callbacks:
             self.opportunity.succeed()
-            self.opportunity = clock.event()
+            self.opportunity = env.event()
 
     def _end_outage(self) -> None:
         self._history.log.record(Event.SYSTEM_UP)
-        self._only_planned = False
-        self._count_downtime()
-        self._record_change(down=False)
+        self.book_time()
+        self._only_planned, self._down_since = False, None
+        self._record_change(up=True)
 
-    def _count_downtime(self) -> None:
-        length = self._clock.counted_time - self._down_since
-        self.downtime += length
-        for unit in self._responsible:
-            unit.outage_time += length / len(self._responsible)
-
-    def _record_change(self, down: bool) -> None:
-        self.changes.append(self._clock.now)
-        if not self._history.plant.ageing_when_down:
-            self.ages_stopped = down
-            self._history.update_rates_later(self._units)
+    def _record_change(self, up: bool) -> None:
+        self.changes.append(self._env.now)
+        if isinstance(self._history.clock, AgeingClock):  # `ageing_when_down: false`
+            self._history.clock.set_speed(1.0 if up else 0.0)

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from sim.engines.histories import SystemTotal
 from sim.engines.limits import SHORTFALL
-from sim.engines.simpy.network import maximum_flow
-from sim.engines.simpy.rounds import ProcessSteps, Signal, Step
-from sim.model.plant import PlantDemand, Structure
+from sim.engines.simpy.structure import system_flow
+from sim.model.plant import PlantDemand
 
 if TYPE_CHECKING:
     from sim.engines.simpy.history import History
@@ -50,41 +50,17 @@ class DemandProfile:
 
 
 class ThroughputMeter:
-    """The process that follows the system's capacity, and adds up the demand that is not met."""
+    """Follows what the system can deliver, and adds up the demand that is not met."""
 
     def __init__(self, history: History, demand: DemandProfile) -> None:
-        self._history, self._clock, self._demand = history, history.clock, demand
-        self.unserved = self.shortfall_time = 0.0
-        self._capacity = 0.0
-        self._since = self._clock.counted_time
-        self._signal = Signal(self._clock, Step.UPDATES)
-        for unit in history.units:
-            unit.listeners.append(self._signal.notify)
-        self._clock.process(self._follow_capacity())
+        self._env, self._totals, self._demand = history.env, history.totals, demand
+        self._flow = system_flow(history.diagram, history.plant)
+        self._flow.listeners.append(self.book_time)
+        self._capacity, self._since = self._flow.value, self._env.counted_time
 
-    def read(self) -> None:
+    def book_time(self) -> None:
         """Bring the totals up to the present."""
-        unserved, shortfall_time = self._demand.missed(self._capacity, self._since, self._clock.counted_time)
-        self.unserved += unserved
-        self.shortfall_time += shortfall_time
-        self._since = self._clock.counted_time
-
-    def _follow_capacity(self) -> ProcessSteps:
-        while True:
-            yield self._signal.wait()
-            self.read()
-            self._capacity = self._system_capacity()
-
-    def _system_capacity(self) -> float:
-        delivers = [unit.component.capacity if unit.up else 0.0 for unit in self._history.units]
-        for block in self._history.diagram.blocks:
-            members = [delivers[member] for member in block.spec.members]
-            if not block.up:
-                delivers.append(0.0)
-            elif block.is_network:
-                delivers.append(maximum_flow(block.spec.links, tuple(members)))
-            elif block.spec.structure is Structure.SERIES:
-                delivers.append(min(members, default=np.inf))
-            else:
-                delivers.append(sum(members))
-        return delivers[self._history.plant.system]
+        unserved, shortfall_time = self._demand.missed(self._capacity, self._since, self._env.counted_time)
+        self._totals[SystemTotal.UNSERVED] += unserved
+        self._totals[SystemTotal.SHORTFALL_TIME] += shortfall_time
+        self._capacity, self._since = self._flow.value, self._env.counted_time

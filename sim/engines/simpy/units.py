@@ -1,49 +1,49 @@
-"""A unit: it ages, fails and is repaired, while tasks, shocks and its standby block interrupt it."""
+"""A unit: it ages, fails and is repaired, while tasks, shocks and its standby block act on it."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING
 
 import simpy
 
-from sim.engines.histories import Event
+from sim.engines import steps
+from sim.engines.histories import Event, UnitTotal
 from sim.engines.simpy.ageing import Ageing, Mode
-from sim.engines.simpy.jobs import Backlog, Repair
-from sim.engines.simpy.rounds import ProcessSteps, Reschedulable, Step
-from sim.engines.simpy.statistics import TimeWeighted
+from sim.engines.simpy.clocks import Clock
+from sim.engines.simpy.jobs import Repair
 from sim.engines.simpy.structure import Node
+from sim.engines.simpy.tasks import AgeTrigger, Backlog
+from sim.engines.simpy.timers import ProcessSteps, Timer
+from sim.engines.simpy.totals import new_totals
+from sim.engines.states import HIDDEN_FAILURE, IDLE, KNOWN_FAILURE, NO_WORK, OFFLINE_WORK, RUNNING, SOUND
 from sim.model.plant import PlantJob, PlantUnit
 from sim.sampling.wear import MINIMAL, NEW
 
 if TYPE_CHECKING:
     from sim.engines.simpy.conditions import Condition
     from sim.engines.simpy.history import History
-    from sim.engines.simpy.standby import LoadSharing, Standby
-    from sim.engines.simpy.tasks import AgeTrigger
-
-RUNNING: Final = "running"
-IDLE: Final = "idle"
-STARTING: Final = "starting"
-OUT_OF_SERVICE: Final = "out of service"  # failed or being worked on
+    from sim.engines.simpy.load_sharing import LoadSharing
+    from sim.engines.simpy.standby import Standby
 
 
 class Unit(Node):
-    """One unit of the plant, with its state, its ages and the process that fails and repairs it."""
+    """One unit of the plant, with its state, its ages and the process that fails and repairs it.
+
+    Its state is `health`, `work` and `duty`. Whoever changes one of them then calls `settle`, which derives the rest.
+    """
 
     def __init__(self, history: History, index: int, spec: PlantUnit, idle: bool) -> None:
         super().__init__(up=not idle)
-        self.history, self.clock, self.log = history, history.clock, history.log
+        self.history, self.env, self.log = history, history.env, history.log
         self.index, self.name, self.component = index, spec.name, spec.component
-        self.state = IDLE if idle else RUNNING
-        self.failure: Mode | None = None
-        self.known_failed = False
+        self.health, self.work, self.duty = SOUND, NO_WORK, IDLE if idle else RUNNING
+        self.failed_mode: Mode | None = None
+        self.in_service = True
         self.ready_at = 0.0  # when its latest start ends
-        self.ageing = Ageing(self.clock, self._modes())
-        self.backlog = Backlog(self.clock)
-        self._repairs = [
-            Repair(self, mode.repair, position) if mode.repair else None
-            for position, mode in enumerate(spec.component.modes)
-        ]
+        self.ageing = Ageing(self.env, self._modes())
+        self.backlog = Backlog(self.env)
+        modes = enumerate(spec.component.modes)
+        self._repairs = {position: Repair(self, mode.repair, position) for position, mode in modes if mode.repair}
 
         # What the rest of the plant attaches to it.
         self.standby: Standby | None = None
@@ -51,14 +51,13 @@ class Unit(Node):
         self.condition: Condition | None = None
         self.age_triggers: list[AgeTrigger] = []
 
-        # The latest rounds in which it stopped running, did so for a task, and failed or was worked on.
-        self.stopped_round = self.task_stop_round = self.active_round = -1
+        self.totals = new_totals(UnitTotal)
+        self.events = 0
+        self.active_round = -1  # the latest in which it failed or work on it started
+        self._down_since = 0.0
 
-        self.failures = self.events = 0
-        self.cost = self.outages = self.outage_time = 0.0
-        self.downtime = TimeWeighted(self.clock)
-
-        self._process = Reschedulable(self.clock, self._life_cycle())
+        self._failure_timer = Timer(self.env, steps.FAILURES, index)
+        self._process = self.env.process(self._life_cycle())
         if idle:
             self.log.record(Event.IDLE, index)
 
@@ -70,112 +69,108 @@ class Unit(Node):
         ]
 
     def _life_cycle(self) -> ProcessSteps:
-        self.ageing.begin(*self.rates())
+        self.ageing.begin(*self._rates())
+        self.ageing.set_failure_timer(self._failure_timer)
         while True:
-            if self.failure and self.known_failed:
-                repair = self._repairs[self.failure.index]
-                if repair is None:
-                    return
-                yield from repair.carry_out()
             try:
-                self._process.is_waiting = True
-                yield self.clock.at(self.ageing.failure_time(), Step.FAILURES, self.index)
+                yield self._failure_timer
+                self.fail(self.ageing.wear_out(), Event.FAILED)
             except simpy.Interrupt:
-                continue  # its hazard has changed, or it has failed in some other way
-            self._process.is_waiting = False
-            self.fail(self.ageing.wear_out(), Event.FAILED)
+                pass  # a shock or a start has failed it, or a test has found it failed
+            if self.health == KNOWN_FAILURE and self.failed_mode and self.failed_mode.index in self._repairs:
+                yield from self._repairs[self.failed_mode.index].carry_out()
 
     def fail(self, mode: Mode, how: Event) -> None:
         self.log.record(how, self.index, mode.index)
-        self.failure, self.active_round = mode, self.clock.round
-        self.failures += self.clock.counting
-        self.enter(OUT_OF_SERVICE)
+        self.health, self.failed_mode, self.active_round = HIDDEN_FAILURE, mode, self.env.round
+        self.totals[UnitTotal.FAILURES] += self.env.counting
         self.history.monitor.on_failure(mode.hidden)
-        if mode.hidden:
-            self.reschedule()
-        else:
+        if not mode.hidden:
             self.reveal_failure()
+        self.settle()
 
     def reveal_failure(self) -> None:
-        self.known_failed = True
+        self.health = KNOWN_FAILURE
         if self.backlog.waiting:
             self.backlog.drop()
-        self.reschedule()
-
-    def stop_for_task(self) -> None:
-        if self.state is RUNNING:
-            self.task_stop_round = self.clock.round
-        if self.state is not OUT_OF_SERVICE:
-            self.log.record(Event.STOPPED, self.index)
-            self.enter(OUT_OF_SERVICE)
+        if self.env.active_process is not self._process:
+            self._process.interrupt()
 
     def restore(self, job: PlantJob, modes: list[Mode], fixes: bool) -> None:
         """Apply a finished job to these modes. If it `fixes`, the unit is no longer failed."""
         if fixes:
-            self.failure, self.known_failed = None, False
+            self.health, self.failed_mode = SOUND, None
         for mode in modes:
-            mode.restore(job, self.ageing.hazard_factor, mode is self.failure)
+            mode.restore(job, self.ageing.hazard_factor, mode is self.failed_mode)
         if self.age_triggers and job.restores != MINIMAL and modes[0].index == 0:
             for trigger in self.age_triggers:
                 trigger.restart_count()
         if self.condition and job.restores == NEW:
             self.condition.move_to(0)
 
-    def return_to_service(self) -> None:
+    def settle(self) -> None:
+        """Derive all that follows from the state, in order of dependence: service, duty, diagram, ageing, timers."""
+        if self.in_service != (self.health == SOUND and self.work != OFFLINE_WORK):
+            self._change_service()
+        if self.standby:
+            self.standby.on_settled(self)
+        if self.up != (self.duty == RUNNING):
+            if not self.up:
+                self.log.record(Event.RUNNING, self.index)
+            self.flip()
+            if not self.up:
+                self.history.monitor.on_stop(self)
+        self.history.monitor.on_settled(self)
+        self.update_ageing()
+        for trigger in self.age_triggers:
+            trigger.set_timer()
+
+    def _change_service(self) -> None:
+        self.in_service = not self.in_service
+        self.events += 1
+        if not self.in_service:
+            self.duty, self._down_since = IDLE, self.env.counted_time
+            return
+        self._book_downtime()
         if self.standby:
             self.log.record(Event.IDLE, self.index)
-            self.enter(IDLE)
         else:
-            self.run()
-        if self.age_triggers:
-            self.reschedule()  # even a unit that does not age may be overdue
+            self.duty = RUNNING
 
-    def run(self) -> None:
-        self.log.record(Event.RUNNING, self.index)
-        self.enter(RUNNING)
-
-    def enter(self, state: str) -> None:
-        before, self.state = self.state, state
-        if state is OUT_OF_SERVICE or before is OUT_OF_SERVICE:
-            self.events += 1
-            self.downtime.add(1 if state is OUT_OF_SERVICE else -1)
-        if before is RUNNING:
-            self.stopped_round = self.clock.round
-        if state is RUNNING or before is RUNNING:
-            self.flip()
-        if self.standby:
-            self.standby.on_state_change(self, before)
-        self.update_rates()
-
-    def rates(self) -> tuple[float, float]:
-        """The ageing rate and the hazard factor that the present state of the plant implies."""
-        if self.state is OUT_OF_SERVICE:
-            return 0.0, self.ageing.hazard_factor
-        if self.state is not RUNNING:
-            rate, factor = self.component.dormancy, 1.0
+    def _rates(self) -> tuple[Clock, float, float]:
+        """The clock on which it ages in its present state, its ageing rate on that clock, and its hazard factor."""
+        if not self.in_service:
+            return self.ageing.clock, 0.0, self.ageing.hazard_factor
+        if not self.up:
+            clock, rate, factor = self.history.clock, self.component.dormancy, 1.0
         elif self.sharing:
-            rate, factor = self.sharing.rates()
+            clock, rate, factor = self.sharing.clock, 1.0, self.sharing.rates()[1]
         else:
-            rate = factor = 1.0
-        if self.condition:
-            factor *= self.condition.hazard_factor()
-        return 0.0 if self.history.monitor.ages_stopped else rate, factor
+            clock, rate, factor = self.history.clock, 1.0, 1.0
+        return clock, rate, factor * self.condition.hazard_factor if self.condition else factor
 
-    def update_rates(self) -> None:
-        rate, factor = self.rates()
-        if rate != self.ageing.rate or factor != self.ageing.hazard_factor:
-            self.ageing.set_rates(rate, factor)
-            self.reschedule()
+    def update_ageing(self) -> None:
+        ageing = self.ageing
+        clock, rate, factor = self._rates()
+        if rate != ageing.rate or factor != ageing.hazard_factor or clock is not ageing.clock:
+            ageing.set_rates(clock, rate, factor)
+            ageing.set_failure_timer(self._failure_timer)
 
     def intensity(self) -> float:
-        return self.ageing.intensity(*self.rates())
+        """Its failure intensity, under the present load: a block's clock follows that only at the end of the round."""
+        _, rate, factor = self._rates()
+        if self.up and self.sharing:
+            rate = self.sharing.rates()[0]
+        return self.ageing.intensity(rate * self.history.clock.overall_speed, factor)
 
-    def reschedule(self) -> None:
-        """Make the processes that wait for this unit to reach some age work out their times again."""
-        self._process.reschedule()
-        for trigger in self.age_triggers:
-            trigger.reschedule()
+    def _book_downtime(self) -> None:
+        self.totals[UnitTotal.DOWNTIME] += self.env.counted_time - self._down_since
+        self._down_since = self.env.counted_time
 
-    def totals(self) -> list[float]:
-        """In the order of `UnitTotal`."""
-        return [self.failures, self.downtime.integral(), self.cost, self.outages, self.outage_time]
+    def book_time(self) -> None:
+        """Bring its downtime, and the times of its jobs, up to the present."""
+        if not self.in_service:
+            self._book_downtime()
+        for job in (*self._repairs.values(), *self.backlog.waiting, self.backlog.under_way):
+            if job:
+                job.book_time()

@@ -1,6 +1,6 @@
 """The SimPy environment in which a policy runs.
 
-It is apart from the plant's clock, so that nothing in it (`peek`, an event's `env`) tells of the plant's future.
+It is apart from the plant's environment, so that nothing in it (`peek`, an event's `env`) tells of the plant's future.
 """
 
 import math

@@ -10,9 +10,10 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Final, Literal
 
 from sim.engines.simpy.ageing import Ageing, Mode
-from sim.engines.simpy.standby import shared_rates
+from sim.engines.simpy.load_sharing import shared_rates
 from sim.engines.simpy.structure import Block, Diagram, Node
-from sim.engines.simpy.units import STARTING, Unit
+from sim.engines.simpy.units import Unit
+from sim.engines.states import HIDDEN_FAILURE, KNOWN_FAILURE, OFFLINE_WORK, STARTING
 from sim.model.plant import PlantJob, Structure
 from sim.sampling.wear import restore_age
 
@@ -36,33 +37,33 @@ class ObservedUnit(Node):
         self.sharing: Block | None = None
         self.peers: list[ObservedUnit] = [self]  # whose state or rates may follow from its own
         modes = [Mode(mode.index, mode.life, mode.hidden, unit.component.age, float) for mode in unit.ageing.modes]
-        self.ageing = Ageing(unit.clock, modes)
+        self.ageing = Ageing(unit.env, modes)
         self.start_time = unit.history.draws.durations(unit.component.start_time, unit.name, "apparent start time")
 
     def hides_failure(self) -> bool:
-        return self.unit.failure is not None and not self.unit.known_failed
+        return self.unit.health == HIDDEN_FAILURE
 
     def update(self) -> None:
-        unit, task = self.unit, self.unit.backlog.under_way
-        if unit.known_failed:
+        unit = self.unit
+        if unit.health == KNOWN_FAILURE:
             self.enter("failed")
-        elif task and task.stops_unit:
+        elif unit.work == OFFLINE_WORK:
             self.enter("maintenance")
         elif self.block is None:
             self.enter("running")
         elif not any(peer.hides_failure() for peer in self._plant.members(self.block)):
             self.ready_at = unit.ready_at
-            self.enter("running" if unit.up else "starting" if unit.state is STARTING else "idle")
+            self.enter("running" if unit.up else "starting" if unit.duty == STARTING else "idle")
         elif self.state not in _ACTIVE:
             self.enter("idle")
-        elif self.ready_at <= unit.clock.instant_end:
+        elif self.ready_at <= unit.env.instant_end:
             self.enter("running")
 
     def start(self) -> None:
         """Seem to start, where a hidden failure has kept the true start from happening now."""
         unit = self.unit
-        self.ready_at = unit.ready_at if unit.state is STARTING else unit.clock.now + self.start_time()
-        self.enter("running" if self.ready_at <= unit.clock.instant_end else "starting")
+        self.ready_at = unit.ready_at if unit.duty == STARTING else unit.env.now + self.start_time()
+        self.enter("running" if self.ready_at <= unit.env.instant_end else "starting")
 
     def enter(self, state: State) -> None:
         self.state = state
@@ -74,19 +75,19 @@ class ObservedUnit(Node):
             restore_age(self.ageing.modes[mode], job.restores, job.keep)
 
     def rates(self) -> tuple[float, float]:
-        """The ageing rate and hazard factor, as in `Unit.rates`, that the observed state implies."""
+        """The ageing rate and hazard factor that the observed state implies."""
         if self.state in ("failed", "maintenance") or self._plant.ages_stopped:
             return 0.0, 1.0
         if not self.up:
             rate, factor = self.unit.component.dormancy, 1.0
         else:
-            rate, factor = shared_rates(self.sharing) if self.sharing else (1.0, 1.0)
-        return rate, factor * self.unit.condition.hazard_factor() if self.unit.condition else factor
+            rate, factor = shared_rates(self.sharing.spec, self.sharing.members_up) if self.sharing else (1.0, 1.0)
+        return rate, factor * self.unit.condition.hazard_factor if self.unit.condition else factor
 
     def update_rates(self) -> None:
         rate = self.rates()[0]
         if rate != self.ageing.rate:
-            self.ageing.set_rates(rate, 1.0)
+            self.ageing.set_rates(self.unit.env, rate, 1.0)
 
 
 class ObservedPlant:
@@ -95,7 +96,7 @@ class ObservedPlant:
     def __init__(self, history: History) -> None:
         plant = history.plant
         self.units = [ObservedUnit(unit, self) for unit in history.units]
-        self._diagram = Diagram(self.units, plant.blocks, plant.system)
+        self._diagram = Diagram(self.units, plant)
         self._ageing_when_down = plant.ageing_when_down
         self._changed: dict[ObservedUnit, None] = dict.fromkeys(self.units)
         self.up = self._diagram.system.up  # at the end of the latest round

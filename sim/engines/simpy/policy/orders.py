@@ -6,7 +6,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from sim.engines.simpy.draws import Draws
-from sim.engines.simpy.jobs import Task
+from sim.engines.simpy.tasks import Task
+from sim.engines.states import KNOWN_FAILURE
 from sim.model.assembly import plant_job
 from sim.model.errors import RamsimError, ScenarioError, shown
 from sim.model.jobs import Job, Test
@@ -96,6 +97,6 @@ class Order(Task):
         self._report("dropped")
 
     def _end(self) -> None:
-        was_known = self.unit.known_failed
+        was_known = self.unit.health == KNOWN_FAILURE
         super()._end()
-        self._report("found" if self.unit.known_failed and not was_known else "done")
+        self._report("found" if self.unit.health == KNOWN_FAILURE and not was_known else "done")

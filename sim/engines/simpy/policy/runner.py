@@ -12,13 +12,15 @@ from typing import TYPE_CHECKING
 
 import simpy
 
+from sim.engines import steps
 from sim.engines.histories import Event
 from sim.engines.simpy.policy.definition import Policy, PolicyFailure
 from sim.engines.simpy.policy.environment import PolicyEnvironment
 from sim.engines.simpy.policy.observed import ObservedPlant
 from sim.engines.simpy.policy.orders import ContinuedDraws, Order, OrderRegister
 from sim.engines.simpy.policy.views import Operator
-from sim.engines.simpy.rounds import Step
+from sim.engines.simpy.timers import Timer
+from sim.engines.states import KNOWN_FAILURE, NOT_DUE
 from sim.model.errors import RamsimError, shown
 
 if TYPE_CHECKING:
@@ -35,7 +37,7 @@ class PolicyRunner:
     """Joins a policy to the plant: notifies it of events, gives it its turns and passes its orders on."""
 
     def __init__(self, history: History, policy: Policy, register: OrderRegister) -> None:
-        self.history, self.clock, self.register = history, history.clock, register
+        self.history, self.plant_env, self.register = history, history.env, register
         self.environment = PolicyEnvironment(0.0)
         self.observed_plant = ObservedPlant(history)
         self._policy = policy
@@ -48,14 +50,14 @@ class PolicyRunner:
         self._scheduled = {0.0}
         self._will_report = False
         self.environment.process(self._begin())
-        self._call_at(0.0, Step.POLICY, self._take_turn)
+        self._call_at(0.0, steps.POLICY, self._take_turn)
         self._report_later()
 
     def _begin(self) -> Generator[simpy.Event, object, None]:
-        steps = self._policy.function(Operator(self))
-        if not isinstance(steps, Generator):
-            raise RamsimError(f"it returned {shown(steps)}; a policy is a generator function, so it must yield")
-        self.environment.process(steps)
+        generator = self._policy.function(Operator(self))
+        if not isinstance(generator, Generator):
+            raise RamsimError(f"it returned {shown(generator)}; a policy is a generator function, so it must yield")
+        self.environment.process(generator)
         yield from ()
 
     def next_event(self, kind: str, unit: int) -> simpy.Event:
@@ -73,7 +75,7 @@ class PolicyRunner:
         task, over = self.register.task(name, work), self.environment.event()
         self.register.highest_costs[unit.index] = max(self.register.highest_costs[unit.index], task.job.cost)
         latest = self._orders.get((unit.index, name))
-        if unit.known_failed or (latest and latest.pending):
+        if unit.health == KNOWN_FAILURE or (latest and latest.stage != NOT_DUE):
             return over.succeed("skipped")
         order = self._orders[unit.index, name] = Order(
             unit,
@@ -118,15 +120,15 @@ class PolicyRunner:
             self._notifications.append((awaited, mode))
 
     def _call_at(self, time: float, step: int, action: Callable[[], None]) -> None:
-        self.clock.at(time, step).callbacks.append(lambda _: action())
+        Timer(self.plant_env, step).at(time).callbacks.append(lambda _: action())
 
     def _report_later(self) -> None:
         if not self._will_report:
             self._will_report = True
-            self._call_at(0.0, Step.REPORT, self._report)
+            self._call_at(0.0, steps.REPORT, self._report)
 
     def _take_turn(self) -> None:
-        self._scheduled = {time for time in self._scheduled if time > self.clock.instant_end}
+        self._scheduled = {time for time in self._scheduled if time > self.plant_env.instant_end}
         self.observed_plant.update()
         self._let_policy_act()
 
@@ -139,7 +141,7 @@ class PolicyRunner:
 
     def _update_at(self, unit: int, time: float) -> None:
         """Update the unit when its start ends. A start that only seems to happen leaves no entry in the log."""
-        self._call_at(time, Step.ENDS, lambda: self.on_event(Event.RUNNING, unit, -1))
+        self._call_at(time, steps.ENDS, lambda: self.on_event(Event.RUNNING, unit, -1))
 
     def _notify_policy(self) -> None:
         for event, value in self._notifications:
@@ -149,20 +151,21 @@ class PolicyRunner:
             self._awaited_changes.pop(key)[1].succeed()
 
     def _let_policy_act(self, first: Callable[[], None] | None = None) -> None:
-        clock, environment = self.clock, self.environment
-        environment._now = clock.now
+        plant_env, environment = self.plant_env, self.environment
+        environment._now = plant_env.now
         try:
             if first:
                 first()
-            environment._run_instant(clock.now, clock.instant_end, _MOST_STEPS + 100 * len(self.history.units))
+            most_steps = _MOST_STEPS + 100 * len(self.history.units)
+            environment._run_instant(plant_env.now, plant_env.instant_end, most_steps)
         except Exception as error:
-            place = f"in history {self.history.number} at time {clock.now:g} {self.register.scope.time_unit}"
+            place = f"in history {self.history.number} at time {plant_env.now:g} {self.register.scope.time_unit}"
             failure = PolicyFailure(f"the policy {self._policy.name} failed {place}: {_described(error)}")
             failure.history = self.history.number
             raise failure from error
         if (time := environment.peek()) not in self._scheduled:
             self._scheduled.add(time)
-            self._call_at(time, Step.POLICY, self._take_turn)
+            self._call_at(time, steps.POLICY, self._take_turn)
 
 
 def _described(error: BaseException) -> str:

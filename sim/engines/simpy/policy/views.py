@@ -100,7 +100,7 @@ class Operator:
     @property
     def now(self) -> float:
         """The present time."""
-        return self._runner.clock.now
+        return self._runner.plant_env.now
 
     @property
     def up(self) -> bool:
@@ -240,17 +240,17 @@ class CrewView:
     @property
     def size(self) -> int:
         """How many jobs it can work on at once."""
-        return int(self._crew.capacity)
+        return self._crew.size
 
     @property
     def busy(self) -> int:
         """Jobs under way."""
-        return self._crew.count
+        return self._crew.size - self._crew.free
 
     @property
     def waiting(self) -> int:
         """Jobs in its queue."""
-        return len(self._crew.queue)
+        return self._crew.waiting
 
     def changed(self) -> simpy.Event:
         """The next change of `busy` or `waiting`."""
