@@ -10,7 +10,6 @@ from collections.abc import Callable
 from sim.engines.limits import INSTANT
 from sim.engines.simpy.clocks import Clock
 from sim.engines.simpy.rounds import RoundEnvironment
-from sim.engines.simpy.timers import Timer
 from sim.model.plant import PlantJob
 from sim.sampling.distributions import NumericDistribution, hazard, is_discrete
 from sim.sampling.wear import MINIMAL, change_factor, draw_life, restore_age, restore_survivor
@@ -52,29 +51,35 @@ class Ageing:
         self.clock: Clock = env
         self.rate = self.aged_at = 0.0
         self.hazard_factor = 1.0
-
-    def begin(self, clock: Clock, rate: float, factor: float) -> None:
-        self.clock, self.rate, self.hazard_factor = clock, rate, factor
-        for mode in self.modes:
-            mode.begin_life(factor)
+        self.failure_reading = math.inf  # what the clock will read when the first mode wears out
 
     def set_rates(self, clock: Clock, rate: float, factor: float) -> None:
-        gained = self.rate * (self.clock.now - self.aged_at)
+        gained, life_left = self.rate * (self.clock.now - self.aged_at), math.inf
         for mode in self.modes:
             mode.age += gained
             if factor != self.hazard_factor:
                 change_factor(mode, mode.life, self.hazard_factor, factor)
+            left = mode.failure_age - mode.age if mode.failure_age > mode.age else 0.0
+            if left < life_left:
+                life_left = left
         self.clock, self.rate, self.hazard_factor, self.aged_at = clock, rate, factor, clock.now
+        self.failure_reading = self.aged_at + life_left / rate if rate > 0 else math.inf
+
+    def begin_lives(self, factor: float) -> None:
+        self.hazard_factor = factor
+        for mode in self.modes:
+            mode.begin_life(factor)
 
     def age(self, mode: int = 0) -> float:
         return self.modes[mode].age + self.rate * (self.clock.now - self.aged_at)
 
     def intensity(self, rate: float, factor: float, lead: float = 0.0) -> float:
         """The failure intensity a time `lead` from now: Σ over modes of h(age) × ageing rate × hazard factor."""
-        total = 0.0
-        if rate > 0:
-            for mode in self.modes:
-                total += hazard(mode.life, self.age(mode.index) + rate * lead)
+        if rate == 0:
+            return 0.0
+        total, gained = 0.0, self.rate * (self.clock.now - self.aged_at) + rate * lead
+        for mode in self.modes:
+            total += hazard(mode.life, mode.age + gained)
         return total * rate * factor
 
     def has_reached(self, age: float) -> bool:
@@ -86,22 +91,11 @@ class Ageing:
             return self.aged_at + (age - mode.age) / self.rate if age > mode.age else self.aged_at
         return math.inf
 
-    def failure_reading(self) -> float:
-        """What the clock will read when the first mode wears out."""
-        earliest = math.inf
-        for mode in self.modes:
-            reading = self.reading_at(mode.failure_age, mode)
-            if reading < earliest:
-                earliest = reading
-        return earliest
-
-    def set_failure_timer(self, timer: Timer) -> None:
-        self.clock.set_timer(timer, self.failure_reading())
-
     def wear_out(self) -> Mode:
         """Stop ageing, and return the first of the modes that are due to fail in this instant."""
+        last = self.modes[-1]
         for mode in self.modes:
-            if self.clock.time_of(self.reading_at(mode.failure_age, mode)) <= self._env.instant_end:
+            if mode is last or self.clock.time_of(self.reading_at(mode.failure_age, mode)) <= self._env.instant_end:
                 break
         self.set_rates(self.clock, 0.0, self.hazard_factor)
         mode.age, mode.worn_out = mode.failure_age, True

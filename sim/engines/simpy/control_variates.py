@@ -22,9 +22,11 @@ class ControlVariates(Hooks):
     def __init__(self, history: History, weights: ControlVariateWeights) -> None:
         self._history, self._env, self._weights = history, history.env, weights
         self._uniforms = {unit: history.draws.uniforms(history.units[unit].name, "probe") for unit in weights.backups}
+        self._overlap = 0.0
 
     def on_work_started(self, unit: Unit, end: float) -> None:
-        env, end = self._env, min(end, self._history.plant.horizon)
+        env, horizon = self._env, self._history.plant.horizon
+        end = end if end < horizon else horizon
         if unit.index not in self._uniforms or not env.counting or end <= env.instant_end:
             return
         if env.go_straight_to(steps.CONTROL_VARIATES):  # by that step, all rates are settled
@@ -40,16 +42,16 @@ class ControlVariates(Hooks):
             return
         span = end - self._env.now
         lead = probe_lead(span, self._uniforms[unit.index]())
-        for number, longest in zip(backup.partners, backup.outage_limits, strict=True):
-            partner = history.units[number]
+        for position, number in enumerate(backup.partners):
+            partner, longest = history.units[number], backup.outage_limits[position]
             ageing = partner.ageing
             if partner.up and (rate := ageing.rate * ageing.clock.overall_speed) > 0:
-                failure_lead = end - ageing.clock.time_of(ageing.failure_reading())
+                failure_lead = end - ageing.clock.time_of(ageing.failure_reading)
                 intensity = ageing.intensity(rate, ageing.hazard_factor, span - lead) if failure_lead < lead else 0.0
-                surplus = overlap_surplus(span, lead, longest, failure_lead, intensity)
-                history.totals[SystemTotal.OVERLAP_CONTROL] += surplus
+                self._overlap += overlap_surplus(span, lead, longest, failure_lead, intensity)
 
     def on_horizon(self) -> None:
+        self._history.totals[SystemTotal.OVERLAP_CONTROL] = self._overlap
         for unit, number, outage in self._weights.single_points:
             ageing = self._history.units[unit].ageing
             mode = ageing.modes[number]

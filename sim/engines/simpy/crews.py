@@ -43,7 +43,6 @@ class CrewQueue(JobQueue):
         return Request(self, job)
 
     def withdraw(self, request: Request) -> None:
-        """Take a job out of the queue or, if it has been served, free its crews."""
         if request.triggered:
             for crew, members in request.job.crews:
                 crew.free += members

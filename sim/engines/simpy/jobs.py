@@ -15,7 +15,6 @@ from sim.model.plant import PlantJob
 if TYPE_CHECKING:
     from sim.engines.simpy.queues import Request
     from sim.engines.simpy.rounds import RoundEnvironment
-    from sim.engines.simpy.stores import SpareRequest
     from sim.engines.simpy.units import Unit
 
 
@@ -33,7 +32,8 @@ class Job(ABC):
         self.crews = [] if spec.crew is None else [(unit.history.crews[spec.crew], 1)]
         self.stage = NOT_DUE
         self._booked_until = 0.0
-        self._spare_requests: list[SpareRequest] = []
+        self._end_timer = Timer(self.env, steps.ENDS, 2 * unit.index)
+        self._spare_requests: list[Request] = []
         self._crew_request: Request | None = None
 
     def carry_out(self) -> ProcessSteps:
@@ -46,15 +46,14 @@ class Job(ABC):
                 yield request
         if self.crews:
             self._enter(AWAITING_CREWS)
-            self._crew_request = self.crews[0][0].queue.join(self)
+            self._crew_request = self.crews[0][0].queue.join(self)  # all its crews share that queue
             yield self._crew_request
         if not env.go_straight_to(steps.WORK):
             self._enter(READY)
             yield Timer(env, steps.WORK, unit.index).soon()
 
         self._enter(IN_PROGRESS)
-        end = self._start_work()
-        yield Timer(env, steps.ENDS, 2 * unit.index).at(end)
+        yield self._end_timer.at(self._start_work())
 
         self._finish()
         unit.work = NO_WORK
@@ -71,11 +70,13 @@ class Job(ABC):
     def book_time(self) -> None:
         """Add the time since the last booking to the totals that the present stage counts in."""
         time = self.env.counted_time - self._booked_until
+        if not time:
+            return
         self._booked_until = self.env.counted_time
         if self.stage == AWAITING_SPARES:
-            for request in self._spare_requests:
+            for (store, _), request in zip(self.spares, self._spare_requests, strict=True):
                 if not request.triggered:
-                    request.resource.totals[StoreTotal.WAITING_TIME] += time
+                    store.totals[StoreTotal.WAITING_TIME] += time
         elif self.stage == AWAITING_CREWS:
             for crew, _ in self.crews:
                 crew.totals[CrewTotal.WAITING_TIME] += time
@@ -84,12 +85,12 @@ class Job(ABC):
                 crew.totals[CrewTotal.BUSY_TIME] += members * time
 
     def _enter(self, stage: int) -> None:
-        if self.env.counted_time > self._booked_until:
+        if self.spares or self.crews:
             self.book_time()
         self.stage = stage
 
     def _start_work(self) -> float:
-        """Return when the work will end."""
+        """Pay for the work and begin it. Return when it will end."""
         env, unit = self.env, self.unit
         end = env.now + self._duration()
         if self.spec.cost and env.counting:
@@ -104,7 +105,7 @@ class Job(ABC):
         """Leave the present stage and let go of the crews."""
         self._enter(NOT_DUE)
         if self._crew_request:
-            self.crews[0][0].queue.withdraw(self._crew_request)
+            self._crew_request.resource.withdraw(self._crew_request)
         self._spare_requests, self._crew_request = [], None
 
     @abstractmethod

@@ -41,14 +41,13 @@ class SystemMonitor:
         if self._only_planned:
             self._timer.notify()
 
-    def on_stop(self, unit: Unit) -> None:
-        if self._stop_round != self._env.round:
-            self._stop_round, self._stopped = self._env.round, []
-        self._stopped.append(unit)
-
-    def on_settled(self, unit: Unit) -> None:
+    def on_settled(self, unit: Unit, stopped: bool) -> None:
         self._as_running.dirty_units.add(unit.index)
         self._failures_only.dirty_units.add(unit.index)
+        if stopped and self._stop_round == self._env.round:
+            self._stopped.append(unit)
+        elif stopped:
+            self._stop_round, self._stopped = self._env.round, [unit]
 
     def book_time(self) -> None:
         """Bring the length of the present outage, if any, up to the present."""

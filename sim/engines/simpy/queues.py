@@ -5,6 +5,7 @@ SimPy would serve a request at once, so of two jobs in one instant the first to 
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from bisect import insort
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
@@ -18,12 +19,15 @@ if TYPE_CHECKING:
 
 
 class Request(Get[Any]):
-    """A job's place in a queue: by priority, then time of joining, then rank. It succeeds when the job is served."""
+    """A job's place in a queue: by priority, then time of joining, then rank. It succeeds when the job is served.
+
+    `amount` is the number of items that the job asks of a store.
+    """
 
     resource: JobQueue
 
-    def __init__(self, queue: JobQueue, job: Job) -> None:
-        self.job, self.joined = job, job.env.now
+    def __init__(self, queue: JobQueue, job: Job, amount: int = 0) -> None:
+        self.job, self.amount, self.joined = job, amount, job.env.now
         self.key = (-job.spec.priority, self.joined, job.rank)
         super().__init__(queue)
 
@@ -35,11 +39,15 @@ class _InOrder(list[Request]):
         insort(self, request, key=attrgetter("key"))
 
 
-class JobQueue(BaseResource[Any, Any]):
+class JobQueue(BaseResource[Any, Any], ABC):
     """A resource that jobs queue for. `serve` offers each request in turn to `_do_get`, until that returns False."""
 
     GetQueue = _InOrder
     timer: Timer
+
+    @abstractmethod
+    def withdraw(self, request: Request) -> None:
+        """Take a job out of the queue or, if it has been served, take back what it holds."""
 
     def serve(self) -> None:
         super()._trigger_get(None)

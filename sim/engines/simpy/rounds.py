@@ -8,9 +8,8 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from heapq import heappop, heappush
+from heapq import heappop, heappush, heappushpop
 from itertools import count
-from operator import attrgetter
 
 import simpy
 from simpy.core import EmptySchedule
@@ -43,8 +42,7 @@ class EndlessHistory(Exception):
 class RoundEnvironment(simpy.Environment):
     """The simulation's time and event queue. It fires timers in order of time, then round, step and rank."""
 
-    # As SimPy's, without a Python call at every reading.
-    now: float = property(attrgetter("_now"))  # type: ignore[assignment]
+    now = 0.0  # SimPy's property would cost a call at every reading
     overall_speed = 1.0  # it is also the clock on which all ageing clocks run
 
     def __init__(self, horizon: float, warm_up: float, most_rounds: int) -> None:
@@ -93,32 +91,33 @@ class RoundEnvironment(simpy.Environment):
         if self._queue:
             super().step()
             return
-        if not self._this_round:
-            if self._next_round:
-                self._begin_round()
-            else:
-                self._begin_instant()
-        self.present_step, _, serial, timer = heappop(self._this_round)
+        if self._this_round:
+            setting = heappop(self._this_round)
+        else:
+            setting = self._begin_round() if self._next_round else self._begin_instant()
+        self.present_step, _, serial, timer = setting
         if timer.serial == serial:
             callbacks, timer.callbacks, timer.serial = timer.callbacks, [], None
             for callback in callbacks:
                 callback(timer)
 
-    def _begin_round(self) -> None:
+    def _begin_round(self) -> Setting:
         self._this_round, self._next_round = self._next_round, self._this_round
         self.round += 1
         if self.round > self._last_round:
             raise EndlessInstant
+        return heappop(self._this_round)
 
-    def _begin_instant(self) -> None:
+    def _begin_instant(self) -> Setting:
+        """Move time on, gather the timers that are due, and return the first of them."""
         later = self._later
         while later and not is_current(later[0][1]):
             heappop(later)
         if not later or later[0][0] > self._horizon * (1 + INSTANT):
-            self._now = self.counted_time = self._horizon
+            self.now = self._now = self.counted_time = self._horizon
             raise EmptySchedule
-        time = later[0][0]
-        self._now = time if time < self._horizon else self._horizon
+        time, earliest = heappop(later)
+        self.now = self._now = time if time < self._horizon else self._horizon
         self.instant_end = end = time * (1 + INSTANT)
         if self.counting or time > self._warm_up * (1 + INSTANT):
             self.counting, self.counted_time = True, self._now
@@ -129,6 +128,7 @@ class RoundEnvironment(simpy.Environment):
         self._instants += 1
         if self._instants > self._next_check:
             self._check_limits()
+        return heappushpop(self._this_round, earliest)
 
     def _check_limits(self) -> None:
         if self._instants > MOST_INSTANTS:

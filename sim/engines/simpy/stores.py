@@ -19,16 +19,6 @@ if TYPE_CHECKING:
     from sim.engines.simpy.jobs import Job
 
 
-class SpareRequest(Request):
-    """A job's request for some items, which it takes all at once."""
-
-    resource: Store
-
-    def __init__(self, store: Store, job: Job, items: int) -> None:
-        self.amount = items
-        super().__init__(store, job)
-
-
 class Store(JobQueue, simpy.Container):
     """A stock of spares, which orders more when its stock position falls to the reorder level."""
 
@@ -43,13 +33,12 @@ class Store(JobQueue, simpy.Container):
         self.timer = Timer(self.env, steps.STORES, index)
         self.env.process(self.keep_serving())
 
-    def join(self, job: Job, items: int) -> SpareRequest:
+    def join(self, job: Job, items: int) -> Request:
         self.totals[StoreTotal.REQUESTS] += self.env.counting
         self._wanted += items
-        return SpareRequest(self, job, items)
+        return Request(self, job, items)
 
-    def withdraw(self, request: SpareRequest) -> None:
-        """Take a job out of the queue or, if it has been served, take back its items."""
+    def withdraw(self, request: Request) -> None:
         if request.triggered:
             self._log.record(Event.SPARE_RETURNED, request.job.unit.index, self._index)
             self._add_stock(request.amount)
@@ -64,7 +53,7 @@ class Store(JobQueue, simpy.Container):
             self._order(self.spec.order)
         super().serve()
 
-    def _do_get(self, request: SpareRequest) -> bool:  # type: ignore[override]
+    def _do_get(self, request: Request) -> bool:  # type: ignore[override]
         if self.level < request.amount:
             return False
         request.job.book_time()

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from sim.engines.simpy.load_sharing import LoadSharing
     from sim.engines.simpy.standby import Standby
 
+_FAILURES, _DOWNTIME = UnitTotal.FAILURES, UnitTotal.DOWNTIME  # an enumeration is slow to look up
+
 
 class Unit(Node):
     """One unit of the plant, with its state, its ages and the process that fails and repairs it.
@@ -69,8 +71,8 @@ class Unit(Node):
         ]
 
     def _life_cycle(self) -> ProcessSteps:
-        self.ageing.begin(*self._rates())
-        self.ageing.set_failure_timer(self._failure_timer)
+        self.ageing.begin_lives(self._rates()[2])
+        self.update_ageing()
         while True:
             try:
                 yield self._failure_timer
@@ -83,7 +85,7 @@ class Unit(Node):
     def fail(self, mode: Mode, how: Event) -> None:
         self.log.record(how, self.index, mode.index)
         self.health, self.failed_mode, self.active_round = HIDDEN_FAILURE, mode, self.env.round
-        self.totals[UnitTotal.FAILURES] += self.env.counting
+        self.totals[_FAILURES] += self.env.counting
         self.history.monitor.on_failure(mode.hidden)
         if not mode.hidden:
             self.reveal_failure()
@@ -114,13 +116,13 @@ class Unit(Node):
             self._change_service()
         if self.standby:
             self.standby.on_settled(self)
-        if self.up != (self.duty == RUNNING):
-            if not self.up:
-                self.log.record(Event.RUNNING, self.index)
+        stopped = self.up and self.duty != RUNNING
+        if stopped:
             self.flip()
-            if not self.up:
-                self.history.monitor.on_stop(self)
-        self.history.monitor.on_settled(self)
+        elif self.duty == RUNNING and not self.up:
+            self.log.record(Event.RUNNING, self.index)
+            self.flip()
+        self.history.monitor.on_settled(self, stopped)
         self.update_ageing()
         for trigger in self.age_triggers:
             trigger.set_timer()
@@ -131,7 +133,7 @@ class Unit(Node):
         if not self.in_service:
             self.duty, self._down_since = IDLE, self.env.counted_time
             return
-        self._book_downtime()
+        self.totals[_DOWNTIME] += self.env.counted_time - self._down_since
         if self.standby:
             self.log.record(Event.IDLE, self.index)
         else:
@@ -154,7 +156,7 @@ class Unit(Node):
         clock, rate, factor = self._rates()
         if rate != ageing.rate or factor != ageing.hazard_factor or clock is not ageing.clock:
             ageing.set_rates(clock, rate, factor)
-            ageing.set_failure_timer(self._failure_timer)
+            clock.set_timer(self._failure_timer, ageing.failure_reading)
 
     def intensity(self) -> float:
         """Its failure intensity, under the present load: a block's clock follows that only at the end of the round."""
@@ -163,14 +165,11 @@ class Unit(Node):
             rate = self.sharing.rates()[0]
         return self.ageing.intensity(rate * self.history.clock.overall_speed, factor)
 
-    def _book_downtime(self) -> None:
-        self.totals[UnitTotal.DOWNTIME] += self.env.counted_time - self._down_since
-        self._down_since = self.env.counted_time
-
     def book_time(self) -> None:
         """Bring its downtime, and the times of its jobs, up to the present."""
         if not self.in_service:
-            self._book_downtime()
+            self.totals[_DOWNTIME] += self.env.counted_time - self._down_since
+            self._down_since = self.env.counted_time
         for job in (*self._repairs.values(), *self.backlog.waiting, self.backlog.under_way):
             if job:
                 job.book_time()
