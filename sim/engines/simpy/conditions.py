@@ -21,7 +21,7 @@ class Condition:
     """The condition state of one unit. Its `hazard_factor` is exp(weight · state)."""
 
     def __init__(self, unit: Unit, spec: PlantCondition) -> None:
-        self._unit, self._weight = unit, spec.weight
+        self.unit, self._weight = unit, spec.weight
         self.state, self.hazard_factor = spec.initial, math.exp(spec.weight * spec.initial)
         self.uniform = unit.history.draws.uniforms(unit.name, "condition")
         unit.condition = self
@@ -29,8 +29,7 @@ class Condition:
     def move_to(self, state: int) -> None:
         if state != self.state:
             self.state, self.hazard_factor = state, math.exp(self._weight * state)
-            self._unit.log.record(Event.CONDITION, self._unit.index, state)
-            self._unit.update_ageing()
+            self.unit.log.record(Event.CONDITION, self.unit.index, state)
 
 
 def start_conditions(history: History) -> None:
@@ -44,6 +43,7 @@ def start_conditions(history: History) -> None:
 def _take_steps(history: History, spec: PlantCondition, conditions: list[Condition], rank: int) -> ProcessSteps:
     """The process that steps the conditions of one component's units. All components draw before any of them moves."""
     draws, moves = Timer(history.env, steps.CONDITION_DRAWS, rank), Timer(history.env, steps.CONDITIONS, rank)
+    updates = Timer(history.env, steps.TIMERS, rank)
     other = None if spec.depends_on is None else history.units[spec.depends_on].condition
     for period in count(1):
         yield draws.at(period * spec.every)
@@ -53,6 +53,9 @@ def _take_steps(history: History, spec: PlantCondition, conditions: list[Conditi
             yield moves.soon()
             for condition, state in zip(conditions, states, strict=True):
                 condition.move_to(state)
+            yield updates.soon()
+            for condition in conditions:
+                condition.unit.update_ageing()
 
 
 def _choose(probabilities: Sequence[float], uniform: float) -> int:

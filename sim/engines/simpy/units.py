@@ -124,8 +124,6 @@ class Unit(Node):
             self.flip()
         self.history.monitor.on_settled(self, stopped)
         self.update_ageing()
-        for trigger in self.age_triggers:
-            trigger.set_timer()
 
     def _change_service(self) -> None:
         self.in_service = not self.in_service
@@ -152,11 +150,14 @@ class Unit(Node):
         return clock, rate, factor * self.condition.hazard_factor if self.condition else factor
 
     def update_ageing(self) -> None:
+        """Let it age as its state, load and condition now imply, and set the timers that wait for its ages."""
         ageing = self.ageing
         clock, rate, factor = self._rates()
         if rate != ageing.rate or factor != ageing.hazard_factor or clock is not ageing.clock:
             ageing.set_rates(clock, rate, factor)
             clock.set_timer(self._failure_timer, ageing.failure_reading)
+        for trigger in self.age_triggers:
+            trigger.set_timer()
 
     def intensity(self) -> float:
         """Its failure intensity, under the present load: a block's clock follows that only at the end of the round."""
