@@ -109,8 +109,8 @@ class Symbols:
         code, self._file = read_cache(), folder / "kernel.o"
         self._file.write_bytes(code.object_code)
         table = [[cell.strip() for cell in line.split("|")] for line in output("nm", "-f", "sysv", self._file)]
-        _, offset, *_, self._section = next(row for row in table if row[0] == code.entry)
-        self._start = kernel._owner.get_function_address(code.entry) - int(offset, 16)
+        _, offset, *_, self._section = next(row for row in table if row[0] == code.entries["run_batch"])
+        self._start = kernel._owner.get_function_address(code.entries["run_batch"]) - int(offset, 16)
         self._size = max(int(row[1], 16) + int(row[4], 16) for row in table if row[-1] == self._section and row[4])
 
     def frames(self, addresses: list[int]) -> dict[int, list[Frame]]:

@@ -13,6 +13,7 @@ from sim.sampling.normal import normal_at_hazard, normal_cumulative_hazard, norm
 
 FIXED, EMPIRICAL, EXPONENTIAL, WEIBULL, LOGNORMAL, ADDITIVE_WEIBULL, GAMMA, NORMAL, GOMPERTZ = range(9)
 UNIFORM, TRIANGULAR = 9, 10
+_AGE_ROUNDING = 1.0 + 1e-9  # an age that falls short of an empirical value by rounding alone has passed it
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +83,8 @@ def quantile(dist: NumericDistribution, uniform: float) -> float:
         return _exp(dist.a + dist.b * normal_quantile(uniform))
     if dist.kind == UNIFORM:
         return dist.a + uniform * (dist.b - dist.a)
+    if dist.kind == EMPIRICAL:
+        return dist.values[min(int(uniform * len(dist.values)), len(dist.values) - 1)]
     return age_at_hazard(dist, -math.log(1.0 - uniform))
 
 
@@ -134,7 +137,7 @@ def _other_cumulative_hazard(dist: NumericDistribution, age: float) -> float:
     if dist.kind == FIXED:
         return 0.0 if age < dist.a else math.inf
     if dist.kind == EMPIRICAL:
-        return _hazard_of_share(_count_up_to(dist.values, age) / len(dist.values))
+        return _hazard_of_share(_count_up_to(dist.values, age * _AGE_ROUNDING) / len(dist.values))
     if dist.kind == LOGNORMAL:
         return normal_cumulative_hazard((math.log(age) - dist.a) / dist.b)
     if dist.kind == ADDITIVE_WEIBULL:

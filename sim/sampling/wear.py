@@ -30,7 +30,11 @@ class Wear(Protocol):
 @inlined
 def draw_life(wear: Wear, life: NumericDistribution, factor: float, uniform: float) -> None:
     """Begin a new wait for failure from the present age."""
-    exponential = -math.log(uniform)
+    begin_wait(wear, life, factor, -math.log(uniform))
+
+
+@inlined
+def begin_wait(wear: Wear, life: NumericDistribution, factor: float, exponential: float) -> None:
     wear.surplus += 1.0 - exponential
     set_threshold(wear, life, exponential / factor)
 

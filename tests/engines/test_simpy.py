@@ -15,42 +15,12 @@ from sim.engines.simpy.structure import Diagram, Node, WhatIf, system_flow
 from sim.engines.simpy.timers import Timer
 from sim.io import load
 from tests.engines.logs import describe
-from tests.engines.test_rules import NEVER, Story, task, unit
+from tests.engines.test_groups import accelerated
+from tests.engines.test_rules import NEVER, Story, unit
 
 
 def plant_of(components, system, horizon=20, **more):
     return load({"format": 1, "horizon": horizon, "components": components, "system": system, **more}).plant
-
-
-def accelerated(*units, load=2, **more):
-    return {"load_sharing": {"of": list(units), "load": load, "exponent": 1, "model": "accelerated", **more}}
-
-
-def test_ties_hold_across_a_load_that_changes_and_ages_that_stop():
-    # b is 0.3 old when a fails and then ages twice as fast. All ages stand still from 0.4 to 1.1.
-    units = {"a": unit(0.3, 10), "b": unit(0.9), "c": unit(0.6), "gate": unit(0.4, 0.7)}
-    tests = [task("look", "b", at_age=0.7, test={}), task("oil", "gate", at_age=0.2, test={})]
-    system = {"series": [accelerated("a", "b"), "c", "gate"]}
-    story = Story(SimpyEngine, 1.3, units, system=system, maintenance=tests, ageing_when_down=False)
-    assert story["FAILED"] == "0.3 a, 0.4 gate, 1.3 b, 1.3 c"
-    assert story["TASK_STARTED"] == "0.2 gate oil, 1.2 b look, 1.3 gate oil"
-    assert story.of_units("OUTAGES") == [0, 0.5, 0.5, 1]  # b and c fail in one round
-
-
-@pytest.mark.parametrize(("ageing_when_down", "back_up"), [(True, "3"), (False, "2, 3")])
-def test_a_unit_with_no_life_left_returns_to_an_empty_block(ageing_when_down, back_up):
-    units = {"a": {"modes": {"x": unit(2), "y": unit(2)}}}
-    story = Story(SimpyEngine, 3.5, units, system=accelerated("a"), ageing_when_down=ageing_when_down)
-    assert (story["FAILED"], story["SYSTEM_UP"]) == ("1 a x, 2 a y", back_up)
-
-
-def test_an_idle_unit_ages_with_the_plant_and_not_with_the_load():
-    # a runs alone at twice the speed. b is 0.5 old at the stop from 1 to 4, and 1 old when it takes over at 5.
-    units = {"a": unit(4, 50), "b": unit(7, 50) | {"dormancy": 0.5}, "gate": NEVER}
-    system = {"series": [{"standby": {"of": ["a", "b"]}}, accelerated("a", "b"), "gate"]}
-    stop = task("stop", "gate", at=[1], do={"time": 3})
-    story = Story(SimpyEngine, 10, units, system=system, maintenance=[stop], ageing_when_down=False)
-    assert story["FAILED"] == "5 a, 8 b"
 
 
 def test_a_change_of_speed_touches_no_unit(monkeypatch):
@@ -76,13 +46,6 @@ def test_a_clock_forgets_old_settings_but_no_current_one():
     assert len(clock._queue) < 100
     env.run()
     assert fired == [(5, 1), (10, 2), (15, 0)]
-
-
-def test_a_standby_block_starts_its_first_idle_unit_whenever_that_came_back():
-    units = {"a": unit(2, 3), "b": NEVER, "c": unit(4, 50), "d": NEVER}
-    overhaul = task("overhaul", "b", at=[1], do={"time": 3})
-    story = Story(SimpyEngine, 9, units, system={"standby": {"of": list(units)}}, maintenance=[overhaul])
-    assert story["RUNNING"] == "2 c, 6 a, 8 b"
 
 
 def test_a_what_if_leaves_the_diagram_alone_and_reads_only_what_changed():

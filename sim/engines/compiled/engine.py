@@ -14,7 +14,9 @@ from sim.engines.compiled.backend.memory_template import MemoryTemplate
 from sim.engines.compiled.cache import read_cache, write_cache
 from sim.engines.compiled.initial_state import build_state
 from sim.engines.compiled.kernel import entities
-from sim.engines.compiled.kernel.state import CANCELLED, ENDLESS_HISTORY, FINISHED, MOST_FORCED, Batch, ForcedSequence
+from sim.engines.compiled.kernel.forcing_state import MOST_FORCED, ForcedSequence
+from sim.engines.compiled.kernel.state import CANCELLED, ENDLESS_HISTORY, FINISHED, Batch
+from sim.engines.compiled.tabulation import Tabulator
 from sim.engines.histories import CURVE_POINTS, LOG_ENTRY, Columns, Forcing, Histories
 from sim.engines.limits import endless_history, endless_instant, most_rounds
 from sim.model.memory import collection_paused
@@ -66,7 +68,9 @@ class CompiledEngine:
         self._plant = plant
         self._width = Columns(plant).width
         with collection_paused():
-            self._state = build_state(plant, forcing=forcing is not None)
+            # A rare-event run takes small differences of hazards, which need every digit.
+            self._tabulator = Tabulator(with_tables=forcing is None)
+            self._state = build_state(plant, self._tabulator, is_forced=forcing is not None)
             self._template = MemoryTemplate(self._state)
         self._cancellations = np.zeros(1, dtype=np.int64)
         self._thread_local = threading.local()
@@ -111,12 +115,13 @@ class CompiledEngine:
             cancellations=cancellations,
             cancellations_before=int(cancellations[0]),
             controls=controls,
-            forcing=self._forcing is not None,
             sequence=self._sequence(),
         )
         batch_template = MemoryTemplate(batch)
         batch_memory = batch_template.instantiate()
-        outcome = prepare()(memory.ctypes.data, batch_memory.ctypes.data)
+        outcome = prepare()(
+            "run_forced_batch" if self._forcing else "run_batch", memory.ctypes.data, batch_memory.ctypes.data
+        )
         if outcome != FINISHED:
             raise self._error(outcome, batch_template.read(batch_memory, batch, "history"), memory)
         entries = batch_template.read(batch_memory, batch, "log_length")
@@ -140,6 +145,7 @@ class CompiledEngine:
         """This thread's simulation state, and the changing part of it as it stands before time 0."""
         own = self._thread_local
         if not hasattr(own, "memory"):
+            self._tabulator.fill_tables(prepare())
             own.memory = self._template.instantiate()
             own.initial = own.memory[: self._template.changing_words].copy()
         return own.memory, own.initial

@@ -4,65 +4,61 @@ import functools
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from sim.engines import steps
+from sim.engines.compiled.initial_diagram import build_diagram, copy_of_diagram
+from sim.engines.compiled.initial_timers import TimerSlots, add_clocks
 from sim.engines.compiled.kernel import entities
-from sim.engines.compiled.kernel.network import is_connected
-from sim.engines.compiled.kernel.state import CompiledPlant, EventQueue, IndexSet, SimulationState, Totals
+from sim.engines.compiled.kernel.forcing_state import FailureCause, ForcingState, UnitCauses
+from sim.engines.compiled.kernel.state import CompiledPlant, PrefetchPipeline, SimulationState, WhatIf
+from sim.engines.compiled.kernel.subject_set import SubjectSet
+from sim.engines.compiled.tabulation import Tabulator
 from sim.engines.control_variate_weights import ControlVariateWeights
-from sim.engines.histories import curve_times
+from sim.engines.histories import SystemTotal, curve_times
 from sim.engines.limits import INSTANT, most_rounds
+from sim.engines.states import IDLE
+from sim.model.distributions import Exponential
 from sim.model.features import CORE_FEATURES
-from sim.model.plant import INLET, OUTLET, Plant, PlantBlock, PlantComponent, PlantJob, PlantTask, Structure
-from sim.sampling.distributions import is_discrete, numeric_form
+from sim.model.plant import Plant, PlantComponent, PlantJob, PlantTask, Structure
+from sim.sampling.distributions import FIXED, is_discrete
 from sim.sampling.streams import stream_key
 
 _FILLED_IN_LATER: Any = None
-# The fast path handles each of these, or `mark_fast_units` leaves the units that it affects to the general round.
+_NO_CONDITION = (1.0,)
+_UNIT_EXPONENTIAL = Exponential(rate=1.0)
+# The fast path handles each of these, or `fast_units` leaves the units that it affects to the general round.
 _FAST_PATH_FEATURES = CORE_FEATURES - {"plant.ageing_when_down"}
 
 
-def build_state(plant: Plant, *, forcing: bool) -> SimulationState:
-    compiled = _Builder(plant).compiled_plant(forcing)
-    units = len(compiled.units)
-    timers = units + len(compiled.stores) + len(compiled.shocks) + len(compiled.conditions) + len(compiled.schedules)
+def build_state(plant: Plant, tabulator: Tabulator, *, is_forced: bool) -> SimulationState:
+    builder = _Builder(plant, tabulator)
+    compiled, timers = builder.compiled_plant(), builder.slots.queue()
+    most_subjects = max(len(builder.slots), len(compiled.task_orders), len(compiled.pools), len(plant.blocks) + 1)
     return SimulationState(
         plant=compiled,
         batch=_FILLED_IN_LATER,
-        event_queue=_event_queue(timers),
-        totals=Totals(spare_cost=_paid_at_start(plant, [store.price * store.stock for store in plant.stores])),
-        due_timers=_index_set(timers),
-        dirty_units=_index_set(units),
-        due_orders=_index_set(len(compiled.task_orders)),
-        dirty_stores=_index_set(len(compiled.stores)),
-        dirty_crews=_index_set(len(compiled.crews)),
-        ready_units=_index_set(units),
-        dirty_standbys=_index_set(len(compiled.standbys)),
-        dirty_loads=_index_set(len(compiled.shared_loads)),
-        dirty_flows=_index_set(len(compiled.blocks)),
-        stopped=_index_set(units),
-        responsible=_index_set(units),
-        worked_on=_index_set(units),
-        forced_units=_index_set(units),
+        timers=timers,
+        awake=[SubjectSet.below(most_subjects) for _ in range(steps.COUNT)],
+        diagram=builder.diagram,
+        totals=_first_totals(plant),
+        pipeline=PrefetchPipeline(max(timers.leaves.bit_length() - 8, 0)),
+        forcing=_forcing(compiled, len(plant.blocks)) if is_forced else ForcingState([], [], [], [], [], [], []),
+        is_forced=is_forced,
+        delivery=builder.diagram.system.flow,
         delivery_since=plant.warm_up,
     )
 
 
-def _index_set(capacity: int) -> IndexSet:
-    return IndexSet([0] * capacity, [False] * capacity)
-
-
-def _event_queue(timers: int) -> EventQueue:
-    leaves = 1 << (timers - 1).bit_length()  # paths of one length are walked faster
-    times, slots = [entities.NEVER] * (2 * leaves), [0] * leaves + list(range(leaves))
-    return EventQueue(leaves, times, slots, max(leaves.bit_length() - 8, 0))
-
-
-def _paid_at_start(plant: Plant, prices: list[float]) -> float:
-    return math.fsum(prices) if plant.warm_up == 0 else 0.0
+def _first_totals(plant: Plant) -> list[float]:
+    totals = [0.0] * len(SystemTotal)
+    totals[SystemTotal.FIRST_FAILURE] = -1.0
+    if plant.warm_up == 0:
+        totals[SystemTotal.COST] = math.fsum([unit.component.price for unit in plant.units])
+        totals[SystemTotal.SPARE_COST] = math.fsum(store.price * store.stock for store in plant.stores)
+    return totals
 
 
 def _stream(name: str, purpose: str, detail: str = "") -> entities.Stream:
@@ -70,90 +66,105 @@ def _stream(name: str, purpose: str, detail: str = "") -> entities.Stream:
 
 
 def _table(values: Sequence[float]) -> Any:
-    """Constant numbers as an array, which stays outside the template and so is not copied for each history."""
+    """Constant numbers as an array, which stays outside the template and so is not copied for each thread."""
     return np.array(values, dtype=np.float64)
 
 
 class _Builder:
     """Makes the kernel's entities from a plant, and links them to each other."""
 
-    def __init__(self, plant: Plant) -> None:
-        self.plant = plant
+    def __init__(self, plant: Plant, tabulator: Tabulator) -> None:
+        self.plant, self.duration, self.life = plant, tabulator.duration, tabulator.life
+        self.unit_exponential = self.duration(_UNIT_EXPONENTIAL)
         # Equal parts are made once, which keeps a large plant small enough for the processor's cache.
-        self.numeric = functools.cache(numeric_form)
         self.repair = functools.cache(functools.partial(self.job, entities.REPAIR))
-        self.component = functools.cache(self.new_component)
-        self.slots = itertools.count(len(plant.units))
+        self.unused_stream = entities.Stream(0)
         self.peak = max(plant.demand.levels) if plant.demand else 0.0
-        self.crews = [entities.Crew(number, crew.size) for number, crew in enumerate(plant.crews)]
+        self.crews = [entities.Crew(crew.size) for crew in plant.crews]
+        self.pools = [entities.CrewPool(number, crew.size) for number, crew in enumerate(plant.crews)]
         self.stores = [self.store(number) for number in range(len(plant.stores))]
+        self.task_orders: list[entities.WorkOrder] = []
         self.units: list[entities.Unit] = []
         self.groups: list[tuple[PlantComponent, list[entities.Unit]]] = []
         for _, group in itertools.groupby(plant.units, key=lambda unit: unit.component.name):
             members = list(group)
             self.add_units(members[0].component, [unit.name for unit in members])
-        self.nodes = [unit.node for unit in self.units]
-        self.task_orders: list[entities.WorkOrder] = []
+        self.slots = TimerSlots(self.units)
+        for store in self.stores:
+            store.slot = self.slots.add(steps.DELIVERIES, store)
+        self.standbys = self.add_standbys()
+        self.diagram = build_diagram(plant, [unit.node for unit in self.units], self.peak)
 
-    def compiled_plant(self, forcing: bool) -> CompiledPlant:
+    def compiled_plant(self) -> CompiledPlant:
         plant = self.plant
-        standbys = self.standbys()
-        blocks = [self.add_block(number, block) for number, block in enumerate(plant.blocks)]
         shocks, conditions = self.shocks(), self.conditions()
         tasks = [(task, self.add_task(number, task)) for number, task in enumerate(plant.tasks)]
-        shared_loads = self.shared_loads(blocks)
-        if not plant.unsupported(_FAST_PATH_FEATURES):
-            self.mark_fast_units()
+        scheduled = [(task, orders) for task, orders in tasks if task.every or task.at]
+        schedules = [self.schedule(number, *each) for number, each in enumerate(scheduled)]
+        shared_loads, clocks = add_clocks(plant, self.units, self.diagram, self.slots)
         return CompiledPlant(
             units=self.units,
             stores=self.stores,
             shocks=shocks,
             conditions=conditions,
-            schedules=[self.schedule(task, orders) for task, orders in tasks if task.every or task.at],
-            blocks=blocks,
-            named_blocks=[self.nodes[node] for _, node in plant.named_blocks],
+            schedules=schedules,
+            named_blocks=self.named_blocks(),
             crews=self.crews,
-            standbys=standbys,
+            pools=self.pools,
+            standbys=self.standbys,
             shared_loads=shared_loads,
+            clocks=clocks,
+            plant_clock=None if plant.ageing_when_down else clocks[-1],
             task_orders=self.task_orders,
             opportunities=[order for task, orders in tasks if task.on_system_failure for order in orders],
-            causes=_causes(self.units, shocks) if forcing else [],
-            single_points=self.add_control_variate_weights(blocks),
-            system=self.nodes[plant.system],
+            single_points=self.add_control_variate_weights(),
+            fast_units=self.fast_units(),
+            what_if=self.what_if() if plant.tasks else None,
             demand=entities.Demand(plant.demand.step, self.peak, _table(plant.demand.levels)) if plant.demand else None,
+            unit_exponential=self.unit_exponential,
             horizon=plant.horizon,
             warm_up=plant.warm_up,
-            ageing_when_down=plant.ageing_when_down,
-            prices=_paid_at_start(plant, [unit.component.price for unit in plant.units]),
             downtime_cost=plant.downtime_cost,
             failure_cost=plant.failure_cost,
             planned_stop_cost=plant.planned_stop_cost,
-            curve_limits=_table((curve_times(plant) * (1.0 + INSTANT)).tolist()),
+            curve_limits=curve_times(plant) * (1.0 + INSTANT),  # type: ignore[arg-type]
             most_rounds=most_rounds(plant),
         )
 
-    def add_control_variate_weights(self, blocks: list[entities.Block]) -> list[entities.SinglePoint]:
-        found, units = ControlVariateWeights(self.plant), self.units
-        for number, backup in found.backups.items():
-            partners = [units[each] for each in backup.partners]
-            stream = _stream(self.plant.units[number].name, "probe")
-            units[number].backup = entities.Backup(blocks[backup.block], stream, partners, backup.outage_limits)
-            units[number].first_partner = partners[0]
+    def named_blocks(self) -> list[entities.Node]:
+        nodes = [*self.diagram.units, *self.diagram.blocks]
+        named = [nodes[number] for _, number in self.plant.named_blocks]
+        for node in named:
+            node.is_named, node.down_since = True, self.plant.warm_up
+        return named
+
+    def what_if(self) -> WhatIf:
+        running = [unit.node.up for unit in self.units]
+        unfailed, trial = copy_of_diagram(self.plant, [True] * len(running)), copy_of_diagram(self.plant, running)
+        return WhatIf(unfailed, trial, SubjectSet.below(len(running)))
+
+    def add_control_variate_weights(self) -> list[entities.SinglePoint]:
+        found, units, blocks = ControlVariateWeights(self.plant), self.units, self.diagram.blocks
+        for number, (block, partners, outage_limits) in found.backups.items():
+            stream, unit = _stream(self.plant.units[number].name, "probe"), units[number]
+            unit.backup = entities.Backup(blocks[block], stream, [units[each] for each in partners], outage_limits)
+            unit.first_partner = units[partners[0]]
         return [
             entities.SinglePoint(units[unit], units[unit].modes[mode], outage)
             for unit, mode, outage in found.single_points
         ]
 
-    def mark_fast_units(self) -> None:
-        """Choose the units that `kernel.fast_path` serves."""
-        for component, units in self.groups:
+    def fast_units(self) -> list[entities.Unit | None]:
+        """For each timer's slot, its unit if `kernel.fast_path` serves that."""
+        chosen: list[entities.Unit | None] = [None] * len(self.slots)
+        for component, units in () if self.plant.unsupported(_FAST_PATH_FEATURES) else self.groups:
             mode, *other_modes = component.modes
             if other_modes or mode.hidden or not mode.repair or mode.repair.store is not None or component.condition:
                 continue
             for unit in units:
                 if not (unit.standby or unit.shared_load or unit.age_orders):
-                    unit.fast_repair = unit.modes[0].repair
-                    unit.first_parent = next(iter(unit.node.parents), None)
+                    chosen[unit.number] = unit
+        return chosen
 
     def store(self, number: int) -> entities.Store:
         store = self.plant.stores[number]
@@ -161,101 +172,81 @@ class _Builder:
         most_orders = 0 if store.reorder_at is None else (store.reorder_at + len(self.plant.units)) // store.order + 1
         return entities.Store(
             number=number,
-            slot=next(self.slots),
+            slot=_FILLED_IN_LATER,
             on_hand=store.stock,
             reorders=store.reorder_at is not None,
             reorder_at=store.reorder_at or 0,
             order_size=store.order,
             price=store.price,
             holding_cost=store.holding_cost,
-            lead_time=self.numeric(store.lead_time),
+            lead_time=self.duration(store.lead_time),
             stream=_stream(store.name, "lead time"),
             arrivals=[0.0] * most_orders,
             counted_to=self.plant.warm_up,
         )
 
     def job(self, kind: int, number: int, job: PlantJob, **rest: Any) -> entities.Job:
-        crew = None if job.crew is None else self.crews[job.crew]
-        store = None if job.store is None else self.stores[job.store]
-        return entities.Job(
-            kind, number, numeric_form(job.time), job.cost, job.restores, job.keep, crew, store, job.priority, **rest
-        )
+        pool = None if job.crew is None else self.pools[job.crew]
+        claims = [] if job.crew is None else [entities.CrewClaim(self.crews[job.crew], 1)]
+        time = self.duration(job.time)
+        return entities.Job(kind, number, time, job.cost, job.restores, job.keep, pool, claims, job.priority, **rest)
+
+    def work_order(
+        self, spec: PlantJob, job: entities.Job, unit: entities.Unit, rank: int, times: entities.Stream
+    ) -> entities.WorkOrder:
+        order = entities.WorkOrder(rank, job, times, unit, self.unused_stream, job.at_age)
+        if job.pool:
+            order.crew_request = entities.Request(order)
+        if spec.store is not None:
+            order.spare_requests = [entities.Request(order, store=self.stores[spec.store], items=1)]
+        return order
 
     def add_units(self, component: PlantComponent, names: list[str]) -> None:
-        shared = self.component(replace(component, name="", modes=(), age=0.0, price=0.0))
-        lives = [self.numeric(mode.life) for mode in component.modes]
-        repairs = [self.repair(n, mode.repair) if mode.repair else None for n, mode in enumerate(component.modes)]
-        units = [self.add_unit(name, component, shared) for name in names]
-        for name, unit in zip(names, units, strict=True):
-            for number, (mode, life, repair) in enumerate(zip(component.modes, lives, repairs, strict=True)):
-                # Task orders are ranked from 0, and repairs go before them.
-                rank = unit.number - len(self.plant.units)
-                times = _stream(name, "repair", mode.name)
-                order = entities.WorkOrder(repair, times, unit, rank, entities.Stream(0)) if repair else None
-                stream = _stream(name, "life", mode.name)
-                unit.modes.append(entities.Mode(component.age, life, stream, number, mode.hidden, order))
+        units = [self.add_unit(component) for _ in names]
+        for number, mode in enumerate(component.modes):
+            life, repair = self.life(mode.life), self.repair(number, mode.repair) if mode.repair else None
+            for name, unit in zip(names, units, strict=True):
+                own = entities.Mode(component.age, life, _stream(name, "life", mode.name), number, mode.hidden)
+                if mode.repair and repair:
+                    rank = unit.number - len(self.plant.units)  # tasks are ranked from 0, and repairs go before them
+                    own.repair = self.work_order(mode.repair, repair, unit, rank, _stream(name, "repair", mode.name))
+                unit.modes.append(own)
         self.groups.append((component, units))
 
-    def new_component(self, component: PlantComponent) -> entities.Component:
-        chain = component.condition
-        factors = [math.exp(chain.weight * level) for level in range(len(chain.transitions[0]))] if chain else [1.0]
-        capacity = min(component.capacity, self.peak)
-        return entities.Component(
-            component.dormancy, component.start_success, numeric_form(component.start_time), capacity, factors
-        )
-
-    def add_unit(self, name: str, component: PlantComponent, shared: entities.Component) -> entities.Unit:
+    def add_unit(self, component: PlantComponent) -> entities.Unit:
+        number, capacity = len(self.units), min(component.capacity, self.peak)
         unit = entities.Unit(
-            number=len(self.units),
-            status=entities.RUNNING,
+            dormancy=component.dormancy,
+            condition=0,
+            condition_factors=_NO_CONDITION,
+            number=number,
             modes=[],
-            node=entities.Node(up=True, down_since=self.plant.warm_up),
-            component=shared,
-            start_time_stream=_stream(name, "start time"),
-            start_success_stream=_stream(name, "start success"),
-            condition_stream=_stream(name, "condition"),
-            condition=component.condition.initial if component.condition else 0,
+            capacity=capacity,
+            node=entities.Node(number, number, True, capacity),
         )
         self.units.append(unit)
         return unit
 
-    def standbys(self) -> list[entities.Standby]:
+    def add_standbys(self) -> list[entities.Standby]:
         standbys: list[entities.Standby] = []
         for block in self.plant.blocks:
-            if block.structure == Structure.STANDBY:
-                units = [self.units[member] for member in block.members]
-                standbys.append(entities.Standby(len(standbys), 0, len(units) - block.need, units))
-                for unit in units:
-                    unit.standby = standbys[-1]
-                for unit in units[block.need :]:
-                    unit.status, unit.node.up = entities.IDLE, False
+            if block.structure is Structure.STANDBY:
+                standby = entities.Standby(len(standbys), [], SubjectSet.below(len(block.members)))
+                for number in block.members:
+                    self.add_standby_member(standby, number, is_idle=len(standby.members) >= block.need)
+                standbys.append(standby)
         return standbys
 
-    def shared_loads(self, blocks: list[entities.Block]) -> list[entities.SharedLoad]:
-        loads: list[entities.SharedLoad] = []
-        for spec, block in zip(self.plant.blocks, blocks, strict=True):
-            if spec.structure == Structure.LOAD_SHARING:
-                units = [self.units[member] for member in spec.members]
-                factors = [1.0] + [(spec.load / running) ** spec.exponent for running in range(1, len(units) + 1)]
-                loads.append(entities.SharedLoad(len(loads), block, units, spec.accelerated, factors))
-                for unit in units:
-                    unit.shared_load = loads[-1]
-        return loads
+    def add_standby_member(self, standby: entities.Standby, number: int, *, is_idle: bool) -> None:
+        unit, spec = self.units[number], self.plant.units[number]
+        success, time = spec.component.start_success, self.duration(spec.component.start_time)
+        streams = _stream(spec.name, "start success"), _stream(spec.name, "start time")
+        unit.standby = entities.StandbyMember(len(standby.members), unit, standby, success, time, *streams)
+        standby.members.append(unit.standby)
+        if is_idle:
+            unit.duty, unit.node.up, unit.node.flow = IDLE, False, 0.0
 
-    def add_block(self, number: int, spec: PlantBlock) -> entities.Block:
-        members = [self.nodes[member] for member in spec.members]
-        members_up = sum(member.up for member in members)
-        network = _network(spec) if spec.structure == Structure.NETWORK else None
-        up = members_up >= spec.need if network is None else is_connected(network, members)
-        node = entities.Node(up, down_since=self.plant.warm_up)
-        is_series = spec.structure == Structure.SERIES
-        block = entities.Block(members_up, spec.need, network, node, number, members, is_series)
-        for member in members:
-            member.parents.append(block)
-        self.nodes.append(node)
-        return block
-
-    def add_task(self, number: int, task: PlantTask) -> range:
+    def add_task(self, number: int, task: PlantTask) -> list[entities.WorkOrder]:
         job = self.job(
             entities.TEST if task.is_test else entities.MAINTENANCE,
             number,
@@ -269,15 +260,26 @@ class _Builder:
         first = len(self.task_orders)
         for rank, member in enumerate(task.units, first):
             unit, name = self.units[member], self.plant.units[member].name
-            times, finds = _stream(name, "task time", task.name), _stream(name, "task finds", task.name)
-            self.task_orders.append(entities.WorkOrder(job, times, unit, rank, finds, due_age=job.at_age))
+            order = self.work_order(task.job, job, unit, rank, _stream(name, "task time", task.name))
+            if task.is_test:
+                order.finds_stream = _stream(name, "task finds", task.name)
             if task.at_age is not None:
-                unit.age_orders.append(self.task_orders[-1])
-        return range(first, len(self.task_orders))
+                unit.age_orders = (*unit.age_orders, order)
+            self.task_orders.append(order)
+        return self.task_orders[first:]
 
-    def schedule(self, task: PlantTask, orders: range) -> entities.TaskSchedule:
-        first, every = task.first or 0.0, task.every or 0.0
-        return entities.TaskSchedule(next(self.slots), first, every, _table(task.at), list(orders))
+    def schedule(self, number: int, task: PlantTask, orders: list[entities.WorkOrder]) -> entities.TaskSchedule:
+        time, first, every = self.duration(task.job.time), task.first or 0.0, task.every or 0.0
+        is_instant_test = task.is_test and time.kind == FIXED and time.a == 0 and not self.has_unknown_features
+        schedule = entities.TaskSchedule(
+            number, len(self.slots), first, every, _table(task.at), orders, is_instant_test
+        )
+        self.slots.add(steps.SCHEDULES, schedule)
+        return schedule
+
+    @functools.cached_property
+    def has_unknown_features(self) -> bool:
+        return bool(self.plant.unsupported(CORE_FEATURES))
 
     def shocks(self) -> list[entities.Shock]:
         shocks = []
@@ -286,58 +288,52 @@ class _Builder:
             for unit, mode in shock.targets:
                 stream = _stream(self.plant.units[unit].name, "hit", shock.name)
                 targets.append(entities.Target(self.units[unit], self.units[unit].modes[mode], stream))
-            interval, stream = self.numeric(shock.interval), _stream(shock.name, "interval")
-            shocks.append(entities.Shock(number, next(self.slots), interval, shock.hits, stream, targets))
+            slot, stream = len(self.slots), _stream(shock.name, "interval")
+            shocks.append(entities.Shock(number, slot, self.duration(shock.interval), shock.hits, stream, targets))
+            self.slots.add(steps.SHOCKS, shocks[-1])
         return shocks
 
     def conditions(self) -> list[entities.Condition]:
-        conditions = []
+        conditions: list[entities.Condition] = []
         for component, units in self.groups:
             if chain := component.condition:
+                states, slot = len(chain.transitions[0]), len(self.slots)
+                factors = [math.exp(chain.weight * level) for level in range(states)]
+                for unit in units:
+                    unit.condition, unit.condition_factors = chain.initial, factors
                 sums = _table([total for matrix in chain.transitions for row in matrix for total in _running_sums(row)])
+                streams = [_stream(self.plant.units[unit.number].name, "condition") for unit in units]
                 other = None if chain.depends_on is None else self.units[chain.depends_on]
-                states = len(chain.transitions[0])
-                conditions.append(entities.Condition(next(self.slots), chain.every, states, sums, units, other))
+                conditions.append(
+                    entities.Condition(len(conditions), slot, chain.every, states, sums, units, streams, other)
+                )
+                self.slots.add(steps.CONDITION_DRAWS, conditions[-1])
         return conditions
 
 
-def _causes(units: list[entities.Unit], shocks: list[entities.Shock]) -> list[entities.FailureCause]:
-    causes: list[entities.FailureCause] = []
+def _forcing(plant: CompiledPlant, blocks: int) -> ForcingState:
+    causes: list[FailureCause] = []
 
-    def add(unit: entities.Unit | None, **source: Any) -> entities.FailureCause:
-        causes.append(entities.FailureCause(len(causes), unit, **source))
+    def add(unit: entities.Unit | None, **source: Any) -> FailureCause:
+        causes.append(FailureCause(len(causes), unit, **source))
         return causes[-1]
 
-    for unit in units:
-        for mode in unit.modes:
-            mode.cause = None if is_discrete(mode.life) else add(unit, mode=mode)
-        unit.start_cause = add(unit) if 0 < unit.component.start_success < 1 else None
-    for shock in shocks:
-        shock.cause = add(None, shock=None if is_discrete(shock.interval) else shock) if shock.hits > 0 else None
-    return causes
+    units = []
+    for unit in plant.units:
+        modes = [None if is_discrete(mode.life) else add(unit, mode=mode) for mode in unit.modes]
+        units.append(
+            UnitCauses(unit, modes, add(unit) if unit.standby and 0 < unit.standby.start_success < 1 else None)
+        )
+    shocks = [
+        add(None, shock=None if is_discrete(shock.interval) else shock) if shock.hits > 0 else None
+        for shock in plant.shocks
+    ]
+    nodes = len(units) + blocks
+    origins = [0] * len(plant.stores), [0] * len(plant.standbys)
+    return ForcingState(causes, units, shocks, *origins, selected=[False] * nodes, has_forced_unit=[False] * nodes)
 
 
 def _running_sums(row: Sequence[float]) -> list[float]:
     """Cumulative probabilities. The last possible state takes up the rounding, so a search always ends by it."""
     last = max(level for level, chance in enumerate(row) if chance > 0)
     return list(itertools.accumulate(row[:last])) + [math.inf] * (len(row) - last)
-
-
-def _network(block: PlantBlock) -> entities.Network:
-    inlet, outlet = 2 * len(block.members), 2 * len(block.members) + 1
-    edges = [(2 * member, 2 * member + 1) for member in range(len(block.members))]
-    edges += [
-        (inlet if tail == INLET else 2 * tail + 1, outlet if head == OUTLET else 2 * head) for tail, head in block.links
-    ]
-    heads: list[int] = []
-    next_edge: list[int] = []
-    first_edge = [-1] * (outlet + 1)
-    for edge in edges:
-        for tail, head in (edge, edge[::-1]):
-            next_edge.append(first_edge[tail])
-            first_edge[tail] = len(heads)
-            heads.append(head)
-    vertices = len(first_edge)
-    return entities.Network(
-        inlet, outlet, heads, first_edge, next_edge, [0.0] * len(heads), [0] * vertices, [0] * vertices
-    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import hashlib
+import json
 from dataclasses import dataclass
 
 from llvmlite import binding as llvm
@@ -15,25 +16,25 @@ _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int32, *[ctypes.c_void_p] * 4)
 
 @dataclass(frozen=True)
 class MachineCode:
-    """Compiled object code, and the name of the function to call in it."""
+    """Compiled object code, and the symbol of each function that can be called in it."""
 
-    entry: str
+    entries: dict[str, str]
     object_code: bytes
 
     def to_bytes(self) -> bytes:
-        content = self.entry.encode() + b"\n" + self.object_code
+        content = json.dumps(self.entries).encode() + b"\n" + self.object_code
         return hashlib.sha256(content).digest() + content
 
     @classmethod
     def from_bytes(cls, saved: bytes) -> MachineCode | None:
         """Read what `to_bytes` gave; None if the bytes are damaged."""
         checksum, content = saved[:_CHECKSUM_BYTES], saved[_CHECKSUM_BYTES:]
-        entry, _, object_code = content.partition(b"\n")
-        return cls(entry.decode(), object_code) if hashlib.sha256(content).digest() == checksum else None
+        entries, _, object_code = content.partition(b"\n")
+        return cls(json.loads(entries), object_code) if hashlib.sha256(content).digest() == checksum else None
 
 
 class LoadedKernel:
-    """The kernel in memory, called with the addresses of a state and a batch. ctypes releases the GIL meanwhile."""
+    """The kernel in memory, called with the addresses of two objects. ctypes releases the GIL meanwhile."""
 
     def __init__(self, code: MachineCode) -> None:
         llvm.initialize_native_target()
@@ -42,11 +43,11 @@ class LoadedKernel:
         self._owner = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
         self._owner.add_object_file(llvm.ObjectFileRef.from_data(code.object_code))
         self._owner.finalize_object()
-        self._entry = _ENTRY(self._owner.get_function_address(code.entry))
+        self._entries = {name: _ENTRY(self._owner.get_function_address(each)) for name, each in code.entries.items()}
 
-    def __call__(self, state: int, batch: int) -> int:
+    def __call__(self, entry: str, first: int, second: int) -> int:
         result, exception = ctypes.c_int64(), ctypes.c_void_p()
-        if self._entry(ctypes.byref(result), ctypes.byref(exception), state, batch):
+        if self._entries[entry](ctypes.byref(result), ctypes.byref(exception), first, second):
             raise RuntimeError("the compiled kernel raised an exception")
         return result.value
 

@@ -21,11 +21,9 @@ from numba.extending import (
     lower_setattr_generic,
     models,
     register_model,
-    type_callable,
 )
 
-from sim.engines.compiled.backend.memory_layout import WORD, Field, Storage, UInt64, layout_of
-from sim.engines.compiled.backend.primitives import choose, copy_words, prefetch, prefetch_item
+from sim.engines.compiled.backend.memory_layout import Field, Storage, UInt64, layout_of
 
 _NUMBERS = {float: types.float64, int: types.int64, bool: types.boolean, UInt64: types.uint64}
 _WORD = ir.IntType(64)
@@ -39,22 +37,24 @@ class Pointer(types.Type):  # type: ignore[misc]
         super().__init__(cls.__name__)
 
     def can_convert_from(self, context: Any, other: Any) -> Any:
-        return Conversion.safe if other == types.none else None
+        is_subclass = isinstance(other, Pointer) and issubclass(other.cls, self.cls)
+        return Conversion.safe if is_subclass or other == types.none else None
 
 
 class SpanIterator(types.SimpleIteratorType):  # type: ignore[misc]
     """The numba type of a loop's iterator over a `Span`."""
 
-    def __init__(self, item: Any) -> None:
-        super().__init__(f"SpanIterator({item})", item)
+    def __init__(self, span: "Span") -> None:
+        self.span = span
+        super().__init__(f"SpanIterator({span.name})", span.item)
 
 
 class Span(types.SimpleIterableType):  # type: ignore[misc]
-    """The numba type of a sequence."""
+    """The numba type of a sequence. `stride` is the size in words of objects that stand in it, not just addresses."""
 
-    def __init__(self, item: Any) -> None:
-        self.item = item
-        super().__init__(f"Span({item})", SpanIterator(item))
+    def __init__(self, item: Any, stride: int = 0) -> None:
+        self.item, self.stride, self.name = item, stride, f"Span({item}, {stride})"
+        super().__init__(self.name, SpanIterator(self))
 
 
 @register_model(Pointer)
@@ -78,25 +78,46 @@ class _SpanIteratorModel(models.StructModel):  # type: ignore[misc]
     """A `SpanIterator` in LLVM: the span and a position."""
 
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        members = [("span", Span(numba_type.yield_type)), ("position", types.EphemeralPointer(types.int64))]
+        members = [("span", numba_type.span), ("position", types.EphemeralPointer(types.int64))]
         super().__init__(manager, numba_type, members)
 
 
 def _type_of(field: Field) -> Any:
     item = _NUMBERS.get(field.content) or Pointer(field.content)
-    return Span(item) if field.storage is Storage.SPAN else item
+    if field.storage is Storage.ARRAY and isinstance(item, Pointer):
+        return Span(item, layout_of(field.content).words)
+    return Span(item) if field.storage in (Storage.SPAN, Storage.ARRAY) else item
 
 
-def _load(context: Any, builder: Any, numba_type: Any, start: Any, word: Any) -> Any:
+def _tag(builder: Any, access: Any, kind: str) -> Any:
+    """Tell LLVM that words of different kinds never overlap, so that it can keep them in registers across stores."""
+    module = builder.module
+    own = module.add_metadata([kind, module.add_metadata(["kernel"]), _WORD(0)])
+    access.set_metadata("tbaa", module.add_metadata([own, own, _WORD(0)]))
+    return access
+
+
+def _place(builder: Any, data_type: Any, start: Any, word: Any) -> Any:
+    return builder.bitcast(builder.gep(start, [word], inbounds=True), data_type.as_pointer())
+
+
+def _load(context: Any, builder: Any, numba_type: Any, start: Any, word: Any, kind: str) -> Any:
     model = context.data_model_manager[numba_type]
-    place = builder.gep(start, [word], inbounds=True)
-    return model.from_data(builder, builder.load(builder.bitcast(place, model.get_data_type().as_pointer())))
+    return model.from_data(
+        builder, _tag(builder, builder.load(_place(builder, model.get_data_type(), start, word)), kind)
+    )
 
 
-def _store(context: Any, builder: Any, numba_type: Any, start: Any, word: Any, value: Any) -> None:
+def _store(context: Any, builder: Any, numba_type: Any, start: Any, word: Any, value: Any, kind: str) -> None:
     model = context.data_model_manager[numba_type]
-    place = builder.gep(start, [word], inbounds=True)
-    builder.store(model.as_data(builder, value), builder.bitcast(place, model.get_data_type().as_pointer()))
+    place = _place(builder, model.get_data_type(), start, word)
+    _tag(builder, builder.store(model.as_data(builder, value), place), kind)
+
+
+def _item(context: Any, builder: Any, span: Span, start: Any, position: Any) -> Any:
+    if span.stride:
+        return builder.gep(start, [builder.mul(position, _WORD(span.stride))], inbounds=True)
+    return _load(context, builder, span.item, start, position, span.name)
 
 
 @infer_getattr
@@ -112,15 +133,24 @@ class _Attributes(AttributeTemplate):  # type: ignore[misc]
 
 def _get_attribute(context: Any, builder: Any, pointer: Pointer, start: Any, name: str) -> Any:
     field = layout_of(pointer.cls).fields[name]
+    numba_type, word = _type_of(field), _WORD(field.word)
     if field.storage is Storage.EMBEDDED:
-        return builder.gep(start, [_WORD(field.word)], inbounds=True)
-    return _load(context, builder, _type_of(field), start, _WORD(field.word))
+        return builder.gep(start, [word], inbounds=True)
+    if not isinstance(numba_type, Span):
+        return _load(context, builder, numba_type, start, word, name)
+    span = context.make_helper(builder, numba_type)
+    if field.storage is Storage.ARRAY:
+        span.start, span.length = builder.gep(start, [word], inbounds=True), _WORD(field.length)
+    else:
+        span.start = _load(context, builder, types.CPointer(types.int64), start, word, name)
+        span.length = _load(context, builder, types.int64, start, _WORD(field.word + 1), name)
+    return span._getvalue()
 
 
 def _set_attribute(context: Any, builder: Any, call: Any, arguments: Any, name: str) -> None:
     field = layout_of(call.args[0].cls).fields[name]
     value = context.cast(builder, arguments[1], call.args[1], _type_of(field))
-    _store(context, builder, _type_of(field), arguments[0], _WORD(field.word), value)
+    _store(context, builder, _type_of(field), arguments[0], _WORD(field.word), value, name)
 
 
 def _null(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
@@ -161,7 +191,7 @@ def _next_item(context: Any, builder: Any, call: Any, arguments: Any, result: An
     is_left = builder.icmp_signed("<", position, length)
     result.set_valid(is_left)
     with builder.if_then(is_left):
-        result.yield_(_load(context, builder, call.args[0].yield_type, start, position))
+        result.yield_(_item(context, builder, call.args[0].span, start, position))
         builder.store(builder.add(position, _WORD(1), flags=["nsw"]), iterator.position)
 
 
@@ -171,37 +201,16 @@ def _length(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
 
 def _get_item(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
     """Read an item, with no bounds check and no counting from the end."""
-    return _load(context, builder, call.return_type, builder.extract_value(arguments[0], 0), arguments[1])
+    return _item(context, builder, call.args[0], builder.extract_value(arguments[0], 0), arguments[1])
 
 
 def _set_item(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-    _store(context, builder, call.args[2], builder.extract_value(arguments[0], 0), arguments[1], arguments[2])
+    span, start = call.args[0], builder.extract_value(arguments[0], 0)
+    _store(context, builder, span.item, start, arguments[1], arguments[2], span.name)
     return context.get_dummy_value()
 
 
-def _choose(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-    choice = builder.select(*arguments)
-    choice.set_metadata("unpredictable", builder.module.add_metadata([]))
-    return choice
-
-
-def _copy_words(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-    target, source = (builder.extract_value(span, 0) for span in arguments)
-    cgutils.raw_memcpy(builder, target, source, builder.extract_value(arguments[1], 1), WORD)
-    return context.get_dummy_value()
-
-
-def _prefetch(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-    source, word = arguments
-    start = builder.extract_value(source, 0) if isinstance(call.args[0], Span) else source
-    number = ir.IntType(32)
-    form = ir.FunctionType(ir.VoidType(), [start.type, number, number, number])
-    hint = cgutils.get_or_insert_function(builder.module, form, "llvm.prefetch.p0")
-    builder.call(hint, [builder.gep(start, [word]), number(1), number(3), number(1)])  # to write, in all caches, data
-    return context.get_dummy_value()
-
-
-def _define_on_spans(operation: Any, types_of: Any, lower: Any, *others: Any) -> None:
+def define_on_spans(operation: Any, types_of: Any, lower: Any, *others: Any) -> None:
     class Template(AbstractTemplate):  # type: ignore[misc]
         """Tells numba the operation's signature."""
 
@@ -216,6 +225,7 @@ def _define_on_spans(operation: Any, types_of: Any, lower: Any, *others: Any) ->
 
 lower_getattr_generic(Pointer)(_get_attribute)
 lower_setattr_generic(Pointer)(_set_attribute)
+lower_cast(Pointer, Pointer)(lambda context, builder, source, target, value: value)
 lower_cast(types.none, Pointer)(_null)
 lower_cast(Pointer, types.Optional)(_to_optional)
 lower_cast(types.Optional, Pointer)(_from_optional)
@@ -223,14 +233,8 @@ lower_builtin(operator.is_, Pointer, types.none)(_is_none)
 lower_builtin(operator.is_, Pointer, Pointer)(_is_same)
 lower_builtin("getiter", Span)(_iterate)
 lower_builtin("iternext", SpanIterator)(iternext_impl(RefType.UNTRACKED)(_next_item))
-_define_on_spans(len, lambda span: (types.int64, span), _length)
-_define_on_spans(operator.getitem, lambda span: (span.item, span, types.int64), _get_item, types.int64)
-_define_on_spans(
+define_on_spans(len, lambda span: (types.int64, span), _length)
+define_on_spans(operator.getitem, lambda span: (span.item, span, types.int64), _get_item, types.int64)
+define_on_spans(
     operator.setitem, lambda span: (types.none, span, types.int64, span.item), _set_item, types.int64, types.Any
 )
-_define_on_spans(copy_words, lambda span: (types.none, span, span), _copy_words, Span)
-type_callable(choose)(lambda context: lambda condition, if_so, if_not: types.int64)
-lower_builtin(choose, types.boolean, types.int64, types.int64)(_choose)
-type_callable(prefetch)(lambda context: lambda item, word: types.none)
-lower_builtin(prefetch, Pointer, types.int64)(_prefetch)
-_define_on_spans(prefetch_item, lambda span: (types.none, span, types.int64), _prefetch, types.int64)

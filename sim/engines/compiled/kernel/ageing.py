@@ -1,48 +1,58 @@
 """A unit's ageing rate, its hazard factor, and when it will fail."""
 
-from sim.engines.compiled.kernel.draws import draw_uniform
-from sim.engines.compiled.kernel.entities import NEVER, OUT_OF_SERVICE, RUNNING, Job, Mode, Unit
-from sim.engines.compiled.kernel.importance_sampling.forcing import begin_forcible_life
+from sim.engines import steps
+from sim.engines.compiled.kernel import hooks
+from sim.engines.compiled.kernel.clocks import reading_of, set_timer_on
+from sim.engines.compiled.kernel.entities import NEVER, Job, Mode, Unit
 from sim.engines.compiled.kernel.state import SimulationState
+from sim.engines.compiled.kernel.timers import wake
 from sim.engines.limits import INSTANT
+from sim.engines.states import RUNNING
 from sim.sampling.distributions import hazard, is_discrete
 from sim.sampling.inlining import inlined
-from sim.sampling.wear import MINIMAL, change_factor, draw_life, restore_age, restore_survivor
+from sim.sampling.wear import MINIMAL, change_factor, restore_age, restore_survivor
 
 
 @inlined
-def ageing_rate(state: SimulationState, unit: Unit) -> float:
-    if unit.status == OUT_OF_SERVICE or state.ages_stopped:
+def ageing_speed(state: SimulationState, unit: Unit) -> float:
+    """The age that the unit gains in a unit of time, with the load that it has now."""
+    if state.ages_stopped:
         return 0.0
-    if unit.status != RUNNING:
-        return unit.component.dormancy
     load = unit.shared_load
-    return load.factors[load.block.members_up] if load is not None and load.accelerated else 1.0
+    if load is not None and load.clock is not None and unit.duty == RUNNING:
+        return load.factors[load.block.members_up]
+    return unit.ageing_rate
 
 
 @inlined
 def hazard_factor(unit: Unit) -> float:
-    factor = unit.component.condition_factors[unit.condition]
+    factor = unit.condition_factors[unit.condition]
     load = unit.shared_load
-    if load is not None and not load.accelerated and unit.status == RUNNING:
+    if load is not None and load.clock is None and unit.duty == RUNNING:
         return load.factors[load.block.members_up] * factor
     return factor
 
 
-def intensity(state: SimulationState, unit: Unit) -> float:
-    """The failure intensity now: Σ over modes of h(age) × ageing rate × hazard factor."""
-    rate = ageing_rate(state, unit)
-    if rate == 0.0:
+@inlined
+def intensity(state: SimulationState, unit: Unit, ahead: float) -> float:
+    """The failure intensity a time `ahead` from now: Σ over modes of h(age) × ageing speed × hazard factor."""
+    speed = ageing_speed(state, unit)
+    if speed == 0.0:
         return 0.0
-    total = 0.0
+    gain, total = _age_gained(state, unit) + speed * ahead, 0.0
     for mode in unit.modes:
-        total += hazard(mode.life, present_age(state, unit, mode))
-    return total * rate * hazard_factor(unit)
+        total += hazard(mode.life, mode.age + gain)
+    return total * speed * hazard_factor(unit)
+
+
+@inlined
+def _age_gained(state: SimulationState, unit: Unit) -> float:
+    return unit.ageing_rate * (reading_of(state, unit.clock) - unit.aged_at)
 
 
 @inlined
 def present_age(state: SimulationState, unit: Unit, mode: Mode) -> float:
-    return mode.age + unit.ageing_rate * (state.now - unit.aged_at)
+    return mode.age + _age_gained(state, unit)
 
 
 @inlined
@@ -51,36 +61,44 @@ def has_reached_age(state: SimulationState, unit: Unit, age: float) -> bool:
 
 
 @inlined
-def time_at_age(unit: Unit, mode: Mode, age: float) -> float:
-    return unit.aged_at + max(age - mode.age, 0.0) / unit.ageing_rate if unit.ageing_rate > 0.0 else NEVER
-
-
-@inlined
-def update_ages(state: SimulationState, unit: Unit) -> None:
-    for mode in unit.modes:
-        mode.age = present_age(state, unit, mode)
-    unit.aged_at = state.now
+def reading_after(unit: Unit, age_to_gain: float) -> float:
+    """What the unit's clock will read when its modes are this much older than their `age`."""
+    if unit.ageing_rate == 1.0:  # a division is slow
+        return unit.aged_at + max(age_to_gain, 0.0)
+    return unit.aged_at + max(age_to_gain, 0.0) / unit.ageing_rate if unit.ageing_rate > 0.0 else NEVER
 
 
 @inlined
 def stop_ageing(state: SimulationState, unit: Unit) -> None:
-    update_ages(state, unit)
-    unit.ageing_rate = 0.0
-    unit.fails_at = NEVER
+    """Bring the modes' ages up to date, and hold them there."""
+    if unit.ageing_rate > 0.0:
+        gain = _age_gained(state, unit)
+        for mode in unit.modes:
+            mode.age += gain
+        unit.ageing_rate, unit.fails_at = 0.0, NEVER
+    wake(state, steps.TIMERS, unit)
 
 
-def update_rates(state: SimulationState, unit: Unit) -> None:
-    """Give a unit in service the ageing rate and hazard factor that the present state implies."""
-    rate, factor = ageing_rate(state, unit), hazard_factor(unit)
-    if rate == unit.ageing_rate and factor == unit.hazard_factor:
-        return
-    update_ages(state, unit)
+@inlined
+def start_ageing(state: SimulationState, unit: Unit) -> None:
+    """Let a unit in service, whose ages are held, age as its duty, load and condition imply."""
+    factor = hazard_factor(unit)
     if factor != unit.hazard_factor:
         _change_factor(unit, factor)
-    unit.ageing_rate = rate
-    unit.fails_at = NEVER
-    for mode in unit.modes:
-        unit.fails_at = min(unit.fails_at, time_at_age(unit, mode, mode.failure_age))
+    unit.ageing_rate = 1.0 if unit.duty == RUNNING else unit.dormancy
+    if unit.ageing_rate > 0.0:
+        life_left = NEVER
+        for mode in unit.modes:
+            life_left = min(life_left, mode.failure_age - mode.age)
+        unit.aged_at = reading_of(state, unit.clock)
+        unit.fails_at = reading_after(unit, life_left)
+
+
+def update_hazard(state: SimulationState, unit: Unit) -> None:
+    """Follow a change in the unit's condition or load."""
+    if unit.in_service and hazard_factor(unit) != unit.hazard_factor:
+        stop_ageing(state, unit)
+        start_ageing(state, unit)
 
 
 def _change_factor(unit: Unit, factor: float) -> None:
@@ -89,16 +107,21 @@ def _change_factor(unit: Unit, factor: float) -> None:
     unit.hazard_factor = factor
 
 
+def change_clock(state: SimulationState, unit: Unit) -> None:
+    """Move a unit, whose ages are held, to its other clock."""
+    if unit.clock is not None:
+        set_timer_on(state, unit.clock, unit.clock_slot, NEVER)
+    unit.clock, unit.other_clock = unit.other_clock, unit.clock
+    unit.clock_slot, unit.other_clock_slot = unit.other_clock_slot, unit.clock_slot
+
+
 @inlined
 def begin_life(state: SimulationState, unit: Unit, mode: Mode) -> None:
-    uniform, cause = draw_uniform(state, mode.stream), mode.cause
-    if state.forcing and cause is not None:
-        begin_forcible_life(state, unit, mode, cause, uniform)
-    else:
-        draw_life(mode, mode.life, unit.hazard_factor, uniform)
+    hooks.draw_life(state, unit, mode)
     mode.worn_out = False
 
 
+@inlined
 def restore(state: SimulationState, unit: Unit, mode: Mode, job: Job) -> None:
     """Apply a job to one mode. A mode that the job leaves failed draws its next life when it is repaired."""
     if mode.restored_early:

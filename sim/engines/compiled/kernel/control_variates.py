@@ -1,11 +1,13 @@
 """Adding up the control variates of `sim.sampling.controls`."""
 
-from sim.engines.compiled.kernel.ageing import present_age
+from sim.engines.compiled.kernel.ageing import intensity, present_age
+from sim.engines.compiled.kernel.clocks import time_at
 from sim.engines.compiled.kernel.draws import draw_uniform
-from sim.engines.compiled.kernel.entities import OUT_OF_SERVICE, RUNNING, Unit
+from sim.engines.compiled.kernel.entities import Unit
 from sim.engines.compiled.kernel.state import SimulationState
+from sim.engines.histories import SystemTotal
+from sim.engines.states import RUNNING
 from sim.sampling.controls import overlap_surplus, probe_lead, surplus_failures
-from sim.sampling.distributions import hazard
 from sim.sampling.inlining import inlined
 
 
@@ -13,28 +15,20 @@ from sim.sampling.inlining import inlined
 def add_overlap(state: SimulationState, unit: Unit) -> None:
     """Add to the overlap control variate, at the end of the round in which work on the unit began."""
     backup = unit.backup
-    if not state.controls or backup is None or backup.block.members_up != backup.block.need or not state.counting:
+    if backup is None or backup.block.members_up != backup.block.need or not state.counting:
         return
     end = min(unit.work_ends, state.plant.horizon)
-    if end <= state.instant_end or unit.status != OUT_OF_SERVICE:
+    if end <= state.instant_end or unit.in_service:
         return
     span = end - state.now
     lead = probe_lead(span, draw_uniform(state, backup.stream))
     for place in range(len(backup.partners)):
         partner = backup.partners[place]
-        if partner.status == RUNNING and partner.ageing_rate > 0.0:
-            intensity = _intensity_at(partner, min(end - lead, partner.fails_at))
-            state.totals.overlap_control += overlap_surplus(
-                span, lead, backup.outage_limits[place], end - partner.fails_at, intensity
-            )
-
-
-@inlined
-def _intensity_at(unit: Unit, time: float) -> float:
-    total = 0.0
-    for mode in unit.modes:
-        total += hazard(mode.life, mode.age + unit.ageing_rate * (time - unit.aged_at))
-    return total * unit.ageing_rate * unit.hazard_factor
+        if partner.duty == RUNNING and not state.ages_stopped:
+            failure_lead = end - time_at(partner.clock, partner.fails_at)
+            probed = intensity(state, partner, span - lead) if failure_lead < lead else 0.0
+            surplus = overlap_surplus(span, lead, backup.outage_limits[place], failure_lead, probed)
+            state.totals[SystemTotal.OVERLAP_CONTROL] += surplus
 
 
 def failure_control(state: SimulationState) -> float:

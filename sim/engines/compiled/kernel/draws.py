@@ -23,5 +23,12 @@ def draw_duration(state: SimulationState, distribution: NumericDistribution, str
     return distribution.a if distribution.kind == FIXED else quantile(distribution, draw_uniform(state, stream))
 
 
+@inlined
+def draw_exponential(state: SimulationState, stream: Stream) -> float:
+    """−log U, for the stream's next uniform U."""
+    return quantile(state.plant.unit_exponential, 1.0 - draw_uniform(state, stream))
+
+
+@inlined
 def happens(state: SimulationState, chance: float, stream: Stream) -> bool:
     return chance >= 1.0 or draw_uniform(state, stream) < chance

@@ -5,16 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Annotated, Any
 
 from sim.engines.compiled.backend.memory_layout import Embedded, UInt64
-from sim.sampling.distributions import NumericDistribution
+from sim.engines.compiled.kernel.subject_set import Subject, SubjectSet
+from sim.engines.compiled.kernel.tables import TabulatedDistribution
+from sim.engines.histories import CrewTotal, StoreTotal, UnitTotal
+from sim.engines.states import NO_WORK, NOT_DUE, RUNNING, SOUND
 
 NEVER = math.inf
-UNFORCED = 1  # the origin of a failure that was not forced; each higher bit stands for one forced event
-
-RUNNING, IDLE, STARTING, OUT_OF_SERVICE = range(4)  # Unit.status
-NOT_DUE, BEHIND_OTHERS, QUEUED, READY, UNDER_WAY = range(5)  # Order.stage
 REPAIR, MAINTENANCE, TEST = range(3)  # Job.kind
+
+
+def _zeros(columns: Any) -> Any:
+    return (0.0,) * len(columns)
 
 
 @dataclass(eq=False, slots=True)
@@ -25,49 +29,100 @@ class Stream:
 
 
 @dataclass(eq=False, slots=True)
-class Queue:
-    """The work orders that wait for a crew or a store, in the sequence in which they will be served."""
+class TimerQueue:
+    """Timers, each in a slot of its own. One that is due wakes its subject in its step.
 
-    first: WorkOrder | None = None
-    last: WorkOrder | None = None
-    waiting_time: float = 0.0  # of the orders that have left
-    length: int = 0
+    It is a tournament tree: entry `leaves + slot` holds that timer, and entry i the earlier of entries 2i and 2i + 1.
+    """
+
+    leaves: int
+    times: list[float]
+    slots: list[int]
+    steps: Sequence[int]  # by slot
+    subjects: Sequence[Subject]  # by slot
+
+
+@dataclass(eq=False, slots=True)
+class AgeingClock(Subject):
+    """The clock of a group of units whose ages move together. Its timers are set by its own reading.
+
+    reading = `reading_then` + `speed` × (the outer clock's reading − `outer_reading_then`)
+    """
+
+    outer: AgeingClock | None  # None if that is the time itself
+    slot: int  # of its timer, on the outer clock
+    queue: Embedded[TimerQueue]
+    nesting: list[AgeingClock]  # from the outermost clock to this one
+    speed: float = 1.0
+    slowness: float = 1.0  # 1 / speed, if that is above 0
+    reading_then: float = 0.0
+    outer_reading_then: float = 0.0
+
+
+@dataclass(eq=False, slots=True)
+class Queue:
+    """The requests that wait for a store or for crews, in the sequence in which they will be served."""
+
+    first: Request | None = None
+    last: Request | None = None
+
+
+@dataclass(eq=False, slots=True)
+class Request:
+    """A work order's place in a queue."""
+
+    order: WorkOrder
+    joined: float = 0.0
+    ahead: Request | None = None
+    behind: Request | None = None
+    store: Store | None = None  # these three are for a store's queue
+    items: int = 0
+    is_filled: bool = False
 
 
 @dataclass(eq=False, slots=True)
 class Crew:
-    """A repair crew: its free members, its queue and its totals."""
+    """A repair crew: its free members and its totals."""
 
-    number: int
     free: int
-    queue: Embedded[Queue] = field(default_factory=Queue)
-    jobs: int = 0
-    busy_time: float = 0.0
+    totals: Annotated[list[float], len(CrewTotal)] = _zeros(CrewTotal)
 
 
 @dataclass(eq=False, slots=True)
-class Store:
+class CrewPool(Subject):
+    """Crews that share jobs, and so a queue."""
+
+    free: int  # members of all its crews
+    queue: Embedded[Queue] = field(default_factory=Queue)
+
+
+@dataclass(eq=False, slots=True, frozen=True)
+class CrewClaim:
+    """The members of one crew that a job needs."""
+
+    crew: Crew
+    members: int
+
+
+@dataclass(eq=False, slots=True)
+class Store(Subject):
     """A store of spares: its stock, its outstanding orders, its queue and its totals."""
 
-    number: int
-    slot: int  # of its timer in the event queue
+    slot: int  # of its timer
     on_hand: int
     reorders: bool
     reorder_at: int
     order_size: int
     price: float
     holding_cost: float
-    lead_time: NumericDistribution
+    lead_time: TabulatedDistribution
     stream: Embedded[Stream]
     arrivals: list[float]  # a binary heap of the first `outstanding` entries
     counted_to: float
     outstanding: int = 0
+    awaited: int = 0  # items that the jobs in its queue ask for
     queue: Embedded[Queue] = field(default_factory=Queue)
-    requests: int = 0
-    filled_at_once: int = 0
-    stock_time: float = 0.0
-    orders: int = 0
-    origins: int = 0  # of the failures that took spares since it was last well stocked
+    totals: Annotated[list[float], len(StoreTotal)] = _zeros(StoreTotal)
 
 
 @dataclass(eq=False, slots=True, frozen=True)
@@ -76,12 +131,12 @@ class Job:
 
     kind: int
     number: int  # of the mode or the task
-    time: Embedded[NumericDistribution]
+    time: TabulatedDistribution
     cost: float
     restores: int
     keep: float
-    crew: Crew | None
-    store: Store | None
+    pool: CrewPool | None
+    crews: Sequence[CrewClaim]
     priority: float
     finds: float = 1.0
     at_age: float = NEVER
@@ -91,23 +146,21 @@ class Job:
 
 
 @dataclass(eq=False, slots=True)
-class WorkOrder:
-    """One job on one unit, used again each time that the job falls due."""
+class WorkOrder(Subject):
+    """One job on one unit, used again each time that the job falls due. Its number breaks ties in a queue."""
 
     job: Job
     time_stream: Embedded[Stream]
     predrawn_at: UInt64 = field(default=0, init=False)  # the `time_stream` counter for which the next field holds
     predrawn_duration: float = field(default=0.0, init=False)
+    since: float = field(default=0.0, init=False)  # the counted time at which it entered its stage
     stage: int = field(default=NOT_DUE, init=False)
     unit: Unit
-    rank: int  # breaks ties in a queue
-    finds_stream: Embedded[Stream]
+    finds_stream: Stream
     due_age: float = NEVER
-    has_spare: bool = False
-    joined: float = 0.0
-    queue: Queue | None = None
-    ahead: WorkOrder | None = None
-    behind: WorkOrder | None = None
+    crew_request: Request | None = None
+    spare_requests: Sequence[Request] = ()
+    spares_awaited: int = 0  # requests not yet filled
     next_on_unit: WorkOrder | None = None
 
 
@@ -116,7 +169,7 @@ class Mode:
     """One failure mode of one unit, with its age and the age at which it will fail."""
 
     age: float
-    life: NumericDistribution
+    life: TabulatedDistribution
     stream: Embedded[Stream]
     number: int
     hidden: bool
@@ -127,12 +180,11 @@ class Mode:
     surplus: float = 0.0
     worn_out: bool = False  # it has used up its exponential
     restored_early: bool = False  # by the fast path, when it failed
-    cause: FailureCause | None = None
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, slots=True, frozen=True)
 class Network:
-    """A network block as a graph, with working space for searches.
+    """A network block as a graph, with working space for searches, and the answers of recent ones.
 
     Member i is the edge from vertex 2i to 2i + 1. Edge e's reverse is e ^ 1, and edge 2i is member i's own.
     """
@@ -145,113 +197,127 @@ class Network:
     residuals: list[float]  # left on each edge
     reached_by: list[int]
     frontier: list[int]
+    answers: list[float]  # rows of each member's output, then the network's; kept from one history to the next
+
+
+@dataclass(eq=False, slots=True, frozen=True)
+class Membership:
+    """A node's place in a block."""
+
+    block: Block
+    position: int
 
 
 @dataclass(eq=False, slots=True)
-class Node:
-    """A unit or a block in the diagram."""
+class Node(Subject):
+    """A unit or a block in a diagram. Most are in one block only, which is then quickest to reach."""
 
+    index: int  # among all nodes, of which the units come first
     up: bool
-    parents: list[Block] = field(default_factory=list)
-    flow: float = 0.0
+    flow: float  # 0 without a demand
+    parent: Block | None = None
+    position: int = 0  # among the parent's members
+    other_parents: Sequence[Membership] = ()
+    is_named: bool = False  # only then is its downtime counted
     down_since: float = 0.0
     downtime: float = 0.0
-    selected: bool = False
-    has_forced_unit: bool = False
 
 
-@dataclass(eq=False, slots=True)
-class Block:
-    """A block of the diagram, which is up when enough of its members are, or when they connect its network."""
+@dataclass(eq=False, slots=True, kw_only=True)
+class Block(Node):
+    """A block of a diagram, which is up when enough of its members are, or when they connect its network."""
 
     members_up: int
     need: int
     network: Network | None
-    node: Embedded[Node]
-    number: int
-    members: Sequence[Node]
+    flows: list[float]  # a tree: member i's stands at n + i, and entry i combines entries 2i and 2i + 1
     is_series: bool
-    next_changed: Block | None = None
+    members: Sequence[Node]
     cuts_system: bool = False
+    next_to_check: Block | None = None
 
 
 @dataclass(eq=False, slots=True)
-class Standby:
+class Diagram:
+    """The block diagram, in one state of its units."""
+
+    units: Sequence[Node]
+    blocks: Sequence[Block]
+    system: Node
+    peak: float  # no flow is counted above the peak demand, which changes no result
+    changed: Embedded[SubjectSet]  # blocks to evaluate again
+
+
+@dataclass(eq=False, slots=True)
+class Standby(Subject):
     """A standby block, which starts idle units whenever too few are running."""
 
-    number: int
-    missing: int  # needed, less those running or starting
-    idle: int
-    units: Sequence[Unit]
-    origins: int = 0  # of the failures that have left it short of running units
+    members: list[StandbyMember]
+    idle: Embedded[SubjectSet]  # some may since have left service
+    missing: int = 0  # needed, less those running or starting
 
 
-@dataclass(eq=False, slots=True, frozen=True)
-class SharedLoad:
+@dataclass(eq=False, slots=True)
+class StandbyMember(Subject):
+    """A unit's place in a standby block, and how it starts."""
+
+    unit: Unit
+    block: Standby
+    start_success: float
+    start_time: TabulatedDistribution
+    success_stream: Embedded[Stream]
+    time_stream: Embedded[Stream]
+
+
+@dataclass(eq=False, slots=True)
+class SharedLoad(Subject):
     """A block whose running units share a load."""
 
-    number: int
     block: Block
     units: Sequence[Unit]
-    accelerated: bool
     factors: Sequence[float]  # by the number of units running
-
-
-@dataclass(eq=False, slots=True, frozen=True)
-class Component:
-    """The constant data that like units share."""
-
-    dormancy: float
-    start_success: float
-    start_time: Embedded[NumericDistribution]
-    capacity: float  # at most the peak demand, which changes no result and keeps flows finite
-    condition_factors: Sequence[float]  # by state
+    clock: AgeingClock | None  # if the load speeds up ageing; otherwise it scales the hazard
 
 
 @dataclass(eq=False, slots=True, kw_only=True)
-class Unit:
-    """One unit of the plant: its state, its timers and its totals.
+class Unit(Subject):
+    """One unit of the plant: its state, its timers and its totals. Its number is also the slot of its timer."""
 
-    What the fast path uses stands last, next to the mode and repair that follow it in memory.
-    """
-
-    start_time_stream: Embedded[Stream]
-    start_success_stream: Embedded[Stream]
-    condition_stream: Embedded[Stream]
+    dormancy: float
     condition: int
     next_condition: int = 0
-    start_ends: float = NEVER
-    outages: float = 0.0
-    outage_time: float = 0.0
-    origins: int = 0  # of its present failure
-    component: Component
-    age_orders: list[WorkOrder] = field(default_factory=list)
-    standby: Standby | None = None
+    condition_factors: Sequence[float]  # by condition
+    age_orders: Sequence[WorkOrder] = ()
+    standby: StandbyMember | None = None
     shared_load: SharedLoad | None = None
-    start_cause: FailureCause | None = None
+    clock: AgeingClock | None = None  # by which it ages now; None if that is the time itself
+    clock_slot: int = 0
+    other_clock: AgeingClock | None = None  # under an accelerated load, by which it ages in its other duties
+    other_clock_slot: int = 0
+    start_ends: float = NEVER
+    next_stopped: Unit | None = None
+    next_responsible: Unit | None = None
 
-    number: int  # also its slot in the event queue
-    status: int
+    health: int = SOUND
+    work: int = NO_WORK
+    duty: int = RUNNING
+    in_service: bool = True
     modes: list[Mode]
-    node: Embedded[Node]
-    fast_repair: WorkOrder | None = None  # set if the fast path serves it
+    capacity: float  # at most the peak demand
     backup: Backup | None = None
-    first_parent: Block | None = None  # these two are for `prefetch`
-    first_partner: Unit | None = None
-    aged_at: float = 0.0
-    ageing_rate: float = 0.0
+    first_partner: Unit | None = None  # for `prefetch`
+    aged_at: float = 0.0  # by its clock
+    ageing_rate: float = 0.0  # against its clock
     hazard_factor: float = 1.0
-    fails_at: float = NEVER
+    fails_at: float = NEVER  # by its clock
     work_ends: float = NEVER
-    work: WorkOrder | None = None
+    in_progress: WorkOrder | None = None
     first_waiting: WorkOrder | None = None
     failed_mode: Mode | None = None
-    known_failed: bool = False
     last_round: int = 0  # within its instant, the last one in which it changed
     out_since: float = 0.0
-    downtime: float = 0.0
-    failures: int = 0
-    cost: float = 0.0
+    totals: Annotated[list[float], len(UnitTotal)] = _zeros(UnitTotal)
+    node: Embedded[Node]
 
 
 @dataclass(eq=False, slots=True)
@@ -274,7 +340,7 @@ class SinglePoint:
 
 
 @dataclass(eq=False, slots=True)
-class Condition:
+class Condition(Subject):
     """The Markov chains of the conditions of one component's units."""
 
     slot: int
@@ -282,19 +348,21 @@ class Condition:
     states: int
     running_sums: Sequence[float]  # [other unit's state][from][to], flattened
     units: Sequence[Unit]
+    streams: Sequence[Stream]  # for each unit
     depends_on: Unit | None
     steps: int = 1
 
 
 @dataclass(eq=False, slots=True)
-class TaskSchedule:
+class TaskSchedule(Subject):
     """The times at which a task with `every` or `at` falls due."""
 
     slot: int
     first: float
     every: float
     times: Sequence[float]  # used where `every` is 0
-    orders: Sequence[int]  # positions in CompiledPlant.task_orders
+    orders: Sequence[WorkOrder]
+    is_instant_test: bool  # a test that takes no time
     passed: int = 0
 
 
@@ -309,33 +377,15 @@ class Target:
 
 
 @dataclass(eq=False, slots=True)
-class Shock:
+class Shock(Subject):
     """A common cause, whose shocks can fail several units at once."""
 
-    number: int
     slot: int
-    interval: NumericDistribution
+    interval: TabulatedDistribution
     hits: float
     stream: Embedded[Stream]
     targets: Sequence[Target]
     last_time: float = 0.0
-    cause: FailureCause | None = None
-
-
-@dataclass(eq=False, slots=True)
-class FailureCause:
-    """A random event that a rare-event run can force; see `importance_sampling.forcing`. Other runs have none."""
-
-    number: int
-    unit: Unit | None
-    mode: Mode | None = None
-    shock: Shock | None = None  # only one whose interval has a hazard
-    past_exposure: float = 0.0  # before the present wait
-    wait: float = 0.0
-    origin: int = UNFORCED
-    window_start: float = 0.0
-    window: float = 0.0
-    is_likely: bool = True
 
 
 @dataclass(eq=False, slots=True, frozen=True)

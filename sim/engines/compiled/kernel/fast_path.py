@@ -5,34 +5,23 @@ or `at_age` tasks; they have no condition, and age while the system is down. The
 `run_round`, which takes over wherever a condition here does not hold.
 
 Each event draws the random time that the unit's next event will need. The processor can then do that arithmetic
-beside the events in between, instead of making the event queue wait for it.
+beside the events in between, instead of making the timers wait for it.
 """
 
 from sim.engines.compiled.kernel.ageing import begin_life
 from sim.engines.compiled.kernel.control_variates import add_overlap
-from sim.engines.compiled.kernel.diagram import switch
+from sim.engines.compiled.kernel.crews import take_crews
 from sim.engines.compiled.kernel.draws import uniform_at
-from sim.engines.compiled.kernel.entities import (
-    NEVER,
-    NOT_DUE,
-    OUT_OF_SERVICE,
-    RUNNING,
-    UNDER_WAY,
-    Crew,
-    Mode,
-    Unit,
-    WorkOrder,
-)
+from sim.engines.compiled.kernel.entities import NEVER, CrewPool, Mode, Request, Unit, WorkOrder
 from sim.engines.compiled.kernel.event_log import log
-from sim.engines.compiled.kernel.event_queue import move_first_if_alone, set_timer
-from sim.engines.compiled.kernel.index_set import add
-from sim.engines.compiled.kernel.jobs import count_work
+from sim.engines.compiled.kernel.jobs import await_crews, begin_progress, end_progress, leave_crew_queue
 from sim.engines.compiled.kernel.outages import update_system_state
 from sim.engines.compiled.kernel.prefetch import prefetch_next_events
-from sim.engines.compiled.kernel.queues import join, leave
-from sim.engines.compiled.kernel.state import FAILURE, UP, SimulationState
-from sim.engines.compiled.kernel.throughput import change_output
-from sim.engines.histories import Event
+from sim.engines.compiled.kernel.state import SimulationState
+from sim.engines.compiled.kernel.structure import set_running
+from sim.engines.compiled.kernel.timers import move_first_if_alone, set_timer
+from sim.engines.histories import Event, SystemTotal, UnitTotal
+from sim.engines.states import IDLE, KNOWN_FAILURE, NO_WORK, OFFLINE_WORK, RUNNING, SOUND
 from sim.sampling.distributions import FIXED, quantile
 from sim.sampling.inlining import inlined
 from sim.sampling.streams import MASK, STEP
@@ -42,49 +31,51 @@ from sim.sampling.wear import restore_age
 @inlined
 def try_fast_path(state: SimulationState) -> bool:
     """Work the round if it is of either kind, and say whether it was. No work may be left from the round before."""
-    slot = state.event_queue.slots[1]
-    if slot >= len(state.plant.units):
+    unit = state.plant.fast_units[state.timers.slots[1]]
+    if unit is None or unit.first_waiting is not None:
         return False
-    unit = state.plant.units[slot]
-    repair = unit.fast_repair
-    if repair is None or unit.first_waiting is not None:
+    mode = unit.modes[0]
+    repair = mode.repair
+    if repair is None:
         return False
-    if unit.work is None:
-        return _fail(state, unit, repair)
-    return unit.work is repair and _end_repair(state, unit, repair)
+    if unit.in_progress is None:
+        return _fail(state, unit, mode, repair)
+    return unit.in_progress is repair and _end_repair(state, unit, mode, repair)
 
 
 @inlined
 def _move_timer(state: SimulationState, unit: Unit, time: float) -> bool:
-    if not move_first_if_alone(state.event_queue, unit.number, time, state.instant_end):
+    if not move_first_if_alone(state.timers, unit.number, time, state.instant_end):
         return False
     prefetch_next_events(state, unit.number)
     return True
 
 
 @inlined
-def _fail(state: SimulationState, unit: Unit, repair: WorkOrder) -> bool:
-    crew = repair.job.crew
-    must_wait = crew is not None and crew.free == 0
+def _fail(state: SimulationState, unit: Unit, mode: Mode, repair: WorkOrder) -> bool:
+    pool = repair.job.pool
+    must_wait = pool is not None and pool.free == 0
     if not _move_timer(state, unit, NEVER if must_wait else state.now + _next_duration(state, repair)):
         return False
     log(state, Event.FAILED, unit.number, 0)
-    mode = unit.modes[0]
     mode.age = mode.failure_age
     _restore_early(state, unit, mode, repair)
-    unit.status, unit.failed_mode, unit.known_failed = OUT_OF_SERVICE, mode, True
+    unit.health, unit.failed_mode, unit.duty, unit.in_service = KNOWN_FAILURE, mode, IDLE, False
     unit.ageing_rate, unit.fails_at, unit.out_since = 0.0, NEVER, state.counted_time
-    unit.failures += state.counting
-    _switch(state, unit, False)
-    if crew is not None and must_wait:
+    unit.totals[UnitTotal.FAILURES] += state.counting
+    state.totals[SystemTotal.EVENTS] += 1.0
+    set_running(state, unit, False)
+    if must_wait:
         unit.first_waiting = repair
-        join(state, crew.queue, repair)
+        await_crews(state, repair)
     else:
         _start_repair(state, unit, repair)
-    if not state.plant.system.up and state.system_state != FAILURE:
-        add(state.stopped, unit.number)
+    if state.diagram.changed.word != 0 or unit.node is state.diagram.system or not state.diagram.system.up:
+        state.first_stopped, unit.next_stopped = unit, None
         state.unit_failed = state.evident_failure = True
         update_system_state(state)
+    if state.controls and not must_wait:
+        add_overlap(state, unit)
     return True
 
 
@@ -114,62 +105,49 @@ def _predraw_duration(state: SimulationState, repair: WorkOrder) -> None:
 
 @inlined
 def _start_repair(state: SimulationState, unit: Unit, repair: WorkOrder) -> None:
-    job = repair.job
-    crew = job.crew
-    if crew is not None:
-        crew.free -= 1
-    unit.work, repair.stage, unit.last_round = repair, UNDER_WAY, state.round
-    unit.work_ends = state.now + repair.predrawn_duration
+    if repair.job.pool is not None:
+        take_crews(repair.job.pool, repair.job)
+    begin_progress(state, unit, repair, repair.predrawn_duration)
     repair.time_stream.counter = (repair.time_stream.counter + STEP) & MASK
-    count_work(state, unit, job)
-    add_overlap(state, unit)
+    unit.work, unit.last_round = OFFLINE_WORK, state.round
     log(state, Event.REPAIR_STARTED, unit.number, 0)
 
 
 @inlined
-def _end_repair(state: SimulationState, unit: Unit, repair: WorkOrder) -> bool:
-    mode, crew = unit.modes[0], repair.job.crew
-    if not mode.restored_early or (crew is not None and not _is_fast_queue(crew)):
+def _end_repair(state: SimulationState, unit: Unit, mode: Mode, repair: WorkOrder) -> bool:
+    pool = repair.job.pool
+    waiting = None if pool is None else pool.queue.first
+    if not mode.restored_early or (waiting is not None and not _is_fast_repair(state, waiting.order)):
         return False
     fails_at = state.now + max(mode.failure_age - mode.age, 0.0)
     if fails_at <= state.instant_end or not _move_timer(state, unit, fails_at):
         return False
     _predraw_duration(state, repair)
+    end_progress(state, unit, repair)
     mode.restored_early = False
-    unit.status, unit.failed_mode, unit.known_failed = RUNNING, None, False
-    unit.work, unit.work_ends, repair.stage = None, NEVER, NOT_DUE
+    unit.health, unit.failed_mode, unit.work, unit.duty, unit.in_service = SOUND, None, NO_WORK, RUNNING, True
     unit.ageing_rate, unit.aged_at, unit.fails_at = 1.0, state.now, fails_at
-    unit.downtime += state.counted_time - unit.out_since
+    unit.totals[UnitTotal.DOWNTIME] += state.counted_time - unit.out_since
+    state.totals[SystemTotal.EVENTS] += 1.0
     log(state, Event.REPAIR_ENDED, unit.number, 0)
     log(state, Event.RUNNING, unit.number, -1)
-    _switch(state, unit, True)
-    if crew is not None:
-        crew.free += 1
-        if crew.queue.first is not None:
-            _pass_crew_on(state, crew)
-    if state.system_state != UP and state.plant.system.up:
+    set_running(state, unit, True)
+    if pool is not None and waiting is not None:
+        _pass_crew_on(state, pool, waiting)
+    if state.diagram.changed.word != 0 or unit.node is state.diagram.system:
         update_system_state(state)
+    if state.controls and waiting is not None:
+        add_overlap(state, waiting.order.unit)
     return True
 
 
 @inlined
-def _is_fast_queue(crew: Crew) -> bool:
-    order = crew.queue.first
-    return order is None or order is order.unit.fast_repair
+def _is_fast_repair(state: SimulationState, order: WorkOrder) -> bool:
+    return state.plant.fast_units[order.unit.number] is not None and order is order.unit.modes[0].repair
 
 
-def _pass_crew_on(state: SimulationState, crew: Crew) -> None:
-    repair = crew.queue.first
-    if repair is not None:
-        leave(state, crew.queue, repair)
-        repair.unit.first_waiting = None
-        set_timer(state.event_queue, repair.unit.number, state.now + _next_duration(state, repair))
-        _start_repair(state, repair.unit, repair)
-
-
-@inlined
-def _switch(state: SimulationState, unit: Unit, running: bool) -> None:
-    state.totals.events += 1
-    switch(state, unit.node, running)
-    if state.plant.demand is not None:
-        change_output(state, unit)
+def _pass_crew_on(state: SimulationState, pool: CrewPool, request: Request) -> None:
+    repair = request.order
+    leave_crew_queue(state, pool, request)
+    set_timer(state.timers, repair.unit.number, state.now + _next_duration(state, repair))
+    _start_repair(state, repair.unit, repair)

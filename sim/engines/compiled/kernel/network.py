@@ -3,19 +3,45 @@
 import math
 from collections.abc import Sequence
 
+from sim.engines.compiled.backend.primitives import bits_of
 from sim.engines.compiled.kernel.entities import Network, Node
+from sim.sampling.inlining import inlined
 
+ANSWERS = 256  # rows in Network.answers
+_DOWN = -1.0  # the output of a member or a network that is down
 _UNREACHED = -1
+_SCATTER = 0x2545F4914F6CDD1D  # any large odd number
 
 
-def is_connected(network: Network, members: Sequence[Node]) -> bool:
+def network_output(network: Network, members: Sequence[Node]) -> float:
+    """The most that can flow through the network, or −1 if no path is up. A few states recur, so answers are kept."""
+    key = 0
+    for member in members:
+        key = (key + (bits_of(_output(member)) >> 32)) * _SCATTER
+    answers, start = network.answers, (key >> 56 & (ANSWERS - 1)) * (len(members) + 1)
+    is_known = True
+    for number in range(len(members)):
+        is_known &= answers[start + number] == _output(members[number])
+    if not is_known:
+        for number in range(len(members)):
+            answers[start + number] = _output(members[number])
+        answers[start + len(members)] = _maximum_flow(network, members) if _is_connected(network, members) else _DOWN
+    return answers[start + len(members)]
+
+
+@inlined
+def _output(member: Node) -> float:
+    return member.flow - (not member.up)
+
+
+def _is_connected(network: Network, members: Sequence[Node]) -> bool:
     _open_links(network)
     for number in range(len(members)):
         network.residuals[2 * number] = 1.0 if members[number].up else 0.0
     return _find_path(network)
 
 
-def maximum_flow(network: Network, members: Sequence[Node]) -> float:
+def _maximum_flow(network: Network, members: Sequence[Node]) -> float:
     """The most that can flow from inlet to outlet, by Edmonds and Karp: fill the shortest path until there is none."""
     _open_links(network)
     for number in range(len(members)):

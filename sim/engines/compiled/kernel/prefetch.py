@@ -2,30 +2,30 @@
 
 from sim.engines.compiled.backend.memory_layout import layout_of
 from sim.engines.compiled.backend.primitives import prefetch, prefetch_item
-from sim.engines.compiled.kernel.entities import Mode, Unit, WorkOrder
+from sim.engines.compiled.kernel.entities import Block, Mode, Unit, WorkOrder
 from sim.engines.compiled.kernel.state import SimulationState
 from sim.sampling.inlining import inlined
 
 _UNITS_THAT_FIT = 500
 _LINE = 8  # words
-_FIRST_WORD = layout_of(Unit).fields["number"].word
+_BLOCK_WORD = layout_of(Block).fields["flows"].word + 1
 _LAST_WORD = layout_of(Unit).words + 1 + layout_of(Mode).words + layout_of(WorkOrder).fields["stage"].word
 
 
 @inlined
 def prefetch_next_events(state: SimulationState, slot: int) -> None:
     """Start loading the data of events that are due soon. Called after the slot's timer has been set."""
-    units, event_queue = state.plant.units, state.event_queue
+    units, timers, pipeline = state.plant.units, state.timers, state.pipeline
     if len(units) <= _UNITS_THAT_FIT:
         return
     # The earliest timer in the slot's part of the tree has its turn in some 128 events.
-    coming = event_queue.slots[(event_queue.leaves + slot) >> event_queue.levels_in_a_part]
+    coming = timers.slots[(timers.leaves + slot) >> pipeline.levels_in_a_part]
     for level in range(6):
-        prefetch_item(event_queue.times, (event_queue.leaves + coming) >> level)
-        prefetch_item(event_queue.slots, (event_queue.leaves + coming) >> level)
+        prefetch_item(timers.times, (timers.leaves + coming) >> level)
+        prefetch_item(timers.slots, (timers.leaves + coming) >> level)
     # Each stage follows pointers that an earlier event has had loaded.
-    pipeline = state.pipeline
     prefetch_item(units, coming)
+    prefetch_item(state.plant.fast_units, coming)
     _load_unit(units[pipeline.first])
     _load_neighbours(state, units[pipeline.third])
     pipeline.first, pipeline.second, pipeline.third = min(coming, len(units) - 1), pipeline.first, pipeline.second
@@ -33,9 +33,9 @@ def prefetch_next_events(state: SimulationState, slot: int) -> None:
 
 @inlined
 def _load_neighbours(state: SimulationState, unit: Unit) -> None:
-    prefetch_item(unit.node.parents, 0)
-    prefetch(unit.first_parent, 0)
-    prefetch(unit.first_parent, _LINE - 1)
+    prefetch(unit.node.parent, 0)
+    prefetch(unit.node.parent, _LINE)
+    prefetch(unit.node.parent, _BLOCK_WORD)
     if state.controls:
         prefetch(unit.backup, 0)
         prefetch(unit.backup, _LINE - 1)
@@ -44,5 +44,5 @@ def _load_neighbours(state: SimulationState, unit: Unit) -> None:
 
 @inlined
 def _load_unit(unit: Unit | None) -> None:
-    for word in range(_FIRST_WORD, _LAST_WORD + _LINE, _LINE):
+    for word in range(0, _LAST_WORD + _LINE, _LINE):
         prefetch(unit, word)

@@ -1,127 +1,125 @@
-"""The six steps of a round, as docs/order-of-events.md gives them."""
+"""One round: the steps of `sim.engines.steps` in turn, each for the subjects that are awake in it."""
 
-from sim.engines.compiled.kernel.ageing import update_rates
-from sim.engines.compiled.kernel.conditions import draw_conditions, step_conditions
+from sim.engines import steps
+from sim.engines.compiled.kernel.ageing import has_reached_age
+from sim.engines.compiled.kernel.clocks import fire_clock, fire_due_timers, set_clock_timer, set_timer_on, time_at
+from sim.engines.compiled.kernel.conditions import draw_conditions, set_condition
 from sim.engines.compiled.kernel.control_variates import add_overlap
-from sim.engines.compiled.kernel.entities import NEVER, OUT_OF_SERVICE, Unit
-from sim.engines.compiled.kernel.event_queue import set_timer
-from sim.engines.compiled.kernel.index_set import add, clear, sort
-from sim.engines.compiled.kernel.jobs import end_work, start_ready_work
+from sim.engines.compiled.kernel.entities import Unit
+from sim.engines.compiled.kernel.jobs import assign_crews, serve_store
+from sim.engines.compiled.kernel.load_sharing import share_load
 from sim.engines.compiled.kernel.outages import update_system_state
-from sim.engines.compiled.kernel.queues import assign_crews
 from sim.engines.compiled.kernel.shocks import apply_shock
+from sim.engines.compiled.kernel.standby import start_needed_units
 from sim.engines.compiled.kernel.state import SimulationState
-from sim.engines.compiled.kernel.stores import receive_deliveries, serve_stores
-from sim.engines.compiled.kernel.tasks import age_task_time, place_due_tasks, trigger_age_tasks, trigger_scheduled_tasks
-from sim.engines.compiled.kernel.units import begin_running, start_idle_units, wear_out
+from sim.engines.compiled.kernel.stores import receive_deliveries
+from sim.engines.compiled.kernel.tasks import (
+    can_fall_due,
+    place_task,
+    reading_when_due,
+    trigger_age_tasks,
+    trigger_scheduled_tasks,
+)
+from sim.engines.compiled.kernel.timers import any_awake, next_awake, wake
+from sim.engines.compiled.kernel.units import begin_running, end_work, start_work, wear_out
 from sim.sampling.inlining import inlined
 
 
 def run_round(state: SimulationState) -> None:
-    _take_due_timers(state)
-    due_units = state.dirty_units.size
-    _end_work_and_starts(state, due_units)
-    if state.due_timers.size > 0:
-        _receive_deliveries(state)
-    _fail_units(state, due_units)
-    if state.due_timers.size > 0:
-        _fire_other_timers(state)
-    for place in range(due_units):
-        trigger_age_tasks(state, state.plant.units[state.dirty_units.indices[place]])
-    if state.due_orders.size > 0:
-        place_due_tasks(state)
-    if state.dirty_stores.size > 0:
-        serve_stores(state)
-    if state.dirty_crews.size > 0:
-        assign_crews(state)
-    if state.ready_units.size > 0:
-        start_ready_work(state)
-    if state.dirty_standbys.size > 0:
-        start_idle_units(state)
+    fire_due_timers(state, None, state.timers)
+    while any_awake(state, steps.CLOCKS):
+        fire_clock(state, next_awake(state, steps.CLOCKS, state.plant.clocks))
+    _end_and_fail(state)
+    _plan_work(state)
+    _start_work_and_units(state)
     update_system_state(state)
-    set_unit_timers(state)
-    for place in range(state.worked_on.size):
-        add_overlap(state, state.plant.units[state.worked_on.indices[place]])
-    clear(state.worked_on)
+    set_timers(state)
+    while any_awake(state, steps.CONTROL_VARIATES):
+        add_overlap(state, _next_unit(state, steps.CONTROL_VARIATES))
 
 
 @inlined
-def has_work_left(state: SimulationState) -> bool:
-    """Whether a round must follow even if no timer is due."""
-    return state.due_orders.size + state.dirty_stores.size + state.dirty_crews.size + state.ready_units.size > 0
+def _end_and_fail(state: SimulationState) -> None:
+    """Steps 1 and 2."""
+    while any_awake(state, steps.ENDS):
+        _attend_to_unit(state, _next_unit(state, steps.ENDS))
+    while any_awake(state, steps.DELIVERIES):
+        receive_deliveries(state, next_awake(state, steps.DELIVERIES, state.plant.stores))
+    while any_awake(state, steps.FAILURES):
+        wear_out(state, _next_unit(state, steps.FAILURES))
+    while any_awake(state, steps.SHOCKS):
+        apply_shock(state, next_awake(state, steps.SHOCKS, state.plant.shocks))
 
 
-def _take_due_timers(state: SimulationState) -> None:
-    event_queue = state.event_queue
-    while event_queue.times[1] <= state.instant_end:
-        slot = event_queue.slots[1]
-        add(state.dirty_units if slot < len(state.plant.units) else state.due_timers, slot)
-        set_timer(event_queue, slot, NEVER)
-    sort(state.dirty_units)
-    sort(state.due_timers)
+@inlined
+def _plan_work(state: SimulationState) -> None:
+    """Steps 3 and 4."""
+    while any_awake(state, steps.CONDITION_DRAWS):
+        draw_conditions(state, next_awake(state, steps.CONDITION_DRAWS, state.plant.conditions))
+    while any_awake(state, steps.CONDITIONS):
+        unit = _next_unit(state, steps.CONDITIONS)
+        set_condition(state, unit, unit.next_condition)
+    while any_awake(state, steps.SCHEDULES):
+        trigger_scheduled_tasks(state, next_awake(state, steps.SCHEDULES, state.plant.schedules))
+    while any_awake(state, steps.TASKS):
+        place_task(state, next_awake(state, steps.TASKS, state.plant.task_orders))
 
 
-def _end_work_and_starts(state: SimulationState, due_units: int) -> None:
-    for place in range(due_units):
-        unit = state.plant.units[state.dirty_units.indices[place]]
-        order = unit.work
-        if order is not None and unit.work_ends <= state.instant_end:
-            end_work(state, unit, order)
-        if unit.start_ends <= state.instant_end:
-            begin_running(state, unit)
+@inlined
+def _start_work_and_units(state: SimulationState) -> None:
+    """Step 5."""
+    while any_awake(state, steps.STORES):
+        serve_store(state, next_awake(state, steps.STORES, state.plant.stores))
+    while any_awake(state, steps.CREWS):
+        assign_crews(state, next_awake(state, steps.CREWS, state.plant.pools))
+    while any_awake(state, steps.WORK):
+        start_work(state, _next_unit(state, steps.WORK))
+    while any_awake(state, steps.SETTLING):
+        start_needed_units(state, next_awake(state, steps.SETTLING, state.plant.standbys))
 
 
-def _receive_deliveries(state: SimulationState) -> None:
-    for place in range(state.due_timers.size):
-        number = state.due_timers.indices[place] - len(state.plant.units)
-        if number < len(state.plant.stores):
-            receive_deliveries(state, state.plant.stores[number])
+@inlined
+def set_timers(state: SimulationState) -> None:
+    """After step 6, time the next event of all that has changed."""
+    while any_awake(state, steps.LOADS):
+        share_load(state, next_awake(state, steps.LOADS, state.plant.shared_loads))
+    while any_awake(state, steps.TIMERS):
+        _set_unit_timers(state, _next_unit(state, steps.TIMERS))
+    while any_awake(state, steps.CLOCK_TIMERS):
+        set_clock_timer(state, next_awake(state, steps.CLOCK_TIMERS, state.plant.clocks))
 
 
-def _fail_units(state: SimulationState, due_units: int) -> None:
-    for place in range(due_units):
-        unit = state.plant.units[state.dirty_units.indices[place]]
-        if unit.fails_at <= state.instant_end:
-            wear_out(state, unit)
+@inlined
+def _next_unit(state: SimulationState, step: int) -> Unit:
+    return next_awake(state, step, state.plant.units)
 
 
-def _fire_other_timers(state: SimulationState) -> None:
-    """Apply shocks, conditions and schedules, in the order of their slots. All conditions draw before any steps."""
-    plant, due = state.plant, state.due_timers
-    first_shock = len(plant.units) + len(plant.stores)
-    first_condition = first_shock + len(plant.shocks)
-    first_schedule = first_condition + len(plant.conditions)
-    for place in range(due.size):
-        slot = due.indices[place]
-        if first_shock <= slot < first_condition:
-            apply_shock(state, plant.shocks[slot - first_shock])
-        elif first_condition <= slot < first_schedule:
-            draw_conditions(state, plant.conditions[slot - first_condition])
-    for place in range(due.size):
-        slot = due.indices[place]
-        if slot >= first_schedule:
-            trigger_scheduled_tasks(state, plant.schedules[slot - first_schedule])
-        elif slot >= first_condition:
-            step_conditions(state, plant.conditions[slot - first_condition])
-    clear(due)
+@inlined
+def _attend_to_unit(state: SimulationState, unit: Unit) -> None:
+    """End the unit's work or start if that is due, and wake it for whatever its age then brings."""
+    order = unit.in_progress
+    if order is not None and unit.work_ends <= state.instant_end:
+        end_work(state, unit, order)
+    if unit.start_ends <= state.instant_end:
+        begin_running(state, unit)
+    if time_at(unit.clock, unit.fails_at) <= state.instant_end:
+        wake(state, steps.FAILURES, unit)
+    trigger_age_tasks(state, unit)
+    wake(state, steps.TIMERS, unit)
 
 
-def set_unit_timers(state: SimulationState) -> None:
-    for place in range(state.dirty_loads.size):
-        for unit in state.plant.shared_loads[state.dirty_loads.indices[place]].units:
-            add(state.dirty_units, unit.number)
-    clear(state.dirty_loads)
-    for place in range(state.dirty_units.size):
-        _set_unit_timer(state, state.plant.units[state.dirty_units.indices[place]])
-    clear(state.dirty_units)
-
-
-def _set_unit_timer(state: SimulationState, unit: Unit) -> None:
-    if unit.status != OUT_OF_SERVICE:
-        update_rates(state, unit)
-    time = min(unit.fails_at, unit.work_ends, unit.start_ends)
+@inlined
+def _set_unit_timers(state: SimulationState, unit: Unit) -> None:
+    """What comes with age is timed on the unit's clock. A unit without one has a single timer for everything."""
+    time, reading = min(unit.work_ends, unit.start_ends), unit.fails_at
     for order in unit.age_orders:
-        time = min(time, age_task_time(state, unit, order))
-    if time != state.event_queue.times[state.event_queue.leaves + unit.number]:
-        set_timer(state.event_queue, unit.number, time)
+        if can_fall_due(order):
+            reading = min(reading, reading_when_due(unit, order))
+            if has_reached_age(state, unit, order.due_age):
+                time = state.now
+    if unit.clock is None:
+        time = min(time, reading)
+    else:
+        set_timer_on(state, unit.clock, unit.clock_slot, reading)
+    set_timer_on(state, None, unit.number, time)
     unit.last_round = state.round

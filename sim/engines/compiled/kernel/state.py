@@ -1,113 +1,65 @@
 """The state of a whole history, and of the batch that it belongs to."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Annotated
 
+from sim.engines import steps
 from sim.engines.compiled.backend.memory_layout import Embedded, UInt64
 from sim.engines.compiled.kernel import entities
+from sim.engines.compiled.kernel.forcing_state import ForcedSequence, ForcingState
+from sim.engines.compiled.kernel.subject_set import SubjectSet
+from sim.engines.compiled.kernel.tables import TabulatedDistribution
+from sim.engines.histories import SystemTotal
 
-MOST_FORCED = 60
 UP, PLANNED_STOP, FAILURE = range(3)  # SimulationState.system_state
 FINISHED, CANCELLED, ENDLESS_INSTANT, ENDLESS_HISTORY = range(4)  # how a history ends
-
-
-@dataclass(eq=False, slots=True)
-class IndexSet:
-    """A set of small numbers that can be listed and emptied in time proportional to its size."""
-
-    indices: list[int]
-    contains: list[bool]
-    size: int = 0
-
-
-@dataclass(eq=False, slots=True)
-class EventQueue:
-    """The pending events, as one timer for each slot.
-
-    It is a tournament tree: entry `leaves + slot` holds that timer, and entry i the earlier of entries 2i and 2i + 1.
-    """
-
-    leaves: int
-    times: list[float]
-    slots: list[int]
-    levels_in_a_part: int  # the height of one of 128 equal parts of the tree
-
-
-@dataclass(eq=False, slots=True)
-class ForcedSequence:
-    """The events that a replay forces, in their order, and what the replays of one history have scored."""
-
-    causes: list[int]
-    levels: list[float]  # the exposure at which each cause is forced
-    scores: list[float]  # as a row
-    well_stocked: Sequence[int]  # see Forcing
-    traced_units: Sequence[int]  # 1 for each unit whose repair is a cause of others' wait for a crew
-    discarded_changes: list[int]  # takes the replays' part of Batch.down_changes
-    first_counter: UInt64
-    stream: Embedded[entities.Stream]
-    length: int = 0
-    weight: float = 1.0
-    is_complete: bool = False  # the replay has met every forced event
-    is_scoring: bool = False
-    has_scored: bool = False
-    is_recovering: bool = False  # several of its failures have been repaired
-    exposed: int = 0  # causes with exposure in the window
-    likely: int = 0
-    likely_exposure: float = 0.0
 
 
 @dataclass(eq=False, slots=True)
 class PrefetchPipeline:
     """Units that are being loaded into the cache, the latest first."""
 
+    levels_in_a_part: int  # the height of one of 128 equal parts of the timers' tree
     first: int = 0
     second: int = 0
     third: int = 0
 
 
 @dataclass(eq=False, slots=True)
-class Totals:
-    """The running totals of the whole system in one history."""
+class WhatIf:
+    """Two copies of the diagram, which are brought up to date only when one is asked a question."""
 
-    spare_cost: float
-    downtime: float = 0.0
-    failures: int = 0
-    planned_stops: int = 0
-    outages: int = 0
-    tasks: int = 0
-    repair_cost: float = 0.0
-    task_cost: float = 0.0
-    first_failure: float = -1.0
-    unserved: float = 0.0
-    shortfall_time: float = 0.0
-    events: int = 0
-    overlap_control: float = 0.0
+    unfailed: Embedded[entities.Diagram]  # with every unit running that is not failed
+    trial: Embedded[entities.Diagram]  # as things are, but for what one question assumes
+    stale_units: Embedded[SubjectSet]
 
 
 @dataclass(eq=False, slots=True, frozen=True)
 class CompiledPlant:
-    """The plant's entities and constants. The event queue's slots number the first five lists in turn."""
+    """The plant's entities and constants."""
 
     units: Sequence[entities.Unit]
     stores: Sequence[entities.Store]
     shocks: Sequence[entities.Shock]
     conditions: Sequence[entities.Condition]
     schedules: Sequence[entities.TaskSchedule]
-    blocks: Sequence[entities.Block]
     named_blocks: Sequence[entities.Node]
     crews: Sequence[entities.Crew]
+    pools: Sequence[entities.CrewPool]
     standbys: Sequence[entities.Standby]
     shared_loads: Sequence[entities.SharedLoad]
+    clocks: Sequence[entities.AgeingClock]  # inner ones first
+    plant_clock: entities.AgeingClock | None  # if ages stop while the system is down
     task_orders: Sequence[entities.WorkOrder]  # by task, then by unit
-    opportunities: Sequence[int]  # the task orders that a system failure sets off
-    causes: Sequence[entities.FailureCause]
+    opportunities: Sequence[entities.WorkOrder]  # the task orders that a system failure sets off
     single_points: Sequence[entities.SinglePoint]
-    system: entities.Node
+    fast_units: Sequence[entities.Unit | None]  # by slot, those that the fast path serves
+    what_if: WhatIf | None  # only a plant with tasks has planned stops to ask about
     demand: entities.Demand | None
+    unit_exponential: Embedded[TabulatedDistribution]
     horizon: float
     warm_up: float
-    ageing_when_down: bool
-    prices: float
     downtime_cost: float
     failure_cost: float
     planned_stop_cost: float
@@ -133,48 +85,39 @@ class Batch:
     cancellations: list[int]  # one counter, which another thread raises
     cancellations_before: int
     controls: bool
-    forcing: bool
     sequence: Embedded[ForcedSequence]
     log_length: int = 0  # goes on counting when the log is full
 
 
 @dataclass(eq=False, slots=True)
 class SimulationState:
-    """All that a history reads and changes. A `dirty_` set holds what has changed and must be looked at again."""
+    """All that a history reads and changes."""
 
     plant: Embedded[CompiledPlant]
     batch: Batch
-    event_queue: Embedded[EventQueue]
-    totals: Embedded[Totals]
-    due_timers: Embedded[IndexSet]  # slots beyond the units'
-    dirty_units: Embedded[IndexSet]  # units that are due, or whose timers must be set again, in this round
-    due_orders: Embedded[IndexSet]
-    dirty_stores: Embedded[IndexSet]
-    dirty_crews: Embedded[IndexSet]
-    ready_units: Embedded[IndexSet]
-    dirty_standbys: Embedded[IndexSet]
-    dirty_loads: Embedded[IndexSet]
-    dirty_flows: Embedded[IndexSet]
-    stopped: Embedded[IndexSet]  # units that stopped running in this round
-    responsible: Embedded[IndexSet]  # for the present outage
-    worked_on: Embedded[IndexSet]  # units on which work began in this round
-    forced_units: Embedded[IndexSet]  # that the forced sequence has failed
-    pipeline: Embedded[PrefetchPipeline] = field(default_factory=PrefetchPipeline)
+    timers: Embedded[entities.TimerQueue]
+    awake: Annotated[list[SubjectSet], steps.COUNT]  # for each step, the subjects that have something to do in it
+    diagram: Embedded[entities.Diagram]
+    totals: Annotated[list[float], len(SystemTotal)]
+    pipeline: Embedded[PrefetchPipeline]
+    forcing: Embedded[ForcingState]
+    is_forced: bool
+    delivery: float
+    delivery_since: float
     history_key: UInt64 = 0
     controls: bool = False
-    forcing: bool = False
-    forced_so_far: int = 0
-    likelihood_ratio: float = 1.0  # of the repairs, starts and hits drawn with other chances so far
     logging: bool = False
     now: float = 0.0
     instant_end: float = 0.0
     counted_time: float = 0.0  # now, or the end of the warm-up if that is later
-    counting: bool = False  # the warm-up is over
+    counting: float = 0.0  # 1 once the warm-up is over
     round: int = 0
     system_state: int = UP
     ages_stopped: bool = False  # because the system is down
     down_since: float = 0.0
+    first_stopped: entities.Unit | None = None  # of the units that stopped running in this round
+    first_responsible: entities.Unit | None = None  # of the units that began the present outage
+    responsible: int = 0  # how many they are
     unit_failed: bool = False  # in this round
     evident_failure: bool = False  # in this round, one that is not hidden
-    delivery: float = 0.0
-    delivery_since: float = 0.0
+    tests_in_one_step: int = 0

@@ -1,13 +1,20 @@
-"""Ordering, receiving and handing out spares."""
+"""Stores: their stock, and ordering and receiving spares."""
 
+from sim.engines import steps
 from sim.engines.compiled.kernel.draws import draw_duration
-from sim.engines.compiled.kernel.entities import NEVER, REPAIR, Store
+from sim.engines.compiled.kernel.entities import NEVER, Store
 from sim.engines.compiled.kernel.event_log import log
-from sim.engines.compiled.kernel.event_queue import set_timer
-from sim.engines.compiled.kernel.index_set import clear, sort
-from sim.engines.compiled.kernel.queues import change_stock, leave, request_crew
 from sim.engines.compiled.kernel.state import SimulationState
-from sim.engines.histories import Event
+from sim.engines.compiled.kernel.timers import set_timer, wake
+from sim.engines.histories import Event, StoreTotal, SystemTotal
+from sim.sampling.inlining import inlined
+
+
+@inlined
+def change_stock(state: SimulationState, store: Store, items: int) -> None:
+    store.totals[StoreTotal.STOCK_TIME] += store.on_hand * (state.counted_time - store.counted_to)
+    store.counted_to = state.counted_time
+    store.on_hand += items
 
 
 def receive_deliveries(state: SimulationState, store: Store) -> None:
@@ -15,44 +22,23 @@ def receive_deliveries(state: SimulationState, store: Store) -> None:
         _remove_first_arrival(store)
         change_stock(state, store, store.order_size)
         log(state, Event.DELIVERED, store.number, store.order_size)
-    set_timer(state.event_queue, store.slot, store.arrivals[0] if store.outstanding > 0 else NEVER)
+    set_timer(state.timers, store.slot, store.arrivals[0] if store.outstanding > 0 else NEVER)
+    if store.awaited > 0:
+        wake(state, steps.STORES, store)
 
 
-def serve_stores(state: SimulationState) -> None:
-    sort(state.dirty_stores)
-    for place in range(state.dirty_stores.size):
-        store = state.plant.stores[state.dirty_stores.indices[place]]
-        while store.reorders and _stock_position(store) <= store.reorder_at:
-            _place_order(state, store)
-        _hand_out_spares(state, store)
-    clear(state.dirty_stores)
+def reorder(state: SimulationState, store: Store) -> None:
+    while store.reorders and _stock_position(store) <= store.reorder_at:
+        log(state, Event.ORDERED, store.number, store.order_size)
+        store.totals[StoreTotal.ORDERS] += state.counting
+        state.totals[SystemTotal.SPARE_COST] += store.price * store.order_size * state.counting
+        _add_arrival(store, state.now + draw_duration(state, store.lead_time, store.stream))
+        set_timer(state.timers, store.slot, store.arrivals[0])
 
 
+@inlined
 def _stock_position(store: Store) -> int:
-    return store.on_hand + store.outstanding * store.order_size - store.queue.length
-
-
-def _place_order(state: SimulationState, store: Store) -> None:
-    log(state, Event.ORDERED, store.number, store.order_size)
-    if state.counting:
-        store.orders += 1
-        state.totals.spare_cost += store.price * store.order_size
-    _add_arrival(store, state.now + draw_duration(state, store.lead_time, store.stream))
-    set_timer(state.event_queue, store.slot, store.arrivals[0])
-
-
-def _hand_out_spares(state: SimulationState, store: Store) -> None:
-    order = store.queue.first
-    while store.on_hand > 0 and order is not None:
-        store.filled_at_once += state.counting and order.joined == state.now
-        leave(state, store.queue, order)
-        change_stock(state, store, -1)
-        order.has_spare = True
-        if order.job.kind == REPAIR:
-            store.origins |= order.unit.origins
-        log(state, Event.SPARE_TAKEN, order.unit.number, store.number)
-        request_crew(state, order)
-        order = store.queue.first
+    return store.on_hand + store.outstanding * store.order_size - store.awaited
 
 
 def _add_arrival(store: Store, time: float) -> None:

@@ -1,53 +1,18 @@
 """What the system can deliver, and the demand that this leaves unmet."""
 
-import math
-
-from sim.engines.compiled.kernel.entities import Block, Demand, Node, Unit
-from sim.engines.compiled.kernel.index_set import add, clear, sort
-from sim.engines.compiled.kernel.network import maximum_flow
+from sim.engines.compiled.kernel.entities import Demand
 from sim.engines.compiled.kernel.state import SimulationState
+from sim.engines.histories import SystemTotal
 from sim.engines.limits import SHORTFALL
+from sim.sampling.inlining import inlined
 
 
-def change_output(state: SimulationState, unit: Unit) -> None:
-    unit.node.flow = unit.component.capacity if unit.node.up else 0.0
-    _mark_parents_dirty(state, unit.node)
-
-
-def _mark_parents_dirty(state: SimulationState, node: Node) -> None:
-    for block in node.parents:
-        add(state.dirty_flows, block.number)
-
-
-def update_delivery(state: SimulationState, demand: Demand) -> None:
-    """Work out the flow of every block above a unit that has changed, inner blocks first."""
-    dirty, blocks = state.dirty_flows, state.plant.blocks
-    place = 0
-    while place < dirty.size:
-        _mark_parents_dirty(state, blocks[dirty.indices[place]].node)
-        place += 1
-    sort(dirty)
-    for place in range(dirty.size):
-        block = blocks[dirty.indices[place]]
-        block.node.flow = _flow_of(block)
-    clear(dirty)
-    delivery = min(state.plant.system.flow, demand.peak)
-    if delivery != state.delivery:
+@inlined
+def update_delivery(state: SimulationState) -> None:
+    demand, flow = state.plant.demand, state.diagram.system.flow
+    if demand is not None and flow != state.delivery:
         count_unmet_demand(state, demand)
-        state.delivery = delivery
-
-
-def _flow_of(block: Block) -> float:
-    if not block.node.up:
-        return 0.0
-    network = block.network
-    if network is not None:
-        return maximum_flow(network, block.members)
-    least, total = math.inf, 0.0
-    for member in block.members:
-        least = min(least, member.flow)
-        total += member.flow
-    return least if block.is_series else total
+        state.delivery = flow
 
 
 def count_unmet_demand(state: SimulationState, demand: Demand) -> None:
@@ -76,5 +41,5 @@ def _count_whole_steps(state: SimulationState, demand: Demand, first: int, steps
 
 def _count_level(state: SimulationState, level: float, duration: float) -> None:
     if state.delivery < level * (1.0 - SHORTFALL) and duration > 0.0:
-        state.totals.unserved += (level - state.delivery) * duration
-        state.totals.shortfall_time += duration
+        state.totals[SystemTotal.UNSERVED] += (level - state.delivery) * duration
+        state.totals[SystemTotal.SHORTFALL_TIME] += duration

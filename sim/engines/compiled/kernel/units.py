@@ -1,149 +1,186 @@
-"""A unit's moves between running, idle, starting and out of service."""
+"""A unit's health, work and duty, as `sim.engines.states` has them. `settle` draws the consequences of a change."""
 
-from sim.engines.compiled.kernel.ageing import stop_ageing, time_at_age, update_rates
-from sim.engines.compiled.kernel.diagram import switch
-from sim.engines.compiled.kernel.draws import draw_duration, happens
-from sim.engines.compiled.kernel.entities import (
-    IDLE,
-    NEVER,
-    OUT_OF_SERVICE,
-    RUNNING,
-    STARTING,
-    UNFORCED,
-    Mode,
-    Standby,
-    Unit,
-)
+from sim.engines import steps
+from sim.engines.compiled.kernel import hooks
+from sim.engines.compiled.kernel.ageing import present_age, reading_after, restore, start_ageing, stop_ageing
+from sim.engines.compiled.kernel.clocks import time_at
+from sim.engines.compiled.kernel.conditions import set_condition
+from sim.engines.compiled.kernel.draws import happens
+from sim.engines.compiled.kernel.entities import MAINTENANCE, NEVER, REPAIR, TEST, Job, Mode, Unit, WorkOrder
 from sim.engines.compiled.kernel.event_log import log
-from sim.engines.compiled.kernel.importance_sampling.forcing import cause_occurs, fails_at_even_odds, record_occurrence
-from sim.engines.compiled.kernel.index_set import add, clear, sort
-from sim.engines.compiled.kernel.queues import drop_waiting_tasks, request_resources
+from sim.engines.compiled.kernel.jobs import (
+    begin_progress,
+    call_next_jobs,
+    claim_resources,
+    drop_waiting_tasks,
+    end_progress,
+)
+from sim.engines.compiled.kernel.load_sharing import take_or_shed_load
 from sim.engines.compiled.kernel.state import SimulationState
-from sim.engines.compiled.kernel.throughput import change_output
-from sim.engines.histories import Event
+from sim.engines.compiled.kernel.structure import note_change, set_running
+from sim.engines.compiled.kernel.subject_set import add
+from sim.engines.compiled.kernel.timers import wake
+from sim.engines.histories import Event, SystemTotal, UnitTotal
+from sim.engines.states import (
+    HIDDEN_FAILURE,
+    IDLE,
+    KNOWN_FAILURE,
+    NO_WORK,
+    OFFLINE_WORK,
+    ONLINE_WORK,
+    READY,
+    RUNNING,
+    SOUND,
+)
+from sim.sampling.inlining import inlined
+from sim.sampling.wear import NEW
 
 
-def take_out_of_service(state: SimulationState, unit: Unit) -> None:
+@inlined
+def settle(state: SimulationState, unit: Unit) -> None:
+    """Take the unit out of service, or bring it back, as its health and work now require."""
+    is_fit = unit.health == SOUND and unit.work != OFFLINE_WORK
+    if unit.in_service and not is_fit:
+        _leave_service(state, unit)
+    elif is_fit and not unit.in_service:
+        _return_to_service(state, unit)
+
+
+@inlined
+def _leave_service(state: SimulationState, unit: Unit) -> None:
+    unit.in_service, unit.out_since = False, state.counted_time
+    state.totals[SystemTotal.EVENTS] += 1.0
     stop_ageing(state, unit)
-    standby = unit.standby
-    if standby is not None:
-        _leave_standby(state, unit, standby)
-    if unit.status == RUNNING:
-        _set_running(state, unit, False)
-        add(state.stopped, unit.number)
-    unit.status = OUT_OF_SERVICE
-    unit.out_since = state.counted_time
-    state.totals.events += 1
-    add(state.dirty_units, unit.number)
+    member = unit.standby
+    if member is not None and unit.duty != IDLE:
+        unit.start_ends = NEVER
+        member.block.missing += 1
+        wake(state, steps.SETTLING, member.block)
+    if unit.duty == RUNNING:
+        _tell_blocks(state, unit, False)
+        state.first_stopped, unit.next_stopped = unit, state.first_stopped
+    unit.duty = IDLE
 
 
-def _leave_standby(state: SimulationState, unit: Unit, standby: Standby) -> None:
-    unit.start_ends = NEVER
-    if unit.status == IDLE:
-        standby.idle -= 1
-    else:
-        standby.missing += 1
-        add(state.dirty_standbys, standby.number)
-
-
-def return_to_service(state: SimulationState, unit: Unit) -> None:
-    unit.downtime += state.counted_time - unit.out_since
-    state.totals.events += 1
-    standby = unit.standby
-    if standby is None:
+@inlined
+def _return_to_service(state: SimulationState, unit: Unit) -> None:
+    unit.in_service = True
+    unit.totals[UnitTotal.DOWNTIME] += state.counted_time - unit.out_since
+    state.totals[SystemTotal.EVENTS] += 1.0
+    member = unit.standby
+    if member is None:
         begin_running(state, unit)
         return
-    unit.status = IDLE
-    standby.idle += 1
-    add(state.dirty_standbys, standby.number)
     log(state, Event.IDLE, unit.number, -1)
-    update_rates(state, unit)
+    start_ageing(state, unit)
+    add(member.block.idle, member)
+    if member.block.missing > 0:
+        wake(state, steps.SETTLING, member.block)
 
 
+@inlined
 def begin_running(state: SimulationState, unit: Unit) -> None:
-    unit.status = RUNNING
-    unit.start_ends = NEVER
-    _set_running(state, unit, True)
     log(state, Event.RUNNING, unit.number, -1)
-    update_rates(state, unit)
+    stop_ageing(state, unit)
+    unit.duty, unit.start_ends = RUNNING, NEVER
+    _tell_blocks(state, unit, True)
+    start_ageing(state, unit)
 
 
-def _set_running(state: SimulationState, unit: Unit, running: bool) -> None:
-    switch(state, unit.node, running)
+@inlined
+def _tell_blocks(state: SimulationState, unit: Unit, running: bool) -> None:
+    set_running(state, unit, running)
     load = unit.shared_load
     if load is not None:
-        add(state.dirty_loads, load.number)
-    if state.plant.demand is not None:
-        change_output(state, unit)
+        take_or_shed_load(state, unit, load)
 
 
+@inlined
 def wear_out(state: SimulationState, unit: Unit) -> None:
     """Fail the first mode that is due."""
     for mode in unit.modes:
-        if time_at_age(unit, mode, mode.failure_age) <= state.instant_end:
-            fail(state, unit, mode, Event.FAILED, record_occurrence(state, mode.cause))
-            mode.age = mode.failure_age
-            mode.worn_out = True
+        if time_at(unit.clock, reading_after(unit, mode.failure_age - mode.age)) <= state.instant_end:
+            fail(state, unit, mode, Event.FAILED)
+            mode.age, mode.worn_out = mode.failure_age, True
             return
 
 
-def fail(state: SimulationState, unit: Unit, mode: Mode, event: int, origins: int) -> None:
+def fail(state: SimulationState, unit: Unit, mode: Mode, event: int) -> None:
     log(state, event, unit.number, mode.number)
-    standby = unit.standby
-    if standby is not None and (unit.status != IDLE or event == Event.FAILED_TO_START):
-        standby.origins |= origins
-    take_out_of_service(state, unit)
-    unit.failed_mode, unit.origins = mode, origins
-    if origins > UNFORCED:
-        add(state.forced_units, unit.number)
-    unit.failures += state.counting
+    hooks.on_failure(state, unit, mode, event)
+    unit.totals[UnitTotal.FAILURES] += state.counting
     state.unit_failed = True
+    _set_health(state, unit, HIDDEN_FAILURE, mode)
+    settle(state, unit)
     if not mode.hidden:
         state.evident_failure = True
-        report_failure(state, unit, mode)
+        _report_failure(state, unit, mode)
 
 
-def report_failure(state: SimulationState, unit: Unit, mode: Mode) -> None:
-    unit.known_failed = True
+@inlined
+def _set_health(state: SimulationState, unit: Unit, health: int, mode: Mode | None) -> None:
+    unit.health, unit.failed_mode = health, mode
+    note_change(state, unit)
+
+
+@inlined
+def _report_failure(state: SimulationState, unit: Unit, mode: Mode) -> None:
+    unit.health = KNOWN_FAILURE
     if unit.first_waiting is not None:
         drop_waiting_tasks(state, unit)
     repair = mode.repair
     if repair is not None:
         unit.first_waiting = repair
-        request_resources(state, repair)
+        claim_resources(state, repair)
 
 
-def start_idle_units(state: SimulationState) -> None:
-    sort(state.dirty_standbys)
-    for place in range(state.dirty_standbys.size):
-        standby = state.plant.standbys[state.dirty_standbys.indices[place]]
-        for unit in standby.units:
-            if standby.missing <= 0 or standby.idle == 0:
-                break
-            if unit.status == IDLE:
-                _start(state, unit, standby)
-    clear(state.dirty_standbys)
-
-
-def _start(state: SimulationState, unit: Unit, standby: Standby) -> None:
-    success = unit.component.start_success
-    # A start that follows a forcible failure is attributed to that failure; any other is a cause of its own.
-    cause = unit.start_cause if standby.origins == 0 else None
-    if standby.origins > UNFORCED and 0.5 < success < 1.0:
-        fails = fails_at_even_odds(state, success, unit.start_success_stream)
-    else:
-        fails = not happens(state, success, unit.start_success_stream)
-    if cause is not None:
-        fails = cause_occurs(state, cause, 1.0 - success, fails)
-    if fails:
-        fail(state, unit, unit.modes[0], Event.FAILED_TO_START, record_occurrence(state, cause) | standby.origins)
+@inlined
+def start_work(state: SimulationState, unit: Unit) -> None:
+    order = unit.first_waiting
+    if order is None or order.stage != READY:  # it was dropped earlier in this round
         return
-    standby.idle -= 1
-    standby.missing -= 1
-    add(state.dirty_units, unit.number)
-    unit.start_ends = state.now + draw_duration(state, unit.component.start_time, unit.start_time_stream)
-    if unit.start_ends <= state.instant_end:
-        begin_running(state, unit)
+    job = order.job
+    begin_progress(state, unit, order, hooks.draw_work_time(state, order))
+    unit.work = ONLINE_WORK if job.kind == TEST and unit.work_ends <= state.instant_end else OFFLINE_WORK
+    wake(state, steps.TIMERS, unit)
+    hooks.on_work_started(state, unit)
+    log(state, Event.REPAIR_STARTED if job.kind == REPAIR else Event.TASK_STARTED, unit.number, job.number)
+    if job.at_age < NEVER:
+        order.due_age = present_age(state, unit, unit.modes[0]) + job.at_age
+    if unit.in_service and unit.work == OFFLINE_WORK:
+        log(state, Event.STOPPED, unit.number, -1)
+        settle(state, unit)
+
+
+@inlined
+def end_work(state: SimulationState, unit: Unit, order: WorkOrder) -> None:
+    job = order.job
+    end_progress(state, unit, order)
+    unit.work = NO_WORK
+    log(state, Event.REPAIR_ENDED if job.kind == REPAIR else Event.TASK_ENDED, unit.number, job.number)
+    if job.kind == TEST:
+        _end_test(state, unit, order)
     else:
-        unit.status = STARTING
-        log(state, Event.STARTING, unit.number, -1)
+        _restore_unit(state, unit, job)
+    settle(state, unit)
+    call_next_jobs(state, unit, job)
+
+
+@inlined
+def _restore_unit(state: SimulationState, unit: Unit, job: Job) -> None:
+    """A repair restores its own mode, and maintenance every mode."""
+    if job.kind == REPAIR or (job.restores == NEW and unit.health != SOUND):
+        _set_health(state, unit, SOUND, None)
+    first, last = (0, len(unit.modes) - 1) if job.kind == MAINTENANCE else (job.number, job.number)
+    for number in range(first, last + 1):
+        restore(state, unit, unit.modes[number], job)
+    if unit.condition != 0 and job.restores == NEW:
+        set_condition(state, unit, 0)
+
+
+@inlined
+def _end_test(state: SimulationState, unit: Unit, order: WorkOrder) -> None:
+    mode = unit.failed_mode
+    if mode is not None and unit.health == HIDDEN_FAILURE and happens(state, order.job.finds, order.finds_stream):
+        log(state, Event.FAILURE_FOUND, unit.number, mode.number)
+        _report_failure(state, unit, mode)

@@ -5,6 +5,7 @@ weight, only the moments that are attributed to exactly its sequence; the unforc
 So each outage is counted once, and the sum is an unbiased estimate. docs/rare-events.md has the whole argument.
 """
 
+from sim.engines.compiled.kernel.forcing_state import ForcedSequence
 from sim.engines.compiled.kernel.importance_sampling.attribution import outage_origins, propagate_origins
 from sim.engines.compiled.kernel.importance_sampling.sequence import (
     all_origins,
@@ -13,7 +14,7 @@ from sim.engines.compiled.kernel.importance_sampling.sequence import (
     open_window,
 )
 from sim.engines.compiled.kernel.initialization import begin_history, enter_instant, is_cancelled
-from sim.engines.compiled.kernel.rounds import has_work_left, run_round
+from sim.engines.compiled.kernel.rounds import run_round
 from sim.engines.compiled.kernel.state import (
     CANCELLED,
     ENDLESS_HISTORY,
@@ -21,16 +22,25 @@ from sim.engines.compiled.kernel.state import (
     FINISHED,
     UP,
     Batch,
-    ForcedSequence,
     SimulationState,
 )
-from sim.engines.compiled.kernel.throughput import update_delivery
+from sim.engines.compiled.kernel.tasks import has_work_left
 from sim.engines.compiled.kernel.totals import outage_cost, unit_column, write_row
 from sim.engines.histories import SystemTotal, UnitTotal
 from sim.engines.limits import INSTANT, MOST_INSTANTS
 
 
-def run_forced_history(state: SimulationState, batch: Batch, start: int) -> int:
+def run_forced_batch(state: SimulationState, batch: Batch) -> int:
+    """Simulate the batch's histories, and say how the last one ended."""
+    for row in range(batch.count):
+        outcome = _run_forced_history(state, batch, row * batch.width)
+        if outcome != FINISHED:
+            return outcome
+        batch.history += 1
+    return FINISHED
+
+
+def _run_forced_history(state: SimulationState, batch: Batch, start: int) -> int:
     sequence, down_changes = batch.sequence, batch.down_changes
     sequence.length, sequence.weight, sequence.stream.counter = 0, 1.0, sequence.first_counter
     for column in range(batch.width):
@@ -45,7 +55,7 @@ def run_forced_history(state: SimulationState, batch: Batch, start: int) -> int:
             write_row(state, start)
             batch.down_changes = sequence.discarded_changes
         else:
-            batch.rows[start + SystemTotal.EVENTS] += state.totals.events
+            batch.rows[start + SystemTotal.EVENTS] += state.totals[SystemTotal.EVENTS]
         if not goes_on:
             batch.down_changes = down_changes
             _write_scores(state, batch, start)
@@ -66,7 +76,7 @@ def _replay(state: SimulationState, batch: Batch) -> int:
             return ENDLESS_INSTANT
         if sequence.is_complete and not is_window_open(state):
             return FINISHED
-        time, since = state.event_queue.times[1], state.counted_time
+        time, since = state.timers.times[1], state.counted_time
         enter_instant(state, time)
         if sequence.is_scoring:
             _score(state, sequence, SystemTotal.DOWNTIME, UnitTotal.OUTAGE_TIME, state.counted_time - since)
@@ -85,40 +95,43 @@ def _run_instant(state: SimulationState, sequence: ForcedSequence) -> bool:
     for round_number in range(1, state.plant.most_rounds + 1):
         state.round = round_number
         _run_and_score_round(state, sequence)
-        if not has_work_left(state) and state.event_queue.times[1] > state.instant_end:
-            demand = state.plant.demand
-            if demand is not None:
-                update_delivery(state, demand)
+        if not has_work_left(state) and state.timers.times[1] > state.instant_end:
             return True
     return False
 
 
 def _run_and_score_round(state: SimulationState, sequence: ForcedSequence) -> None:
     totals = state.totals
-    failures, planned_stops, outages = totals.failures, totals.planned_stops, totals.outages
+    failures, planned_stops = totals[SystemTotal.FAILURES], totals[SystemTotal.PLANNED_STOPS]
+    outages, any_failure = totals[SystemTotal.OUTAGES], totals[SystemTotal.ANY_FAILURE]
     run_round(state)
     propagate_origins(state, sequence)
-    if not sequence.is_complete and state.forced_so_far == sequence.length:
+    if not sequence.is_complete and state.forcing.forced_so_far == sequence.length:
         _complete(state, sequence)
     is_down = sequence.is_complete and state.system_state != UP
     sequence.is_scoring = is_down and outage_origins(state) == all_origins(sequence)
     if sequence.is_scoring:
         sequence.has_scored = sequence.length > 0
-        _score(state, sequence, SystemTotal.OUTAGES, UnitTotal.OUTAGES, float(totals.outages - outages))
-        sequence.scores[SystemTotal.PLANNED_STOPS] += _weight(state) * (totals.planned_stops - planned_stops)
-        sequence.scores[SystemTotal.FAILURES] += _weight(state) * (totals.failures - failures)
-        sequence.scores[SystemTotal.ANY_FAILURE] += _weight(state) * (failures == 0 and totals.failures > 0)
+        _score(state, sequence, SystemTotal.OUTAGES, UnitTotal.OUTAGES, totals[SystemTotal.OUTAGES] - outages)
+        _score_change(state, sequence, SystemTotal.PLANNED_STOPS, planned_stops)
+        _score_change(state, sequence, SystemTotal.FAILURES, failures)
+        _score_change(state, sequence, SystemTotal.ANY_FAILURE, any_failure)
+
+
+def _score_change(state: SimulationState, sequence: ForcedSequence, total: int, before: float) -> None:
+    sequence.scores[total] += _weight(state) * (state.totals[total] - before)
 
 
 def _weight(state: SimulationState) -> float:
-    return state.batch.sequence.weight * state.likelihood_ratio
+    return state.batch.sequence.weight * state.forcing.likelihood_ratio
 
 
 def _score(state: SimulationState, sequence: ForcedSequence, total: int, unit_total: int, amount: float) -> None:
     sequence.scores[total] += _weight(state) * amount
-    for place in range(state.responsible.size):
-        column = unit_column(state.responsible.indices[place]) + unit_total
-        sequence.scores[column] += _weight(state) * amount / state.responsible.size
+    unit = state.first_responsible
+    while unit is not None:
+        sequence.scores[unit_column(unit.number) + unit_total] += _weight(state) * amount / state.responsible
+        unit = unit.next_responsible
 
 
 def _write_scores(state: SimulationState, batch: Batch, start: int) -> None:

@@ -11,10 +11,11 @@ import math
 
 from sim.engines.compiled.kernel.ageing import present_age
 from sim.engines.compiled.kernel.draws import draw_uniform
-from sim.engines.compiled.kernel.entities import UNFORCED, FailureCause
+from sim.engines.compiled.kernel.forcing import origin_bit
+from sim.engines.compiled.kernel.forcing_state import MOST_FORCED, UNFORCED, FailureCause, ForcedSequence
 from sim.engines.compiled.kernel.importance_sampling.attribution import select_likely_partners
-from sim.engines.compiled.kernel.importance_sampling.forcing import origin_bit
-from sim.engines.compiled.kernel.state import MOST_FORCED, ForcedSequence, SimulationState
+from sim.engines.compiled.kernel.state import SimulationState
+from sim.engines.states import SOUND
 from sim.sampling.distributions import cumulative_hazard
 
 # Half of the choices go evenly to the likely causes, so that a very rare one that matters is not missed, and half by
@@ -30,36 +31,37 @@ def all_origins(sequence: ForcedSequence) -> int:
 
 def is_window_open(state: SimulationState) -> bool:
     """Whether every forced event still has a unit failed, a store short or a standby block unsettled."""
-    origins = 0
-    for store in state.plant.stores:
-        origins |= store.origins
-    for standby in state.plant.standbys:
-        origins |= standby.origins
-    for place in range(state.forced_units.size):
-        unit = state.plant.units[state.forced_units.indices[place]]
-        if unit.failed_mode is not None:
-            origins |= unit.origins
+    origins, causes = 0, state.forcing.first_forced
+    for each in state.forcing.store_origins:
+        origins |= each
+    for each in state.forcing.standby_origins:
+        origins |= each
+    while causes is not None:
+        if causes.unit.health != SOUND:
+            origins |= causes.origins
+        causes = causes.next_forced
     return origins & ~UNFORCED == all_origins(state.batch.sequence)
 
 
 def open_window(state: SimulationState) -> None:
     select_likely_partners(state)
     state.batch.sequence.is_recovering = _is_recovering(state)
-    for cause in state.plant.causes:
+    for cause in state.forcing.causes:
         unit = cause.unit
-        cause.is_likely = unit is None or unit.node.selected
+        cause.is_likely = unit is None or state.forcing.selected[unit.number]
         if cause.mode is not None or cause.shock is not None:
             cause.window_start = _exposure(state, cause)
 
 
 def _is_recovering(state: SimulationState) -> bool:
     """Whether several of the forced failures have been repaired, and not because it is emptying a store."""
-    for store in state.plant.stores:
-        if store.origins > UNFORCED:
+    for origins in state.forcing.store_origins:
+        if origins > UNFORCED:
             return False
-    failed = 0
-    for place in range(state.forced_units.size):
-        failed += state.plant.units[state.forced_units.indices[place]].failed_mode is not None
+    failed, causes = 0, state.forcing.first_forced
+    while causes is not None:
+        failed += causes.unit.health != SOUND
+        causes = causes.next_forced
     return state.batch.sequence.length - failed >= 2
 
 
@@ -88,7 +90,7 @@ def extend_sequence(state: SimulationState, sequence: ForcedSequence) -> bool:
     to_any = _TO_ANY_IF_SHARING if len(state.plant.crews) + len(state.plant.stores) > 0 else _TO_ANY
     total = to_any + (_EVENLY + _BY_EXPOSURE) * (sequence.likely > 0)
     rest = total * draw_uniform(state, sequence.stream)
-    for cause in state.plant.causes:
+    for cause in state.forcing.causes:
         share = _share(sequence, cause, to_any)
         rest -= share
         if rest < 0.0:
@@ -116,7 +118,7 @@ def _point_in_window(state: SimulationState, sequence: ForcedSequence) -> float:
 
 def _close_window(state: SimulationState, sequence: ForcedSequence) -> float:
     sequence.exposed, sequence.likely, sequence.likely_exposure = 0, 0, 0.0
-    for cause in state.plant.causes:
+    for cause in state.forcing.causes:
         cause.window = max(_exposure(state, cause) - cause.window_start, 0.0)
         if cause.window > 0.0:
             sequence.exposed += 1

@@ -1,0 +1,65 @@
+"""The points at which importance sampling and the control variates enter a history. No other module knows of them.
+
+A hook that draws gives the plain draw unless the history is forced. A hook named `on_...` only takes note.
+"""
+
+from sim.engines import steps
+from sim.engines.compiled.kernel import forcing
+from sim.engines.compiled.kernel.draws import draw_duration, draw_exponential, happens
+from sim.engines.compiled.kernel.entities import REPAIR, Mode, Shock, StandbyMember, Store, Unit, WorkOrder
+from sim.engines.compiled.kernel.state import SimulationState
+from sim.engines.compiled.kernel.timers import wake
+from sim.sampling.inlining import inlined
+from sim.sampling.wear import begin_wait
+
+
+@inlined
+def draw_life(state: SimulationState, unit: Unit, mode: Mode) -> None:
+    if not (state.is_forced and forcing.begins_life(state, unit, mode)):
+        begin_wait(mode, mode.life, unit.hazard_factor, draw_exponential(state, mode.stream))
+
+
+@inlined
+def draw_work_time(state: SimulationState, order: WorkOrder) -> float:
+    if state.is_forced and forcing.stretches(state, order):
+        return forcing.stretched_repair_time(state, order)
+    return draw_duration(state, order.job.time, order.time_stream)
+
+
+@inlined
+def draw_start_failure(state: SimulationState, member: StandbyMember) -> bool:
+    if state.is_forced:
+        return forcing.start_fails(state, member)
+    return not happens(state, member.start_success, member.success_stream)
+
+
+def draw_shock_interval(state: SimulationState, shock: Shock) -> float:
+    if state.is_forced:
+        return forcing.shock_interval(state, shock)
+    return draw_duration(state, shock.interval, shock.stream)
+
+
+def draw_hits(state: SimulationState, shock: Shock) -> None:
+    if not (state.is_forced and forcing.draws_hits(state, shock)):
+        for target in shock.targets:
+            # Drawn whatever the unit's state, so that designs which share the unit share its random numbers.
+            target.is_hit = happens(state, shock.hits, target.stream)
+
+
+@inlined
+def on_failure(state: SimulationState, unit: Unit, mode: Mode, event: int) -> None:
+    """Called before the unit's state changes."""
+    if state.is_forced:
+        forcing.trace_failure(state, unit, mode, event)
+
+
+@inlined
+def on_spare_taken(state: SimulationState, store: Store, order: WorkOrder) -> None:
+    if state.is_forced and order.job.kind == REPAIR:
+        state.forcing.store_origins[store.number] |= state.forcing.units[order.unit.number].origins
+
+
+@inlined
+def on_work_started(state: SimulationState, unit: Unit) -> None:
+    if state.controls and unit.backup is not None:
+        wake(state, steps.CONTROL_VARIATES, unit)
