@@ -17,8 +17,9 @@ class Backup(NamedTuple):
     """
 
     block: int
-    partners: tuple[int, ...]
-    outage_limits: tuple[float, ...]  # for each partner, about how long its own repair would let the outage last
+    units: list[int]  # the block's, in one list for all its trains
+    own_start: int  # where the unit's own train stands in that list; the rest are its partners
+    own_stop: int
 
 
 class ControlVariateWeights:
@@ -29,12 +30,12 @@ class ControlVariateWeights:
         self._median = functools.cache(lambda time: quantile(numeric_form(time), 0.5))
         self.single_points: list[tuple[int, int, float]] = []  # unit, mode, typical outage
         self.backups: dict[int, Backup] = {}  # by unit
-        self._limits: list[float | None] = []  # by unit
+        self.outage_limits: list[float | None] = []  # by unit; see `_outage_limit`
         component = limit = None
         for unit in plant.units:  # those of one component stand together
             if unit.component is not component:
                 component, limit = unit.component, self._outage_limit(unit.component)
-            self._limits.append(limit)
+            self.outage_limits.append(limit)
         for node in self._in_series(plant.system):
             if node < len(plant.units):
                 self._add_single_point(node)
@@ -60,23 +61,20 @@ class ControlVariateWeights:
                 self.single_points.append((unit, number, self._median(mode.repair.time)))
 
     def _add_backups(self, number: int) -> None:
-        block, limits = self._plant.blocks[number], self._limits
+        block, limits = self._plant.blocks[number], self.outage_limits
         has_more_spares = block.structure is Structure.STANDBY and len(block.members) > block.need + 1
         if block.structure is Structure.NETWORK or has_more_spares or len(block.members) > _MOST_PARTNERS + 1:
             return
         partners: list[int] = []
-        trains, outages = [], []  # with each train, which of the partners are its own
+        trains = []  # with each train, which of the partners are its own
         for member in block.members:
             first = len(partners)
             train = [member] if member < len(limits) else [n for n in self._in_series(member) if n < len(limits)]
-            for unit in train:
-                if (limit := limits[unit]) is not None:
-                    partners.append(unit)
-                    outages.append(limit)
+            partners += [unit for unit in train if limits[unit] is not None]
             trains.append((train, first, len(partners)))
         for train, first, last in trains:
             if 0 < len(partners) - (last - first) <= _MOST_PARTNERS:
-                backup = Backup(number, (*partners[:first], *partners[last:]), (*outages[:first], *outages[last:]))
+                backup = Backup(number, partners, first, last)
                 for unit in train:
                     self.backups[unit] = backup
 

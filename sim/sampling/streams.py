@@ -21,6 +21,7 @@ STEP = 0x9E3779B97F4A7C15
 _FIRST_MULTIPLIER = 0xBF58476D1CE4E5B9
 _SECOND_MULTIPLIER = 0x94D049BB133111EB
 
+_EMPTY_DIGEST = blake2b(digest_size=8)
 _SINGLE_DRAWS = 8
 _BLOCK_STEPS = np.arange(1, 129, dtype=np.uint64) * np.uint64(STEP)
 
@@ -56,8 +57,9 @@ def stream_key(name: str, purpose: str, detail: str = "") -> int:
     | common cause | interval | |
     | store | lead time | |
     """
-    text = f"{len(name)}:{name}{purpose}:{detail}".encode(errors="surrogatepass")
-    return int.from_bytes(blake2b(text, digest_size=8).digest(), "little")
+    digest = _EMPTY_DIGEST.copy()  # quicker than making a new one
+    digest.update(f"{len(name)}:{name}{purpose}:{detail}".encode("utf-8", "surrogatepass"))
+    return int.from_bytes(digest.digest(), "little")
 
 
 class Stream:

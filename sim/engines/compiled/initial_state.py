@@ -145,10 +145,14 @@ class _Builder:
 
     def add_control_variate_weights(self) -> list[entities.SinglePoint]:
         found, units, blocks = ControlVariateWeights(self.plant), self.units, self.diagram.blocks
-        for number, (block, partners, outage_limits) in found.backups.items():
-            stream, unit = _stream(self.plant.units[number].name, "probe"), units[number]
-            unit.backup = entities.Backup(blocks[block], stream, [units[each] for each in partners], outage_limits)
-            unit.first_partner = units[partners[0]]
+        for number, (block, members, own_start, own_stop) in found.backups.items():
+            unit = units[number]
+            unit.backup_block, unit.own_start, unit.own_stop = blocks[block], own_start, own_stop
+            unit.probe_stream.counter = stream_key(self.plant.units[number].name, "probe")
+            if not blocks[block].backup_units:
+                blocks[block].backup_units = [units[each] for each in members]
+        for unit, limit in zip(units, found.outage_limits, strict=True):
+            unit.outage_limit = limit or 0.0
         return [
             entities.SinglePoint(units[unit], units[unit].modes[mode], outage)
             for unit, mode, outage in found.single_points
@@ -223,6 +227,7 @@ class _Builder:
             modes=[],
             capacity=capacity,
             node=entities.Node(number, number, True, capacity),
+            probe_stream=entities.Stream(0),
         )
         self.units.append(unit)
         return unit

@@ -16,7 +16,7 @@ from sim.model.distributions import Distribution
 from sim.sampling.distributions import EXPONENTIAL, NumericDistribution, age_at_hazard, is_discrete, numeric_form
 
 _MOST_DISTRIBUTIONS = 64  # more tables would not stay in the processor's cache
-_LEAST_SHARE, _GREATEST_LEVEL, _AGE_RATIO = 2.0**-9, 8.0, 2.0**12  # so that under 1% of draws miss the tables
+_LEAST_SHARE, _GREATEST_LEVEL, _AGE_RATIO = 2.0**-9, 8.0, 2.0**18  # so that under 1% of draws miss the tables
 
 _lock = threading.Lock()
 

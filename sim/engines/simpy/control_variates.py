@@ -42,8 +42,8 @@ class ControlVariates(Hooks):
             return
         span = end - self._env.now
         lead = probe_lead(span, self._uniforms[unit.index]())
-        for position, number in enumerate(backup.partners):
-            partner, longest = history.units[number], backup.outage_limits[position]
+        for number in backup.units[: backup.own_start] + backup.units[backup.own_stop :]:
+            partner, longest = history.units[number], self._weights.outage_limits[number] or 0.0
             ageing = partner.ageing
             if partner.up and (rate := ageing.rate * ageing.clock.overall_speed) > 0:
                 failure_lead = end - ageing.clock.time_of(ageing.failure_reading)

@@ -76,7 +76,6 @@ def stop_ageing(state: SimulationState, unit: Unit) -> None:
         for mode in unit.modes:
             mode.age += gain
         unit.ageing_rate, unit.fails_at = 0.0, NEVER
-    wake(state, steps.TIMERS, unit)
 
 
 @inlined
@@ -99,6 +98,7 @@ def update_hazard(state: SimulationState, unit: Unit) -> None:
     if unit.in_service and hazard_factor(unit) != unit.hazard_factor:
         stop_ageing(state, unit)
         start_ageing(state, unit)
+        wake(state, steps.TIMERS, unit)
 
 
 def _change_factor(unit: Unit, factor: float) -> None:

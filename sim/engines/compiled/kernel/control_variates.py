@@ -1,5 +1,6 @@
 """Adding up the control variates of `sim.sampling.controls`."""
 
+from sim.engines.compiled.backend.primitives import choose
 from sim.engines.compiled.kernel.ageing import intensity, present_age
 from sim.engines.compiled.kernel.clocks import time_at
 from sim.engines.compiled.kernel.draws import draw_uniform
@@ -14,20 +15,21 @@ from sim.sampling.inlining import inlined
 @inlined
 def add_overlap(state: SimulationState, unit: Unit) -> None:
     """Add to the overlap control variate, at the end of the round in which work on the unit began."""
-    backup = unit.backup
-    if backup is None or backup.block.members_up != backup.block.need or not state.counting:
+    block = unit.backup_block
+    if block is None or block.members_up != block.need or not state.counting:
         return
     end = min(unit.work_ends, state.plant.horizon)
     if end <= state.instant_end or unit.in_service:
         return
     span = end - state.now
-    lead = probe_lead(span, draw_uniform(state, backup.stream))
-    for place in range(len(backup.partners)):
-        partner = backup.partners[place]
+    lead = probe_lead(span, draw_uniform(state, unit.probe_stream))
+    own = unit.own_stop - unit.own_start
+    for place in range(len(block.backup_units) - own):
+        partner = block.backup_units[choose(place < unit.own_start, place, place + own)]
         if partner.duty == RUNNING and not state.ages_stopped:
             failure_lead = end - time_at(partner.clock, partner.fails_at)
             probed = intensity(state, partner, span - lead) if failure_lead < lead else 0.0
-            surplus = overlap_surplus(span, lead, backup.outage_limits[place], failure_lead, probed)
+            surplus = overlap_surplus(span, lead, partner.outage_limit, failure_lead, probed)
             state.totals[SystemTotal.OVERLAP_CONTROL] += surplus
 
 

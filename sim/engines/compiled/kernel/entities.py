@@ -233,6 +233,7 @@ class Block(Node):
     flows: list[float]  # a tree: member i's stands at n + i, and entry i combines entries 2i and 2i + 1
     is_series: bool
     members: Sequence[Node]
+    backup_units: Sequence[Unit] = ()  # see `control_variate_weights`
     cuts_system: bool = False
     next_to_check: Block | None = None
 
@@ -304,8 +305,6 @@ class Unit(Subject):
     in_service: bool = True
     modes: list[Mode]
     capacity: float  # at most the peak demand
-    backup: Backup | None = None
-    first_partner: Unit | None = None  # for `prefetch`
     aged_at: float = 0.0  # by its clock
     ageing_rate: float = 0.0  # against its clock
     hazard_factor: float = 1.0
@@ -318,16 +317,11 @@ class Unit(Subject):
     out_since: float = 0.0
     totals: Annotated[list[float], len(UnitTotal)] = _zeros(UnitTotal)
     node: Embedded[Node]
-
-
-@dataclass(eq=False, slots=True)
-class Backup:
-    """The units that keep the system up while one is worked on; see `sim.engines.control_variate_weights`."""
-
-    block: Block
-    stream: Embedded[Stream]
-    partners: Sequence[Unit]
-    outage_limits: Sequence[float]  # for each partner
+    backup_block: Block | None = None  # these five are for the overlap control variate; see `control_variate_weights`
+    own_start: int = 0
+    own_stop: int = 0
+    outage_limit: float = 0.0
+    probe_stream: Embedded[Stream]
 
 
 @dataclass(eq=False, slots=True, frozen=True)

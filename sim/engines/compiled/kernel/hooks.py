@@ -61,5 +61,5 @@ def on_spare_taken(state: SimulationState, store: Store, order: WorkOrder) -> No
 
 @inlined
 def on_work_started(state: SimulationState, unit: Unit) -> None:
-    if state.controls and unit.backup is not None:
+    if state.controls and unit.backup_block is not None:
         wake(state, steps.CONTROL_VARIATES, unit)

@@ -37,12 +37,11 @@ def _load_neighbours(state: SimulationState, unit: Unit) -> None:
     prefetch(unit.node.parent, _LINE)
     prefetch(unit.node.parent, _BLOCK_WORD)
     if state.controls:
-        prefetch(unit.backup, 0)
-        prefetch(unit.backup, _LINE - 1)
-        _load_unit(unit.first_partner)
+        prefetch(unit.backup_block, _BLOCK_WORD + _LINE)
+        _load_unit(state.plant.units[min(unit.number ^ 1, len(state.plant.units) - 1)])  # its likeliest partner
 
 
 @inlined
-def _load_unit(unit: Unit | None) -> None:
+def _load_unit(unit: Unit) -> None:
     for word in range(0, _LAST_WORD + _LINE, _LINE):
         prefetch(unit, word)

@@ -35,4 +35,4 @@ def _start(state: SimulationState, member: StandbyMember) -> None:
     else:
         unit.duty = STARTING
         log(state, Event.STARTING, unit.number, -1)
-        wake(state, steps.TIMERS, unit)
+    wake(state, steps.TIMERS, unit)

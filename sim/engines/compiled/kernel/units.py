@@ -112,6 +112,7 @@ def fail(state: SimulationState, unit: Unit, mode: Mode, event: int) -> None:
     state.unit_failed = True
     _set_health(state, unit, HIDDEN_FAILURE, mode)
     settle(state, unit)
+    wake(state, steps.TIMERS, unit)
     if not mode.hidden:
         state.evident_failure = True
         _report_failure(state, unit, mode)
