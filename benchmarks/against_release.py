@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks import models
 from benchmarks.release import COMMIT, PROJECT, Version, released_source
 
-SECONDS_EACH = 0.04
+SECONDS_EACH = 0.02
 PARTS = ["histories", "scale", "build", "simpy", "compile"]
 MODELS = [*models.REAL_PLANTS, *models.SIMPLE_PLANTS, *models.SCALE_UNITS]
 
@@ -50,7 +50,7 @@ class Comparison:
             is_large = name not in MODELS
             self._ask("load", name, scenario, None)
             best = np.full(2, math.inf)
-            for _ in range(min(self.rounds, 3) if is_large else self.rounds):
+            for _ in range(min(self.rounds, 5) if is_large else self.rounds):
                 seconds, totals = zip(*self._ask("time_build", name), strict=True)
                 require_agreement(name, *totals)
                 best = np.minimum(best, seconds)
@@ -123,7 +123,7 @@ def require_agreement(name: str, released: np.ndarray, present: np.ndarray) -> N
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("only", nargs="*", help=f"parts ({', '.join(PARTS)}) and models ({', '.join(MODELS)})")
-    parser.add_argument("--rounds", type=int, default=9)
+    parser.add_argument("--rounds", type=int, default=40)
     options = parser.parse_args()
     if unknown := [name for name in options.only if name not in PARTS + MODELS]:
         parser.error(f"no part or model is called {', '.join(unknown)}")

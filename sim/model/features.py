@@ -92,13 +92,12 @@ class Inventory:
             self._visit((plant,), set())
 
     def _visit(self, owners: tuple[Any, ...], seen: set[int]) -> None:
-        part = owners[-1]
+        part, features = owners[-1], self.features
         for field, name, neutral, is_chance in _fields(part.__class__):
             value = getattr(part, field)
-            is_used = name not in self.features and value is not neutral and value != neutral
-            if is_used and not isinstance(value, Enum):
-                self.features[name] = Feature(name, Site(owners, field).place)
-            if not is_chance and type(value) in _SCALARS:
+            if value is not neutral and name not in features and value != neutral and not isinstance(value, Enum):
+                features[name] = Feature(name, Site(owners, field).place)
+            if not is_chance and value.__class__ in _SCALARS:
                 continue
             for item in _flattened(value, is_chance) if isinstance(value, tuple) else (value,):
                 if _fields(item.__class__):
@@ -106,8 +105,8 @@ class Inventory:
                         seen.add(id(item))
                         self._visit((*owners, item), seen)
                 elif isinstance(item, Enum):
-                    if item is not neutral and (member := f"{name}.{item.name.lower()}") not in self.features:
-                        self.features[member] = Feature(member, Site(owners, field).place)
+                    if item is not neutral and (member := f"{name}.{item.name.lower()}") not in features:
+                        features[member] = Feature(member, Site(owners, field).place)
                 elif is_chance and isinstance(item, int | float):
                     self.chances.append((Site(owners, field), item))
                 elif isinstance(item, Distribution):

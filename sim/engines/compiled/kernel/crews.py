@@ -1,15 +1,16 @@
 """Crews: a job takes all the members that it claims at once, and frees them together."""
 
 from sim.engines.compiled.kernel.entities import CrewPool, Job
+from sim.engines.histories import CrewTotal
 from sim.sampling.inlining import inlined
 
 
 @inlined
 def are_free(job: Job) -> bool:
-    free = True
     for claim in job.crews:
-        free &= claim.crew.free >= claim.members
-    return free
+        if claim.crew.free < claim.members:
+            return False
+    return True
 
 
 @inlined
@@ -20,7 +21,8 @@ def take_crews(pool: CrewPool, job: Job) -> None:
 
 
 @inlined
-def free_crews(pool: CrewPool, job: Job) -> None:
+def free_crews(pool: CrewPool, job: Job, time_worked: float) -> None:
     for claim in job.crews:
+        claim.crew.totals[CrewTotal.BUSY_TIME] += claim.members * time_worked
         claim.crew.free += claim.members
         pool.free += claim.members

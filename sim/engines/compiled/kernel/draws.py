@@ -2,7 +2,7 @@
 
 from sim.engines.compiled.kernel.entities import Stream
 from sim.engines.compiled.kernel.state import SimulationState
-from sim.sampling.distributions import FIXED, NumericDistribution, quantile
+from sim.sampling.distributions import EXPONENTIAL, FIXED, UNIFORM, NumericDistribution, quantile
 from sim.sampling.inlining import inlined
 from sim.sampling.streams import MASK, STEP, mix, to_uniform
 
@@ -20,7 +20,19 @@ def uniform_at(state: SimulationState, counter: int) -> float:
 
 @inlined
 def draw_duration(state: SimulationState, distribution: NumericDistribution, stream: Stream) -> float:
-    return distribution.a if distribution.kind == FIXED else quantile(distribution, draw_uniform(state, stream))
+    return (
+        distribution.a if distribution.kind == FIXED else duration_at(state, distribution, draw_uniform(state, stream))
+    )
+
+
+@inlined
+def duration_at(state: SimulationState, distribution: NumericDistribution, uniform: float) -> float:
+    """The quantile. Two common kinds do without tables of their own, which leaves more room in the cache."""
+    if distribution.kind == UNIFORM:
+        return distribution.a + uniform * (distribution.b - distribution.a)
+    if distribution.kind == EXPONENTIAL:
+        return distribution.b * quantile(state.plant.unit_exponential, uniform)
+    return quantile(distribution, uniform)
 
 
 @inlined

@@ -11,7 +11,7 @@ beside the events in between, instead of making the timers wait for it.
 from sim.engines.compiled.kernel.ageing import begin_life
 from sim.engines.compiled.kernel.control_variates import add_overlap
 from sim.engines.compiled.kernel.crews import take_crews
-from sim.engines.compiled.kernel.draws import uniform_at
+from sim.engines.compiled.kernel.draws import duration_at, uniform_at
 from sim.engines.compiled.kernel.entities import NEVER, CrewPool, Mode, Request, Unit, WorkOrder
 from sim.engines.compiled.kernel.event_log import log
 from sim.engines.compiled.kernel.jobs import await_crews, begin_progress, end_progress, leave_crew_queue
@@ -22,7 +22,7 @@ from sim.engines.compiled.kernel.structure import set_running
 from sim.engines.compiled.kernel.timers import move_first_if_alone, set_timer
 from sim.engines.histories import Event, SystemTotal, UnitTotal
 from sim.engines.states import IDLE, KNOWN_FAILURE, NO_WORK, OFFLINE_WORK, RUNNING, SOUND
-from sim.sampling.distributions import FIXED, quantile
+from sim.sampling.distributions import FIXED
 from sim.sampling.inlining import inlined
 from sim.sampling.streams import MASK, STEP
 from sim.sampling.wear import restore_age
@@ -99,7 +99,7 @@ def _predraw_duration(state: SimulationState, repair: WorkOrder) -> None:
     time, counter = repair.job.time, repair.time_stream.counter
     repair.predrawn_at = counter
     repair.predrawn_duration = (
-        time.a if time.kind == FIXED else quantile(time, uniform_at(state, (counter + STEP) & MASK))
+        time.a if time.kind == FIXED else duration_at(state, time, uniform_at(state, (counter + STEP) & MASK))
     )
 
 

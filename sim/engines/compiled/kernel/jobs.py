@@ -143,9 +143,7 @@ def end_progress(state: SimulationState, unit: Unit, order: WorkOrder) -> None:
     order.stage, unit.in_progress, unit.work_ends = NOT_DUE, None, NEVER
     pool = order.job.pool
     if pool is not None:
-        for claim in order.job.crews:
-            claim.crew.totals[CrewTotal.BUSY_TIME] += claim.members * (state.counted_time - order.since)
-        free_crews(pool, order.job)
+        free_crews(pool, order.job, state.counted_time - order.since)
 
 
 @inlined
