@@ -7,7 +7,7 @@ from sim.sampling.inlining import inlined
 
 @inlined
 def are_free(job: Job) -> bool:
-    for claim in job.crews:
+    for claim in job.crews:  # noqa: SIM110 (numba has no generators here)
         if claim.crew.free < claim.members:
             return False
     return True
