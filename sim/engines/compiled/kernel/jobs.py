@@ -162,7 +162,7 @@ def drop_waiting_tasks(state: SimulationState, unit: Unit) -> None:
     while order is not None:
         log(state, Event.TASK_DROPPED, unit.number, order.job.number)
         leave_queues(state, order)
-        if order.stage > BEHIND_OTHERS:
+        if order.stage >= AWAITING_SPARES:
             _return_spares(state, order)
         order.stage = NOT_DUE
         order = order.next_on_unit
