@@ -62,6 +62,30 @@ def test_an_age_that_rounding_leaves_just_short_of_an_empirical_life_has_passed_
     assert Event.FAILED not in log["event"][log["time"] == 4]
 
 
+def test_a_tiny_load_is_the_same_as_a_longer_life(engine):
+    def log_with(load):
+        units = {"u": {"count": 4, **unit({"weibull": {"shape": 2, "scale": 10 * (load / 4) ** 4}}, 1)}}
+        system = {"load_sharing": {"of": ["u"], "load": load, "exponent": 4, "model": "accelerated"}}
+        return Story(engine, 40, units, system=system)
+
+    tiny, plain = log_with(0.001), log_with(4)
+    assert plain["SYSTEM_FAILED"].count(",") > 5
+    assert tiny.row == pytest.approx(plain.row, rel=1e-6)
+
+
+def test_a_huge_load_on_one_unit_leaves_the_lives_of_the_others_whole(engine):
+    system = {"load_sharing": {"of": ["a", "b"], "load": 2, "exponent": 60, "model": "accelerated"}}
+    story = Story(engine, 50, {"a": unit(10, 5), "b": {"life": 1e40}}, system=system)
+    assert story["FAILED"] == "10 a, 25 a, 40 a"
+
+
+def test_an_old_unit_that_reaches_its_age_as_the_system_stops_is_maintained_then(engine):
+    units = {"a": {"age": 43800.2, "life": 1e9}, "b": unit(0.6, 5)}
+    overhaul = task("overhaul", at_age=43800.8, do={"time": 1})
+    story = Story(engine, 6, units, system={"series": ["a", "b"]}, maintenance=[overhaul], ageing_when_down=False)
+    assert story["TASK_STARTED"] == "0.6 a overhaul"
+
+
 @pytest.mark.parametrize("count", [62, 63, 64, 65, 4200])
 def test_very_many_units_act_in_order_within_one_round(count):
     life = {"empirical": {"values": [1, 2, 3, 50]}}

@@ -18,7 +18,7 @@ from sim.engines.compiled.kernel.subject_set import SubjectSet
 from sim.engines.compiled.tabulation import Tabulator
 from sim.engines.control_variate_weights import ControlVariateWeights
 from sim.engines.histories import SystemTotal, curve_times
-from sim.engines.limits import INSTANT, most_rounds
+from sim.engines.limits import INSTANT, ages_are_coarse_until, most_rounds
 from sim.engines.states import IDLE
 from sim.model.distributions import Exponential
 from sim.model.features import CORE_FEATURES
@@ -115,6 +115,7 @@ class _Builder:
             shared_loads=shared_loads,
             clocks=clocks,
             plant_clock=None if plant.ageing_when_down else clocks[-1],
+            ages_coarse_until=ages_are_coarse_until(plant),
             task_orders=self.task_orders,
             opportunities=[order for task, orders in tasks if task.on_system_failure for order in orders],
             single_points=self.add_control_variate_weights(),

@@ -8,6 +8,7 @@ import numpy as np
 from sim.engines import steps
 from sim.engines.compiled.kernel.entities import NEVER, AgeingClock, Block, Diagram, SharedLoad, TimerQueue, Unit
 from sim.engines.compiled.kernel.subject_set import Subject
+from sim.engines.limits import has_own_clock
 from sim.engines.states import RUNNING
 from sim.model.plant import Plant, PlantBlock, Structure
 
@@ -45,14 +46,14 @@ def add_clocks(
     outer, outer_slots = None, slots
     if not plant.ageing_when_down:
         outer_slots = TimerSlots(units)
-        outer = _clock(sum(spec.accelerated for spec, _ in shared), None, slots, outer_slots)
+        outer = _clock(sum(has_own_clock(spec) for spec, _ in shared), None, slots, outer_slots)
         for unit in units:
             unit.clock, unit.clock_slot = outer, unit.number
     loads: list[SharedLoad] = []
     clocks: list[AgeingClock] = []
     for spec, block in shared:
         members = [units[number] for number in spec.members]
-        clock = _load_clock(len(clocks), outer, outer_slots, members) if spec.accelerated else None
+        clock = _load_clock(len(clocks), outer, outer_slots, members) if has_own_clock(spec) else None
         loads.append(_shared_load(len(loads), spec, block, members, clock))
         clocks += [clock] if clock else []
     if outer:
@@ -84,11 +85,12 @@ def _load_clock(number: int, outer: AgeingClock | None, outer_slots: TimerSlots,
 def _shared_load(
     number: int, spec: PlantBlock, block: Block, units: list[Unit], clock: AgeingClock | None
 ) -> SharedLoad:
-    factors = [1.0] + [(spec.load / running) ** spec.exponent for running in range(1, len(units) + 1)]
-    load = SharedLoad(number, block, units, factors, clock)
+    # With no unit running, the clock must still go: one that comes back with no life left fails in that round.
+    factors = [(spec.load / (running or len(units))) ** spec.exponent for running in range(len(units) + 1)]
+    load = SharedLoad(number, block, units, factors, spec.accelerated, clock)
     if clock:
         clock.speed = factors[block.members_up]
-        clock.slowness = 1.0 / clock.speed if clock.speed > 0 else NEVER
+        clock.inverse_speed = 1.0 / clock.speed
     for unit in units:
         unit.shared_load = load
     return load

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from sim.engines import steps
+from sim.engines.limits import has_own_clock
 from sim.engines.simpy.clocks import AgeingClock, Clock
 from sim.engines.simpy.structure import Block
 from sim.engines.simpy.timers import ProcessSteps, Timer
@@ -24,7 +25,9 @@ class LoadSharing:
     def __init__(self, history: History, block: Block, rank: int) -> None:
         self._block = block
         self._units = [history.units[member] for member in block.spec.members]
-        self._own_clock = AgeingClock(history.env, history.clock, self.rates()[0]) if block.spec.accelerated else None
+        self._own_clock = (
+            AgeingClock(history.env, history.clock, self.rates()[0]) if has_own_clock(block.spec) else None
+        )
         self.clock: Clock = self._own_clock or history.clock
         self._timer = Timer(history.env, steps.LOADS, rank)
         for unit in self._units:
@@ -35,6 +38,10 @@ class LoadSharing:
     def rates(self) -> tuple[float, float]:
         # With no unit running, the clock must still go: one that comes back with no life left fails in that round.
         return shared_rates(self._block.spec, self._block.members_up or len(self._units))
+
+    def unit_rates(self) -> tuple[float, float]:
+        """A running unit's ageing rate on the block's `clock`, and its hazard factor."""
+        return (1.0, 1.0) if self._own_clock else self.rates()
 
     def _apply_load(self) -> ProcessSteps:
         while True:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from sim.engines import steps
 from sim.engines.histories import Event, SystemTotal, UnitTotal
+from sim.engines.limits import ages_are_coarse_until
 from sim.engines.simpy.clocks import AgeingClock
 from sim.engines.simpy.structure import WhatIf
 from sim.engines.simpy.timers import ProcessSteps, Timer
@@ -23,6 +24,7 @@ class SystemMonitor:
         self._history, self._env, self._totals, self._diagram = history, history.env, history.totals, history.diagram
         self.opportunity = self._env.event()  # the next system failure that opportunistic maintenance can use
         self.changes: list[float] = []  # when the system went down, came up, went down, ...
+        self._ages_coarse_until = ages_are_coarse_until(history.plant)
         self._totals[SystemTotal.FIRST_FAILURE] = -1.0
         self._as_running = WhatIf(history.plant, lambda unit: history.units[unit].up)
         self._failures_only = WhatIf(history.plant, lambda unit: history.units[unit].health == SOUND)
@@ -108,3 +110,6 @@ class SystemMonitor:
         self.changes.append(self._env.now)
         if isinstance(self._history.clock, AgeingClock):  # `ageing_when_down: false`
             self._history.clock.set_speed(1.0 if up else 0.0)
+            if self._env.now < self._ages_coarse_until:
+                for unit in self._history.units:
+                    unit.update_ageing()

@@ -144,7 +144,7 @@ class Unit(Node):
         if not self.up:
             clock, rate, factor = self.history.clock, self.component.dormancy, 1.0
         elif self.sharing:
-            clock, rate, factor = self.sharing.clock, 1.0, self.sharing.rates()[1]
+            clock, (rate, factor) = self.sharing.clock, self.sharing.unit_rates()
         else:
             clock, rate, factor = self.history.clock, 1.0, 1.0
         return clock, rate, factor * self.condition.hazard_factor if self.condition else factor

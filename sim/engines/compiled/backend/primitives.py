@@ -1,4 +1,4 @@
-"""What the kernel asks of the processor directly. `pointers` gives these their compiled form."""
+"""What the kernel asks of the processor directly. `intrinsics` gives these their compiled form."""
 
 import struct
 from collections.abc import Callable, Sequence

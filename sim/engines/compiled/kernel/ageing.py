@@ -19,16 +19,25 @@ def ageing_speed(state: SimulationState, unit: Unit) -> float:
     if state.ages_stopped:
         return 0.0
     load = unit.shared_load
-    if load is not None and load.clock is not None and unit.duty == RUNNING:
+    if load is not None and load.accelerated and unit.duty == RUNNING:
         return load.factors[load.block.members_up]
     return unit.ageing_rate
+
+
+@inlined
+def _ageing_rate(unit: Unit) -> float:
+    """The age that a unit in service gains while its clock advances by 1."""
+    load = unit.shared_load
+    if unit.duty != RUNNING:
+        return unit.dormancy
+    return load.factors[load.block.members_up] if load is not None and load.accelerated and load.clock is None else 1.0
 
 
 @inlined
 def hazard_factor(unit: Unit) -> float:
     factor = unit.condition_factors[unit.condition]
     load = unit.shared_load
-    if load is not None and load.clock is None and unit.duty == RUNNING:
+    if load is not None and not load.accelerated and unit.duty == RUNNING:
         return load.factors[load.block.members_up] * factor
     return factor
 
@@ -75,7 +84,7 @@ def stop_ageing(state: SimulationState, unit: Unit) -> None:
         gain = _age_gained(state, unit)
         for mode in unit.modes:
             mode.age += gain
-        unit.ageing_rate, unit.fails_at = 0.0, NEVER
+        unit.ageing_rate, unit.failure_reading = 0.0, NEVER
 
 
 @inlined
@@ -84,18 +93,18 @@ def start_ageing(state: SimulationState, unit: Unit) -> None:
     factor = hazard_factor(unit)
     if factor != unit.hazard_factor:
         _change_factor(unit, factor)
-    unit.ageing_rate = 1.0 if unit.duty == RUNNING else unit.dormancy
+    unit.ageing_rate = _ageing_rate(unit)
     if unit.ageing_rate > 0.0:
         life_left = NEVER
         for mode in unit.modes:
             life_left = min(life_left, mode.failure_age - mode.age)
         unit.aged_at = reading_of(state, unit.clock)
-        unit.fails_at = reading_after(unit, life_left)
+        unit.failure_reading = reading_after(unit, life_left)
 
 
-def update_hazard(state: SimulationState, unit: Unit) -> None:
+def update_ageing(state: SimulationState, unit: Unit) -> None:
     """Follow a change in the unit's condition or load."""
-    if unit.in_service and hazard_factor(unit) != unit.hazard_factor:
+    if unit.in_service and (hazard_factor(unit) != unit.hazard_factor or _ageing_rate(unit) != unit.ageing_rate):
         stop_ageing(state, unit)
         start_ageing(state, unit)
         wake(state, steps.TIMERS, unit)

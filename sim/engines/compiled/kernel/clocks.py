@@ -15,7 +15,7 @@ def reading_of(state: SimulationState, clock: AgeingClock | None) -> float:
     reading = state.now
     if clock is not None:
         for each in clock.nesting:
-            reading = each.reading_then + each.speed * (reading - each.outer_reading_then)
+            reading = each.reading_at_change + each.speed * (reading - each.outer_reading_at_change)
     return reading
 
 
@@ -31,12 +31,12 @@ def time_at(clock: AgeingClock | None, reading: float) -> float:
 def _outer_reading_at(clock: AgeingClock, reading: float) -> float:
     if clock.speed == 0.0:
         return NEVER
-    return clock.outer_reading_then + max(reading - clock.reading_then, 0.0) * clock.slowness
+    return clock.outer_reading_at_change + max(reading - clock.reading_at_change, 0.0) * clock.inverse_speed
 
 
 def set_speed(state: SimulationState, clock: AgeingClock, speed: float) -> None:
-    clock.reading_then, clock.outer_reading_then = reading_of(state, clock), reading_of(state, clock.outer)
-    clock.speed, clock.slowness = speed, 1.0 / speed if speed > 0.0 else NEVER
+    clock.reading_at_change, clock.outer_reading_at_change = reading_of(state, clock), reading_of(state, clock.outer)
+    clock.speed, clock.inverse_speed = speed, 1.0 / speed if speed > 0.0 else NEVER
     wake(state, steps.CLOCK_TIMERS, clock)
 
 

@@ -1,7 +1,7 @@
 """The units' conditions: Markov chains that step at fixed intervals and scale the hazard."""
 
 from sim.engines import steps
-from sim.engines.compiled.kernel.ageing import update_hazard
+from sim.engines.compiled.kernel.ageing import update_ageing
 from sim.engines.compiled.kernel.draws import draw_uniform
 from sim.engines.compiled.kernel.entities import Condition, Unit
 from sim.engines.compiled.kernel.event_log import log
@@ -31,5 +31,5 @@ def draw_conditions(state: SimulationState, condition: Condition) -> None:
 def set_condition(state: SimulationState, unit: Unit, condition: int) -> None:
     unit.condition = condition
     log(state, Event.CONDITION, unit.number, condition)
-    update_hazard(state, unit)
+    update_ageing(state, unit)
     wake(state, steps.TIMERS, unit)

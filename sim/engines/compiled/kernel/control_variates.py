@@ -27,7 +27,7 @@ def add_overlap(state: SimulationState, unit: Unit) -> None:
     for place in range(len(block.backup_units) - own):
         partner = block.backup_units[choose(place < unit.own_start, place, place + own)]
         if partner.duty == RUNNING and not state.ages_stopped:
-            failure_lead = end - time_at(partner.clock, partner.fails_at)
+            failure_lead = end - time_at(partner.clock, partner.failure_reading)
             probed = intensity(state, partner, span - lead) if failure_lead < lead else 0.0
             surplus = overlap_surplus(span, lead, partner.outage_limit, failure_lead, probed)
             state.totals[SystemTotal.OVERLAP_CONTROL] += surplus

@@ -46,7 +46,7 @@ class TimerQueue:
 class AgeingClock(Subject):
     """The clock of a group of units whose ages move together. Its timers are set by its own reading.
 
-    reading = `reading_then` + `speed` × (the outer clock's reading − `outer_reading_then`)
+    reading = `reading_at_change` + `speed` × (the outer clock's reading − `outer_reading_at_change`)
     """
 
     outer: AgeingClock | None  # None if that is the time itself
@@ -54,9 +54,9 @@ class AgeingClock(Subject):
     queue: Embedded[TimerQueue]
     nesting: list[AgeingClock]  # from the outermost clock to this one
     speed: float = 1.0
-    slowness: float = 1.0  # 1 / speed, if that is above 0
-    reading_then: float = 0.0
-    outer_reading_then: float = 0.0
+    inverse_speed: float = 1.0  # 1 / speed, if that is above 0
+    reading_at_change: float = 0.0
+    outer_reading_at_change: float = 0.0
 
 
 @dataclass(eq=False, slots=True)
@@ -277,7 +277,8 @@ class SharedLoad(Subject):
     block: Block
     units: Sequence[Unit]
     factors: Sequence[float]  # by the number of units running
-    clock: AgeingClock | None  # if the load speeds up ageing; otherwise it scales the hazard
+    accelerated: bool  # the load speeds up ageing; otherwise it scales the hazard
+    clock: AgeingClock | None  # see `has_own_clock`
 
 
 @dataclass(eq=False, slots=True, kw_only=True)
@@ -308,7 +309,7 @@ class Unit(Subject):
     aged_at: float = 0.0  # by its clock
     ageing_rate: float = 0.0  # against its clock
     hazard_factor: float = 1.0
-    fails_at: float = NEVER  # by its clock
+    failure_reading: float = NEVER  # of its clock
     work_ends: float = NEVER
     in_progress: WorkOrder | None = None
     first_waiting: WorkOrder | None = None

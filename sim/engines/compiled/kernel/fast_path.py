@@ -61,7 +61,7 @@ def _fail(state: SimulationState, unit: Unit, mode: Mode, repair: WorkOrder) -> 
     mode.age = mode.failure_age
     _restore_early(state, unit, mode, repair)
     unit.health, unit.failed_mode, unit.duty, unit.in_service = KNOWN_FAILURE, mode, IDLE, False
-    unit.ageing_rate, unit.fails_at, unit.out_since = 0.0, NEVER, state.counted_time
+    unit.ageing_rate, unit.failure_reading, unit.out_since = 0.0, NEVER, state.counted_time
     unit.totals[UnitTotal.FAILURES] += state.counting
     state.totals[SystemTotal.EVENTS] += 1.0
     set_running(state, unit, False)
@@ -126,7 +126,7 @@ def _end_repair(state: SimulationState, unit: Unit, mode: Mode, repair: WorkOrde
     end_progress(state, unit, repair)
     mode.restored_early = False
     unit.health, unit.failed_mode, unit.work, unit.duty, unit.in_service = SOUND, None, NO_WORK, RUNNING, True
-    unit.ageing_rate, unit.aged_at, unit.fails_at = 1.0, state.now, fails_at
+    unit.ageing_rate, unit.aged_at, unit.failure_reading = 1.0, state.now, fails_at
     unit.totals[UnitTotal.DOWNTIME] += state.counted_time - unit.out_since
     state.totals[SystemTotal.EVENTS] += 1.0
     log(state, Event.REPAIR_ENDED, unit.number, 0)

@@ -1,4 +1,4 @@
-"""The points at which importance sampling and the control variates enter a history. No other module knows of them.
+"""The points at which importance sampling and the control variates enter the plant's processes.
 
 A hook that draws gives the plain draw unless the history is forced. A hook named `on_...` only takes note.
 """

@@ -1,7 +1,7 @@
 """Load sharing: the running units of a block age faster, or have a higher hazard, the fewer they are."""
 
 from sim.engines import steps
-from sim.engines.compiled.kernel.ageing import change_clock, update_hazard
+from sim.engines.compiled.kernel.ageing import change_clock, update_ageing
 from sim.engines.compiled.kernel.clocks import set_speed
 from sim.engines.compiled.kernel.entities import SharedLoad, Unit
 from sim.engines.compiled.kernel.state import SimulationState
@@ -20,5 +20,5 @@ def share_load(state: SimulationState, load: SharedLoad) -> None:
     if clock is not None:
         set_speed(state, clock, load.factors[load.block.members_up])
         return
-    for unit in load.units:  # what is left of a life depends on each unit's own age
-        update_hazard(state, unit)
+    for unit in load.units:
+        update_ageing(state, unit)

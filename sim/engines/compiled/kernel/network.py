@@ -10,15 +10,15 @@ from sim.sampling.inlining import inlined
 ANSWERS = 256  # rows in Network.answers
 _DOWN = -1.0  # the output of a member or a network that is down
 _UNREACHED = -1
-_SCATTER = 0x2545F4914F6CDD1D  # any large odd number
+_SCATTER = 0x2545F491  # a large odd number; with a key of 31 bits, no product overflows
 
 
 def network_output(network: Network, members: Sequence[Node]) -> float:
     """The most that can flow through the network, or −1 if no path is up. A few states recur, so answers are kept."""
     key = 0
     for member in members:
-        key = (key + (bits_of(_output(member)) >> 32)) * _SCATTER
-    answers, start = network.answers, (key >> 56 & (ANSWERS - 1)) * (len(members) + 1)
+        key = (key + (bits_of(_output(member)) >> 33)) * _SCATTER >> 16 & 0x7FFFFFFF
+    answers, start = network.answers, (key >> 8 & (ANSWERS - 1)) * (len(members) + 1)
     is_known = True
     for number in range(len(members)):
         is_known &= answers[start + number] == _output(members[number])

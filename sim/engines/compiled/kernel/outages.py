@@ -1,5 +1,6 @@
 """Outages of the system: when they begin and end, whether they are planned, and which units caused them."""
 
+from sim.engines import steps
 from sim.engines.compiled.kernel.clocks import set_speed
 from sim.engines.compiled.kernel.event_log import log
 from sim.engines.compiled.kernel.state import FAILURE, PLANNED_STOP, UP, CompiledPlant, SimulationState
@@ -12,6 +13,7 @@ from sim.engines.compiled.kernel.structure import (
 )
 from sim.engines.compiled.kernel.tasks import trigger_opportunistic_tasks
 from sim.engines.compiled.kernel.throughput import update_delivery
+from sim.engines.compiled.kernel.timers import wake
 from sim.engines.histories import Event, SystemTotal, UnitTotal
 from sim.engines.states import SOUND
 from sim.sampling.inlining import inlined
@@ -104,6 +106,9 @@ def _set_ages_stopped(state: SimulationState, stopped: bool) -> None:
     if clock is not None:
         state.ages_stopped = stopped
         set_speed(state, clock, 0.0 if stopped else 1.0)
+        if state.now < state.plant.ages_coarse_until:
+            for unit in state.plant.units:
+                wake(state, steps.TIMERS, unit)
 
 
 @inlined

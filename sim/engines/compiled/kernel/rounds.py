@@ -102,7 +102,7 @@ def _attend_to_unit(state: SimulationState, unit: Unit) -> None:
         end_work(state, unit, order)
     if unit.start_ends <= state.instant_end:
         begin_running(state, unit)
-    if time_at(unit.clock, unit.fails_at) <= state.instant_end:
+    if time_at(unit.clock, unit.failure_reading) <= state.instant_end:
         wake(state, steps.FAILURES, unit)
     trigger_age_tasks(state, unit)
     wake(state, steps.TIMERS, unit)
@@ -111,7 +111,7 @@ def _attend_to_unit(state: SimulationState, unit: Unit) -> None:
 @inlined
 def _set_unit_timers(state: SimulationState, unit: Unit) -> None:
     """What comes with age is timed on the unit's clock. A unit without one has a single timer for everything."""
-    time, reading = min(unit.work_ends, unit.start_ends), unit.fails_at
+    time, reading = min(unit.work_ends, unit.start_ends), unit.failure_reading
     for order in unit.age_orders:
         if can_fall_due(order):
             reading = min(reading, reading_when_due(unit, order))

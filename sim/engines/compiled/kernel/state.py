@@ -51,6 +51,7 @@ class CompiledPlant:
     shared_loads: Sequence[entities.SharedLoad]
     clocks: Sequence[entities.AgeingClock]  # inner ones first
     plant_clock: entities.AgeingClock | None  # if ages stop while the system is down
+    ages_coarse_until: float  # see `ages_are_coarse_until`
     task_orders: Sequence[entities.WorkOrder]  # by task, then by unit
     opportunities: Sequence[entities.WorkOrder]  # the task orders that a system failure sets off
     single_points: Sequence[entities.SinglePoint]

@@ -80,8 +80,8 @@ def _pop_from_tree(chosen: SubjectSet) -> int:
         entry = 64 * entry + trailing_zeros(tree[entry]) + 1
     number = entry - chosen.first_leaf
     while entry > 0:
-        entry = (entry - 1) >> 6
-        tree[entry] &= tree[entry] - 1
+        entry, bit = (entry - 1) >> 6, (entry - 1) & 63
+        tree[entry] ^= 1 << bit
         if tree[entry] != 0:
             return number
     chosen.word = 0

@@ -14,7 +14,10 @@ from sim.sampling.inlining import inlined
 
 @inlined
 def wake(state: SimulationState, step: int, subject: Subject) -> None:
-    """Have the subject act in this step: in the present round, or in the next if the step is over."""
+    """Have the subject act in this step: in the present round, or in the next if the step is over.
+
+    Only the steps that `has_work_left` reads bring about that next round.
+    """
     add(state.awake[step], subject)
 
 
