@@ -50,11 +50,11 @@ def normal_quantile(p: float) -> float:
 
 @inlined
 def _ratio(top: tuple[float, ...], bottom: tuple[float, ...], x: float) -> float:
-    return _polynomial(top, x) / _polynomial(bottom, x)
+    return polynomial(top, x) / polynomial(bottom, x)
 
 
 @inlined
-def _polynomial(c: tuple[float, ...], x: float) -> float:
+def polynomial(c: tuple[float, ...], x: float) -> float:
     """A polynomial of degree 7, in Estrin's order: the halves do not wait for each other, as Horner's steps would."""
     square = x * x
     low = (c[0] + c[1] * x) + square * (c[2] + c[3] * x)

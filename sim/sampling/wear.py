@@ -8,7 +8,6 @@ keeps similar policies in step under common random numbers.
 
 from __future__ import annotations
 
-import math
 from typing import Protocol
 
 from sim.sampling.distributions import NumericDistribution, age_at_hazard, cumulative_hazard
@@ -28,13 +27,8 @@ class Wear(Protocol):
 
 
 @inlined
-def draw_life(wear: Wear, life: NumericDistribution, factor: float, uniform: float) -> None:
-    """Begin a new wait for failure from the present age."""
-    begin_wait(wear, life, factor, -math.log(uniform))
-
-
-@inlined
 def begin_wait(wear: Wear, life: NumericDistribution, factor: float, exponential: float) -> None:
+    """Begin a new wait for failure from the present age, given a draw of a unit exponential."""
     wear.surplus += 1.0 - exponential
     set_threshold(wear, life, exponential / factor)
 

@@ -119,9 +119,7 @@ class CompiledEngine:
         )
         batch_template = MemoryTemplate(batch)
         batch_memory = batch_template.instantiate()
-        outcome = prepare()(
-            "run_forced_batch" if self._forcing else "run_batch", memory.ctypes.data, batch_memory.ctypes.data
-        )
+        outcome = prepare()("run_batch", memory.ctypes.data, batch_memory.ctypes.data)
         if outcome != FINISHED:
             raise self._error(outcome, batch_template.read(batch_memory, batch, "history"), memory)
         entries = batch_template.read(batch_memory, batch, "log_length")

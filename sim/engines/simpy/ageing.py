@@ -12,7 +12,7 @@ from sim.engines.simpy.clocks import Clock
 from sim.engines.simpy.rounds import RoundEnvironment
 from sim.model.plant import PlantJob
 from sim.sampling.distributions import NumericDistribution, hazard, is_discrete
-from sim.sampling.wear import MINIMAL, change_factor, draw_life, restore_age, restore_survivor
+from sim.sampling.wear import MINIMAL, begin_wait, change_factor, restore_age, restore_survivor
 
 
 class Mode:
@@ -32,7 +32,7 @@ class Mode:
 
     def begin_life(self, factor: float) -> None:
         self.worn_out = False
-        draw_life(self, self.life, factor, self._uniform())
+        begin_wait(self, self.life, factor, -math.log(self._uniform()))
 
     def restore(self, job: PlantJob, factor: float, stays_failed: bool = False) -> None:
         if self.worn_out or (job.restores != MINIMAL and is_discrete(self.life)):

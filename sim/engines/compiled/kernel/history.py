@@ -1,6 +1,7 @@
 """Histories, each from time 0 to the horizon."""
 
 from sim.engines.compiled.kernel.fast_path import try_fast_path
+from sim.engines.compiled.kernel.importance_sampling.history import run_forced_history
 from sim.engines.compiled.kernel.initialization import begin_history, enter_instant, is_cancelled
 from sim.engines.compiled.kernel.rounds import run_round
 from sim.engines.compiled.kernel.state import (
@@ -20,7 +21,8 @@ from sim.sampling.inlining import inlined
 def run_batch(state: SimulationState, batch: Batch) -> int:
     """Simulate the batch's histories, and say how the last one ended."""
     for row in range(batch.count):
-        outcome = _run_history(state, batch, row * batch.width)
+        start = row * batch.width
+        outcome = run_forced_history(state, batch, start) if state.is_forced else _run_history(state, batch, start)
         if outcome != FINISHED:
             return outcome
         batch.history += 1

@@ -20,6 +20,7 @@ from sim.sampling.distributions import (
     quantile,
 )
 from sim.sampling.inlining import inlined
+from sim.sampling.normal import polynomial
 
 LOWER_QUANTILE, UPPER_QUANTILE, AGE_AT_HAZARD, CUMULATIVE_HAZARD, HAZARD = range(5)  # Table.function
 CELL_SHIFT, TERMS = 48, 8  # the bits of a number below its cell's; the coefficients in a cell
@@ -100,16 +101,12 @@ def _look_up(table: Table, x: float) -> float:
     if not 0 <= start < len(table.coefficients):
         return math.nan
     from_middle = float_of(bits & ((1 << CELL_SHIFT) - 1) | _ONE) - (1.0 + _HALF_WIDTH)
-    return _polynomial(table.coefficients, start, from_middle)
+    return _in_cell(table.coefficients, start, from_middle)
 
 
 @inlined
-def _polynomial(c: list[float], i: int, x: float) -> float:
-    """Σ c[i + n]·xⁿ, in Estrin's order: the halves do not wait for each other, as Horner's steps would."""
-    square = x * x
-    low = (c[i] + c[i + 1] * x) + square * (c[i + 2] + c[i + 3] * x)
-    high = (c[i + 4] + c[i + 5] * x) + square * (c[i + 6] + c[i + 7] * x)
-    return low + square * square * high
+def _in_cell(c: list[float], i: int, x: float) -> float:
+    return polynomial((c[i], c[i + 1], c[i + 2], c[i + 3], c[i + 4], c[i + 5], c[i + 6], c[i + 7]), x)
 
 
 def fill_table(table: Table, dist: NumericDistribution) -> int:
@@ -145,7 +142,7 @@ def _interpolate(dist: NumericDistribution, table: Table, start: int) -> None:
 
 def _is_accurate(dist: NumericDistribution, table: Table, start: int) -> bool:
     for x in _CHECKS:
-        value = _polynomial(table.coefficients, start, x)
+        value = _in_cell(table.coefficients, start, x)
         if not abs(value - _exact_in_cell(dist, table, start, x)) < _TOLERANCE * value:
             return False
     return True

@@ -30,17 +30,7 @@ from sim.engines.histories import SystemTotal, UnitTotal
 from sim.engines.limits import INSTANT, MOST_INSTANTS
 
 
-def run_forced_batch(state: SimulationState, batch: Batch) -> int:
-    """Simulate the batch's histories, and say how the last one ended."""
-    for row in range(batch.count):
-        outcome = _run_forced_history(state, batch, row * batch.width)
-        if outcome != FINISHED:
-            return outcome
-        batch.history += 1
-    return FINISHED
-
-
-def _run_forced_history(state: SimulationState, batch: Batch, start: int) -> int:
+def run_forced_history(state: SimulationState, batch: Batch, start: int) -> int:
     sequence, down_changes = batch.sequence, batch.down_changes
     sequence.length, sequence.weight, sequence.stream.counter = 0, 1.0, sequence.first_counter
     for column in range(batch.width):
