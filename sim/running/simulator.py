@@ -32,7 +32,7 @@ GRACE_SECONDS = 5.0  # beyond a time limit, for the first histories
 
 _REPORT_SECONDS = 0.1
 _STEP_EVENTS = {"compiled": 1e6, "simpy": 1e4}  # the most work by which measurements that go in step may differ
-_TRIAL_SECONDS = 0.3  # a forecast from less is mostly noise
+_TRIAL_SECONDS = 2.0  # a tenth of a compile; forecasts from less are rough, above all those of a sequential test
 
 
 class TooSlow(Exception):
