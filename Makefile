@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench same-logs
+.PHONY: demo test lint bench same-logs calibrate
 
 demo: .venv/installed
 	$(BIN)/ramsim run compressor --engine compiled
@@ -31,6 +31,10 @@ bench: .venv/installed-bench
 # For example: make same-logs ARGS="--engine compiled --count 100"
 same-logs: .venv/installed-dev
 	$(BIN)/python -m benchmarks.same_logs $(ARGS)
+
+# For example: make calibrate ARGS="--families stock_out --kinds default 256 --misses"
+calibrate: .venv/installed
+	$(BIN)/python -m benchmarks.calibration $(ARGS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('ramsim needs Python 3.11 or newer: set PYTHON')"
