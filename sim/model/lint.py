@@ -1,11 +1,13 @@
-"""Warnings about things in a valid scenario that have no effect."""
+"""Warnings about things in a valid scenario that have no effect, or not the one that is likely meant."""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from sim.model.plant import Plant, PlantTask, Restoration, Structure
+from sim.model.plant import Plant, PlantBlock, PlantTask, Restoration, Structure
+from sim.model.short_times import short_time_warnings
 from sim.notices import Notice
 
 if TYPE_CHECKING:
@@ -15,7 +17,9 @@ if TYPE_CHECKING:
 def warnings_for(scenario: Scenario) -> Iterator[Notice]:
     plant = scenario.plant
     yield from _about_units(plant)
+    yield from _about_idle_units(plant)
     yield from _about_resources(scenario)
+    yield from short_time_warnings(plant)
     for task in plant.tasks:
         if remark := _about_task(task, plant):
             yield Notice("task_without_effect", f"Maintenance {task.name!r} {remark}.")
@@ -46,6 +50,36 @@ def _about_units(plant: Plant) -> Iterator[Notice]:
         if component.condition and not component.condition.weight and name not in heeded:
             text = f"The condition of {name!r} has no effect, since its weight is 0 and nothing reads its state."
             yield Notice("condition_without_effect", text)
+
+
+def _about_idle_units(plant: Plant) -> Iterator[Notice]:
+    """A unit is up only while it runs, so an idle one is down in every block that it stands in."""
+    blocks_of = defaultdict(list)
+    for block in plant.blocks:
+        for member in block.members:
+            blocks_of[member].append(block)
+    stopped = {unit for task in plant.tasks if not task.is_test or task.job.time.upper_bound for unit in task.units}
+    for standby in plant.blocks:
+        if standby.structure is not Structure.STANDBY or standby.need == len(standby.members):
+            continue
+        others = {id(block): block for unit in standby.members for block in blocks_of[unit]}
+        exposed = {unit for block in others.values() if not _is_up_with(block, standby) for unit in block.members}
+        idle = [
+            plant.units[unit].name
+            for place, unit in enumerate(standby.members)
+            if unit in exposed
+            and (place >= standby.need or unit in stopped or any(m.repair for m in plant.units[unit].component.modes))
+        ]
+        if idle:
+            more = f" The same goes for {len(idle) - 1:,} more of that standby block's units." if idle[1:] else ""
+            text = f"The standby unit {idle[0]!r} is also in another block, where it counts as down while it is idle."
+            yield Notice("idle_counts_as_down", text + more)
+
+
+def _is_up_with(block: PlantBlock, standby: PlantBlock) -> bool:
+    """Whether the running units of a standby block are enough for `block`, whichever they are."""
+    outside = len(set(standby.members) - set(block.members))
+    return block.structure is not Structure.NETWORK and block.need <= standby.need - outside
 
 
 def _about_resources(scenario: Scenario) -> Iterator[Notice]:

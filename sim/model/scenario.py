@@ -126,7 +126,7 @@ class Scenario(SchemaModel):
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        """A `Notice` for each thing that is allowed but has no effect, and for each choice made in reading a table."""
+        """A `Notice` for each thing that has no effect or may mislead, and for each choice made in reading a table."""
         return (*self._table_notes, *self._diagram_warnings, *warnings_for(self))
 
     def with_parameters(self, /, **values: float | str) -> Self:
