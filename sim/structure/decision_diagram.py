@@ -1,0 +1,173 @@
+"""Binary decision diagrams: built by oxidd under a limit, and kept as flat arrays."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property, lru_cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+from sim.structure.circuit import Circuit
+from sim.structure.cut_sets import CutSetDiagram
+from sim.structure.orders import variable_orders
+from sim.structure.voting import NUMBERS_AT_ONCE, Floats
+
+MOST_NODES = 200_000  # of a finished diagram
+MOST_STEPS = 400_000  # operations to build one
+_CAPACITIES = (1 << 14, 1 << 17, 1 << 20)  # nodes made on the way; a small manager starts sooner
+_SMALL = 200  # nodes: not worth trying another order
+_SHALLOW = 1_000  # levels that fit on any thread's stack
+
+UP, DOWN = 0, 1
+T = TypeVar("T")
+_Nodes = tuple[tuple[int, ...], tuple[int, ...], tuple[int, ...], int]  # levels, both children, and the root
+
+
+class _TooLarge(Exception):
+    """A diagram has outgrown its limit."""
+
+
+class DecisionDiagram:
+    """Whether a circuit is down, as a reduced, ordered diagram. `order` has the variable at each level.
+
+    Nodes 0 and 1 are `UP` and `DOWN`, and the rest follow from the bottom level up. Chances are shaped (levels, cases).
+    """
+
+    def __init__(self, order: tuple[int, ...], nodes: _Nodes) -> None:
+        self.order = order
+        self._levels, self._if_down, self._if_up = (np.array(column) for column in nodes[:3])
+        self._root = nodes[3]
+        starts = (np.flatnonzero(np.diff(self._levels)) + 1).tolist()
+        ends = [*starts[1:], len(self)]
+        self._rows = [(int(self._levels[start]), slice(start, end)) for start, end in zip(starts, ends, strict=False)]
+
+    def __len__(self) -> int:
+        return len(self._levels)
+
+    def chance(self, outcome: int, up: Floats, down: Floats) -> Floats:
+        """The chance of `UP` or of `DOWN`."""
+        result = np.empty(up.shape[1])
+        for cases in self._batches(up):
+            result[cases] = self._node_chances(outcome, up[:, cases], down[:, cases])[self._root]
+        return np.minimum(result, 1.0)
+
+    def _batches(self, up: Floats) -> Iterator[slice]:
+        size = max(1, NUMBERS_AT_ONCE // len(self))
+        return (slice(start, start + size) for start in range(0, up.shape[1], size))
+
+    def _node_chances(self, outcome: int, up: Floats, down: Floats) -> Floats:
+        chances = np.empty((len(self), up.shape[1]))
+        chances[outcome], chances[1 - outcome] = 1.0, 0.0
+        for level, nodes in self._rows:
+            chances[nodes] = down[level] * chances[self._if_down[nodes]] + up[level] * chances[self._if_up[nodes]]
+        return chances
+
+    @cached_property
+    def cut_sets(self) -> CutSetDiagram | None:
+        """The minimal cut sets, whose leaves are the variables; None if their diagram outgrows the limit."""
+        for capacity in _CAPACITIES:
+            if nodes := _attempt(len(self.order), self._minimal_sets, capacity):
+                return CutSetDiagram(self.order, *nodes)
+        return None
+
+    def _minimal_sets(self, capacity: int) -> _Nodes:
+        """Rauzy (1993): the sets with a variable are those of its down branch that its up branch lacks."""
+        from oxidd.zbdd import ZBDDManager
+
+        manager = ZBDDManager(capacity, capacity, 1)
+        singles = [manager.singleton(level) for level in manager.add_vars(len(self.order))]
+        sets = [manager.empty(), manager.base()]
+        columns = (column[2:].tolist() for column in (self._levels, self._if_down, self._if_up))
+        for level, if_down, if_up in zip(*columns, strict=True):
+            sets.append(singles[level].make_node(sets[if_down] - sets[if_up], sets[if_up]))
+            _require_no_collection(manager)
+        return _export(manager, capacity, sets[self._root], sets[:2])
+
+
+@lru_cache(maxsize=64)
+def decision_diagram(circuit: Circuit) -> DecisionDiagram | None:
+    """The smallest diagram found among several orders; None if each outgrows the limits."""
+    orders = variable_orders(circuit)
+    for capacity in _CAPACITIES:
+        found = []
+        for order in orders:
+            if nodes := _attempt(circuit.variables, _build, circuit, order, capacity):
+                found.append(DecisionDiagram(order, nodes))
+                if len(found[-1]) <= _SMALL + 2 * circuit.variables:
+                    break
+        if found:
+            return min(found, key=len)
+    return None
+
+
+def _build(circuit: Circuit, order: Sequence[int], capacity: int) -> _Nodes:
+    from oxidd.bdd import BDDManager
+
+    if circuit.variables > capacity // 2:
+        raise _TooLarge
+    manager = BDDManager(capacity, capacity, 1)
+    variables = {
+        variable: manager.var(level) for variable, level in zip(order, manager.add_vars(len(order)), strict=True)
+    }
+    steps_left = min(MOST_STEPS, capacity)
+
+    def spend(steps: int) -> None:
+        nonlocal steps_left
+        steps_left -= steps
+        if steps_left < 0:
+            raise _TooLarge
+        _require_no_collection(manager)
+
+    root = circuit.is_down([variables[i] for i in range(len(order))], manager.true(), manager.false(), spend)
+    return _export(manager, capacity, root, [manager.false(), manager.true()])
+
+
+def _require_no_collection(manager: Any) -> None:
+    """A nearly full manager collects garbage on another thread. To go on would make what fits depend on timing."""
+    if manager.gc_count():
+        raise _TooLarge
+
+
+def _export(manager: Any, capacity: int, root: Any, ends: Sequence[Any]) -> _Nodes:
+    if manager.num_inner_nodes() > 0.9 * capacity or root.node_count() > MOST_NODES:
+        raise _TooLarge
+    _require_no_collection(manager)
+    rows: list[dict[Any, None]] = [{} for _ in range(manager.num_vars())]
+    children = {}
+    pending = [root]
+    while pending:
+        node = pending.pop()
+        if node not in children and (level := node.node_level()) is not None:
+            rows[level][node] = None
+            children[node] = node.cofactors()
+            pending += children[node]
+    numbers = {end: number for number, end in enumerate(ends)}
+    nodes = [(len(rows), end, end) for end in range(2)]
+    for level in reversed(range(len(rows))):
+        for node in rows[level]:
+            numbers[node] = len(nodes)
+            nodes.append((level, numbers[children[node][0]], numbers[children[node][1]]))
+    levels, first, second = zip(*nodes, strict=True)
+    return levels, first, second, numbers[root]
+
+
+def _attempt(levels: int, build: Callable[..., T], *arguments: object) -> T | None:
+    """What `build` returns, or None past a limit. oxidd recurses once a level, so a deep diagram gets its own stack."""
+    from oxidd.util import DDMemoryError
+
+    def guarded() -> T | None:
+        try:
+            return build(*arguments)
+        except (_TooLarge, DDMemoryError):
+            return None
+
+    if levels <= _SHALLOW:
+        return guarded()
+    with ThreadPoolExecutor(1) as thread:
+        usual = threading.stack_size((8 + levels // 1000) << 20)
+        try:
+            outcome = thread.submit(guarded)
+        finally:
+            threading.stack_size(usual)
+        return outcome.result()
