@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from sim.model.plant import PlantBlock, Structure
-from sim.structure.circuit import Circuit, failures_to_stop
+from sim.structure.circuit import Circuit, choose_bits, failures_to_stop
 from sim.structure.networks import cheapest_cuts, disjoint_paths
 from sim.structure.voting import Floats, chance_at_least, cheapest_choices
 
@@ -76,7 +76,7 @@ def cheap_cut_sets(circuit: Circuit, costs: Sequence[float], limit: int) -> list
     sets = [[frozenset([variable])] if cost < math.inf else [] for variable, cost in enumerate(costs)]
     for block in circuit.blocks:
         sets.append(_cut_sets_of(block, [sets[member] for member in block.members], costs, kept))
-    alone = circuit.is_down([1 << i for i in range(circuit.variables)], (1 << circuit.variables) - 1, 0)
+    alone = circuit.is_down([1 << i for i in range(circuit.variables)], -1, 0, choose_bits)
     found = [frozenset([i]) for i, cost in enumerate(costs) if alone >> i & 1 and cost < math.inf]
     found += [_minimal(circuit, cut_set, costs) for cut_set in sets[-1]]
     return [tuple(sorted(cut_set)) for cut_set in _cheapest(found, costs, limit)]
@@ -110,6 +110,6 @@ def _minimal(circuit: Circuit, cut_set: frozenset[int], costs: Sequence[float]) 
         down = [0] * circuit.variables
         for bit, variable in enumerate(members):
             down[variable] = every ^ 1 << bit
-        if not (needless := circuit.is_down(down, every, 0)):
+        if not (needless := circuit.is_down(down, -1, 0, choose_bits) & every):
             return cut_set
         cut_set -= {members[needless.bit_length() - 1]}

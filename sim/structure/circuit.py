@@ -1,24 +1,15 @@
 """A module whose blocks share members or form a network, written without the plant's own numbers."""
 
-import functools
-import operator
+import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import NamedTuple, Protocol, Self, TypeVar
+from typing import NamedTuple, TypeVar
 
 from sim.model.plant import INLET, OUTLET, PlantBlock, Structure
 
 Links = Sequence[tuple[int, int]]
-
-
-class Truth(Protocol):
-    """A value that has "and" and "or": a decision diagram, or an integer with a bit for each state."""
-
-    def __and__(self, other: Self, /) -> Self: ...
-    def __or__(self, other: Self, /) -> Self: ...
-
-
-T = TypeVar("T", bound=Truth)
+T = TypeVar("T")
+Choose = Callable[[T, T, T], T]  # if, then, else
 
 
 class Circuit(NamedTuple):
@@ -27,16 +18,21 @@ class Circuit(NamedTuple):
     variables: int
     blocks: tuple[PlantBlock, ...]
 
-    def is_down(self, down: Sequence[T], true: T, false: T, spend: Callable[[int], None] = lambda steps: None) -> T:
-        """Whether the top is down, given whether each variable is. `spend` is told of the work, and may raise."""
+    def is_down(self, down: Sequence[T], true: T, false: T, choose: Choose[T]) -> T:
+        """Whether the top is down, given whether each variable is, in any kind of truth value."""
         values = list(down)
         for block in self.blocks:
             members = [values[member] for member in block.members]
             if block.structure is Structure.NETWORK:
-                values.append(_is_cut_off(block.links, members, true, false, spend))
+                values.append(is_cut_off(block.links, members, true, false, choose))
             else:
-                values.append(_at_least(failures_to_stop(block), members, true, false, spend))
+                values.append(_at_least(failures_to_stop(block), members, true, false, choose))
         return values[-1]
+
+
+def choose_bits(test: int, then: int, otherwise: int) -> int:
+    """If, then, else for many states at once, each a bit of an integer. True is −1, and false is 0."""
+    return test & then | ~test & otherwise
 
 
 def failures_to_stop(block: PlantBlock) -> int:
@@ -44,32 +40,35 @@ def failures_to_stop(block: PlantBlock) -> int:
     return len(block.members) - block.need + 1
 
 
-def _at_least(least: int, members: Sequence[T], true: T, false: T, spend: Callable[[int], None]) -> T:
+def _at_least(least: int, members: Sequence[T], true: T, false: T, choose: Choose[T]) -> T:
     rest = {0: true}  # by how many of the later members must hold
     for position in reversed(range(len(members))):
         counts = range(max(1, least - position), min(least, len(members) - position) + 1)
-        spend(len(counts))
-        rest = {0: true} | {k: members[position] & rest[k - 1] | rest.get(k, false) for k in counts}
+        rest = {0: true} | {k: choose(members[position], rest[k - 1], rest.get(k, false)) for k in counts}
     return rest.get(least, false)
 
 
-def _is_cut_off(links: Links, down: Sequence[T], true: T, false: T, spend: Callable[[int], None]) -> T:
-    """Narrows "no path of up members leads from here to the outlet" along the links until nothing changes."""
+def is_cut_off(links: Links, down: Sequence[T], true: T, false: T, choose: Choose[T]) -> T:
+    """Whether a network is down. Narrows "no path leads from here to the outlet" until nothing changes."""
     onward, backward = successors(links), successors((end, start) for start, end in links)
-    nearest_first = breadth_first([OUTLET], backward)[1:]
+    nearest_first = breadth_first([OUTLET], backward)
+    ranks = {node: rank for rank, node in enumerate(nearest_first)}
     cut_off = {OUTLET: false}
-    stale = set(backward[OUTLET])
-    while stale:
-        for node in nearest_first:
-            if node in stale:
-                stale.remove(node)
-                spend(len(onward[node]))
-                value = functools.reduce(operator.and_, (cut_off.get(end, true) for end in onward[node]))
-                value = value if node == INLET else down[node] | value
-                if value != cut_off.get(node, true):
-                    cut_off[node] = value
-                    stale.update(backward[node])
-        stale.discard(OUTLET)
+    stale = {OUTLET, *backward[OUTLET]}  # the outlet stays in it, and so is never queued
+    queue = sorted(ranks[node] for node in stale - {OUTLET})  # what is near the outlet settles before the rest begins
+    while queue:
+        node = nearest_first[heapq.heappop(queue)]
+        stale.remove(node)
+        value, *others = (cut_off[end] for end in reversed(onward[node]) if end in cut_off)
+        for other in others:
+            value = choose(other, value, false)
+        if node != INLET:
+            value = choose(down[node], true, value)
+        if value != cut_off.get(node):
+            cut_off[node] = value
+            for start in set(backward[node]) - stale:
+                stale.add(start)
+                heapq.heappush(queue, ranks[start])
     return cut_off.get(INLET, true)
 
 

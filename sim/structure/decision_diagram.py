@@ -16,7 +16,8 @@ from sim.structure.voting import NUMBERS_AT_ONCE, Floats
 MOST_NODES = 200_000  # of a finished diagram
 MOST_STEPS = 400_000  # operations to build one
 _CAPACITIES = (1 << 14, 1 << 17, 1 << 20)  # nodes made on the way; a small manager starts sooner
-_SMALL = 200  # nodes: not worth trying another order
+_CACHE_PER_NODE = 4
+_SMALL = 200  # nodes: not worth trying another order, or guarding an operation
 _SHALLOW = 1_000  # levels that fit on any thread's stack
 
 UP, DOWN = 0, 1
@@ -75,7 +76,7 @@ class DecisionDiagram:
         """Rauzy (1993): the sets with a variable are those of its down branch that its up branch lacks."""
         from oxidd.zbdd import ZBDDManager
 
-        manager = ZBDDManager(capacity, capacity, 1)
+        manager = ZBDDManager(capacity, _CACHE_PER_NODE * capacity, 1)
         singles = [manager.singleton(level) for level in manager.add_vars(len(self.order))]
         sets = [manager.empty(), manager.base()]
         columns = (column[2:].tolist() for column in (self._levels, self._if_down, self._if_up))
@@ -88,39 +89,49 @@ class DecisionDiagram:
 @lru_cache(maxsize=64)
 def decision_diagram(circuit: Circuit) -> DecisionDiagram | None:
     """The smallest diagram found among several orders; None if each outgrows the limits."""
-    orders = variable_orders(circuit)
+    steps = dict.fromkeys(variable_orders(circuit), 0)  # how far each order has come
     for capacity in _CAPACITIES:
         found = []
-        for order in orders:
-            if nodes := _attempt(circuit.variables, _build, circuit, order, capacity):
+        for order in list(steps) if capacity < _CAPACITIES[-1] else [max(steps, key=steps.__getitem__)]:
+            builder = _Builder(capacity)
+            if nodes := _attempt(circuit.variables, builder.build, circuit, order):
                 found.append(DecisionDiagram(order, nodes))
                 if len(found[-1]) <= _SMALL + 2 * circuit.variables:
                     break
+            steps[order] = builder.steps
         if found:
             return min(found, key=len)
     return None
 
 
-def _build(circuit: Circuit, order: Sequence[int], capacity: int) -> _Nodes:
-    from oxidd.bdd import BDDManager
+class _Builder:
+    """One attempt to build a diagram, with room for so many nodes."""
 
-    if circuit.variables > capacity // 2:
-        raise _TooLarge
-    manager = BDDManager(capacity, capacity, 1)
-    variables = {
-        variable: manager.var(level) for variable, level in zip(order, manager.add_vars(len(order)), strict=True)
-    }
-    steps_left = min(MOST_STEPS, capacity)
+    def __init__(self, capacity: int) -> None:
+        self.steps, self._capacity = 0, capacity
 
-    def spend(steps: int) -> None:
-        nonlocal steps_left
-        steps_left -= steps
-        if steps_left < 0:
+    def build(self, circuit: Circuit, order: Sequence[int]) -> _Nodes:
+        from oxidd.bdd import BDDManager
+
+        if circuit.variables > self._capacity // 2:
             raise _TooLarge
-        _require_no_collection(manager)
+        self._manager = manager = BDDManager(self._capacity, _CACHE_PER_NODE * self._capacity, 1)
+        *variables, self._first_tag, self._second_tag = map(manager.var, manager.add_vars(len(order) + 2))
+        down = [variable for _, variable in sorted(zip(order, variables, strict=True))]
+        root = circuit.is_down(down, manager.true(), manager.false(), self._choose)
+        return _export(manager, self._capacity, root, [manager.false(), manager.true()])
 
-    root = circuit.is_down([variables[i] for i in range(len(order))], manager.true(), manager.false(), spend)
-    return _export(manager, capacity, root, [manager.false(), manager.true()])
+    def _choose(self, test: Any, then: Any, otherwise: Any) -> Any:
+        self.steps += 1
+        if self.steps > min(MOST_STEPS, self._capacity):
+            raise _TooLarge
+        _require_no_collection(self._manager)
+        # An operation cannot be interrupted, and takes exponential time once its subproblems overflow the cache, even
+        # if it makes few nodes. Telling the operands apart at the bottom makes a node of each, so the limit stops it.
+        size = test.node_count()
+        if size > _SMALL and size * max(then.node_count(), otherwise.node_count()) > 64 * self._capacity:
+            self._first_tag.ite(test, self._second_tag.ite(then, otherwise))
+        return test.ite(then, otherwise)
 
 
 def _require_no_collection(manager: Any) -> None:
