@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
@@ -68,10 +68,10 @@ class StructureFunction:
         """That of the plant's system, or of another of its nodes. The leaves are units."""
         return cls(dict(enumerate(plant.blocks, len(plant.units))), plant.system if top is None else top, kind_of)
 
-    def part_chances(self, down: Mapping[Hashable, Floats]) -> list[Floats]:
-        """For each part, the chance that one such module is down. Small chances keep their digits."""
+    def part_chances(self, down: Mapping[Hashable, Floats], parts: Sequence[Part] | None = None) -> list[Floats]:
+        """For each part, or each of `parts`, the chance that one such module is down. Small ones keep their digits."""
         chances: dict[int, Floats] = {}
-        for module, counts in self._steps:
+        for module, counts in self._steps if parts is None else self._steps_for(parts):
             if not module.members:
                 chances[module.shape] = np.asarray(down[self._kinds[module.shape]], np.float64)
             elif module.circuit is None:
@@ -82,7 +82,7 @@ class StructureFunction:
                 members = np.array(np.broadcast_arrays(*(chances[member.shape] for member in module.members)))
                 flat = members.reshape(len(members), -1)
                 chances[module.shape] = module.diagram.chance(DOWN, 1 - flat, flat).reshape(members.shape[1:])
-        return [chances[part.module.shape] for part in self.parts]
+        return [chances[part.module.shape] for part in (self.parts if parts is None else parts)]
 
     def chance_down(self, down: Mapping[Hashable, Floats]) -> Floats:
         """The chance that the top is down."""
@@ -111,8 +111,11 @@ class StructureFunction:
 
     @cached_property
     def _steps(self) -> list[tuple[Module, Iterable[tuple[int, int]]]]:
+        return self._steps_for(self.parts)
+
+    def _steps_for(self, parts: Sequence[Part]) -> list[tuple[Module, Iterable[tuple[int, int]]]]:
         """Each shape in the parts, with how many members it has of each shape."""
-        shapes = self._shapes_in(part.module for part in self.parts)
+        shapes = self._shapes_in(part.module for part in parts)
         return [(each, Counter(one.shape for one in each.members).items() if each.members else ()) for each in shapes]
 
     def _shapes_in(self, modules: Iterable[Module]) -> list[Module]:
