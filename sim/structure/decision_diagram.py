@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from sim.structure.circuit import Circuit
-from sim.structure.cut_sets import CutSetDiagram
+from sim.structure.cut_sets import CutSetDiagram, all_choices
 from sim.structure.orders import variable_orders
 from sim.structure.voting import NUMBERS_AT_ONCE, Floats
 
@@ -25,7 +25,7 @@ T = TypeVar("T")
 _Nodes = tuple[tuple[int, ...], tuple[int, ...], tuple[int, ...], int]  # levels, both children, and the root
 
 
-class _TooLarge(Exception):
+class TooLarge(Exception):
     """A diagram has outgrown its limit."""
 
 
@@ -52,6 +52,28 @@ class DecisionDiagram:
         for cases in self._batches(up):
             result[cases] = self._node_chances(outcome, up[:, cases], down[:, cases])[self._root]
         return np.minimum(result, 1.0)
+
+    @property
+    def is_series(self) -> bool:
+        """Whether it is down as soon as any variable is."""
+        return len(self) == len(self.order) + 2 and bool(np.all(self._if_down[2:] == DOWN))
+
+    def birnbaum(self, up: Floats, down: Floats) -> Floats:
+        """For each level, P(up | its variable is up) − P(up | its variable is down)."""
+        importance = np.zeros(up.shape)
+        for cases in self._batches(up):
+            ups, downs = (self._node_chances(outcome, up[:, cases], down[:, cases]) for outcome in (UP, DOWN))
+            reach = np.zeros(ups.shape)  # the chance of passing each node
+            reach[self._root] = 1.0
+            for level, nodes in reversed(self._rows):
+                worse, better, here = self._if_down[nodes], self._if_up[nodes], reach[nodes]
+                # Subtracting the smaller pair of chances loses fewer digits.
+                gain = np.where(downs[worse] < ups[better], downs[worse] - downs[better], ups[better] - ups[worse])
+                importance[level, cases] = (here * gain).sum(axis=0)
+                for children, chance in (worse, down[level, cases]), (better, up[level, cases]):
+                    for child, passing in zip(children.tolist(), here * chance, strict=True):
+                        reach[child] += passing
+        return importance
 
     def _batches(self, up: Floats) -> Iterator[slice]:
         size = max(1, NUMBERS_AT_ONCE // len(self))
@@ -86,6 +108,15 @@ class DecisionDiagram:
         return _export(manager, capacity, sets[self._root], sets[:2])
 
 
+@lru_cache(maxsize=16)
+def voting_diagram(need: int, members: int) -> DecisionDiagram:
+    """That of "at least `need` are up". It has the same nodes as the diagram of its cut sets."""
+    if need * (members - need + 1) > MOST_STEPS:
+        raise TooLarge
+    sets = all_choices(members - need + 1, members)
+    return DecisionDiagram(sets.order, (sets.levels, sets.with_leaf, sets.without_leaf, sets.root))
+
+
 @lru_cache(maxsize=64)
 def decision_diagram(circuit: Circuit) -> DecisionDiagram | None:
     """The smallest diagram found among several orders; None if each outgrows the limits."""
@@ -114,7 +145,7 @@ class _Builder:
         from oxidd.bdd import BDDManager
 
         if circuit.variables > self._capacity // 2:
-            raise _TooLarge
+            raise TooLarge
         self._manager = manager = BDDManager(self._capacity, _CACHE_PER_NODE * self._capacity, 1)
         *variables, self._first_tag, self._second_tag = map(manager.var, manager.add_vars(len(order) + 2))
         down = [variable for _, variable in sorted(zip(order, variables, strict=True))]
@@ -124,7 +155,7 @@ class _Builder:
     def _choose(self, test: Any, then: Any, otherwise: Any) -> Any:
         self.steps += 1
         if self.steps > min(MOST_STEPS, self._capacity):
-            raise _TooLarge
+            raise TooLarge
         _require_no_collection(self._manager)
         # An operation cannot be interrupted, and takes exponential time once its subproblems overflow the cache, even
         # if it makes few nodes. Telling the operands apart at the bottom makes a node of each, so the limit stops it.
@@ -137,12 +168,12 @@ class _Builder:
 def _require_no_collection(manager: Any) -> None:
     """A nearly full manager collects garbage on another thread. To go on would make what fits depend on timing."""
     if manager.gc_count():
-        raise _TooLarge
+        raise TooLarge
 
 
 def _export(manager: Any, capacity: int, root: Any, ends: Sequence[Any]) -> _Nodes:
     if manager.num_inner_nodes() > 0.9 * capacity or root.node_count() > MOST_NODES:
-        raise _TooLarge
+        raise TooLarge
     _require_no_collection(manager)
     rows: list[dict[Any, None]] = [{} for _ in range(manager.num_vars())]
     children = {}
@@ -170,7 +201,7 @@ def _attempt(levels: int, build: Callable[..., T], *arguments: object) -> T | No
     def guarded() -> T | None:
         try:
             return build(*arguments)
-        except (_TooLarge, DDMemoryError):
+        except (TooLarge, DDMemoryError):
             return None
 
     if levels <= _SHALLOW:

@@ -16,6 +16,7 @@ from sim.structure.cut_sets import CutSetDiagram
 from sim.structure.decision_diagram import DOWN
 from sim.structure.module_cut_sets import cheapest_cut_sets, whole_diagram
 from sim.structure.modules import Decomposition, Module
+from sim.structure.states import Flags, leaves_in_cut_sets
 from sim.structure.voting import Floats, chance_at_least, chance_too_few
 
 __all__ = ["CutSetDiagram", "Part", "StructureFunction", "chance_too_few"]
@@ -41,8 +42,8 @@ class Part:
 class StructureFunction:
     """When the node `top` is down, in terms of its leaves: the nodes that are not keys of `blocks`.
 
-    A block's number is above its members'. Any block but a network is up if `need` of its members are. Leaves are
-    independent, and those of one kind have equal chances; chances are given by kind, as arrays of any one shape.
+    A block's number is above those of the blocks in it. Any block but a network is up if `need` of its members are.
+    Leaves are independent, and those of one kind have equal chances, given by kind as arrays of any one shape.
 
     `is_exact` is false if a module is too large for a decision diagram. The chances are then upper bounds.
     """
@@ -108,6 +109,13 @@ class StructureFunction:
     def cut_set_diagram(self, most_nodes: int = 20_000) -> CutSetDiagram | None:
         """All the minimal cut sets of the top; None if their diagram has more than `most_nodes`."""
         return whole_diagram(self._shapes_in([self._top]), self._top, most_nodes)
+
+    def in_cut_sets(self, down: Mapping[int, Flags]) -> dict[int, Flags] | None:
+        """Given the states in which each leaf is down, those in which it is in a minimal cut set that is down.
+
+        None if a module has too many cut sets for their diagram.
+        """
+        return leaves_in_cut_sets(self._top, down)
 
     @cached_property
     def _steps(self) -> list[tuple[Module, Iterable[tuple[int, int]]]]:

@@ -11,7 +11,7 @@ from scipy import stats
 
 import sim
 from analysis.exact import NoExactMethod, solve
-from analysis.exact.diagram import DecisionDiagram
+from analysis.exact.diagram import system_diagram
 from analysis.exact.study import solve_for
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -73,7 +73,7 @@ def test_the_bound_holds_for_a_renewal_function_with_a_closed_form(horizon):
 
 
 def test_the_diagram_of_a_bridge_agrees_with_a_count_of_all_states():
-    diagram = DecisionDiagram(sim.load(CASES / "bridge.yaml").plant)
+    diagram = system_diagram(sim.load(CASES / "bridge.yaml").plant)
     chances = np.array([0.9, 0.8, 0.7, 0.6, 0.5])
 
     def works(up):
@@ -83,11 +83,21 @@ def test_the_diagram_of_a_bridge_agrees_with_a_count_of_all_states():
             if (a and c) or (b and d) or (e and (a or b) and (c or d))
         )
 
-    up = chances[diagram.parts, None]
+    up = chances[diagram.leaves, None]
     assert diagram.chances(up, 1 - up)[0] == pytest.approx(works(chances))
-    for unit, importance in zip(diagram.parts, diagram.birnbaum(up, 1 - up), strict=True):
+    for unit, importance in zip(diagram.leaves, diagram.birnbaum(up, 1 - up), strict=True):
         this = np.arange(5) == unit
         assert importance == pytest.approx(works(np.where(this, 1, chances)) - works(np.where(this, 0, chances)))
+
+
+def test_a_structure_past_the_limit_is_refused():
+    plant = scenario(
+        horizon=1,
+        components={"a": {"count": 2000, "life": {"exponential": {"mean": 5}}}},
+        system={"k_of_n": {"k": 1000, "of": ["a"]}},
+    ).plant
+    with pytest.raises(NoExactMethod, match="too large for a decision diagram"):
+        system_diagram(plant)
 
 
 def test_the_command_prints_saves_and_refuses(ramsim):

@@ -13,6 +13,7 @@ from scipy import stats
 from sim.engines.simpy.network import connects
 from sim.model.plant import INLET, OUTLET, PlantBlock, Structure
 from sim.structure import modules
+from sim.structure.birnbaum import ModularDiagram
 from sim.structure.function import StructureFunction, chance_too_few
 
 
@@ -106,6 +107,26 @@ def test_generated_diagrams_agree_with_a_list_of_every_state(first):
             assert found == {cut for cut in cuts if set(cut) <= set(part.leaves)}
 
 
+def test_birnbaum_and_membership_of_cut_sets_agree_with_a_list_of_every_state():
+    for seed in range(120):
+        blocks, top, leaves = generated(seed)
+        rng = np.random.default_rng(seed)
+        chances = rng.uniform(0.05, 0.9, leaves)
+        fixed = np.array([np.where(np.arange(leaves) == i, end, chances) for end in (1, 0) for i in range(leaves)])
+        expected, cuts = enumerated(blocks, top, np.vstack([fixed, chances]).T)
+        expected = expected + np.zeros(2 * leaves + 1)
+        diagram = ModularDiagram(blocks, top)
+        down = chances[diagram.leaves, None]
+        assert np.ravel(diagram.chances(1 - down, down)) == pytest.approx([1 - expected[-1], expected[-1]])
+        birnbaum = (expected[:leaves] - expected[leaves:-1])[diagram.leaves]
+        assert diagram.birnbaum(1 - down, down)[:, 0] == pytest.approx(birnbaum, abs=1e-12), seed
+        assert diagram.is_series == (cuts == {(leaf,) for leaf in range(leaves)})
+        states = rng.random((leaves, 40)) < 0.6
+        for leaf, found in StructureFunction(blocks, top).in_cut_sets(dict(enumerate(states))).items():
+            wanted = [any(leaf in cut and state[list(cut)].all() for cut in cuts) for state in states.T]
+            assert found.tolist() == wanted, seed
+
+
 def test_without_a_diagram_the_bound_holds_and_the_cut_sets_are_minimal(monkeypatch):
     monkeypatch.setattr(modules, "decision_diagram", lambda circuit: None)
     bounded = 0
@@ -131,6 +152,16 @@ def test_a_mesh_of_four_by_five():
     assert function.chance_down({"node": np.array(1e-9)}) == pytest.approx(walks * 1e-36, rel=1e-6, abs=0)
     assert sum(len(cut) == 4 for cut in listed(function.cut_set_diagram())) == walks
     assert function.cut_set_diagram(most_nodes=10) is None
+
+
+def test_a_mesh_whose_operations_would_overflow_the_cache_is_given_up():
+    """Left alone, one operation on it runs for more than ten minutes."""
+    assert not StructureFunction(mesh(10, 10), 100).is_exact
+
+
+@pytest.mark.parametrize("size", [(40, 4), (3, 300)])
+def test_a_narrow_mesh_is_exact_whichever_way_it_is_long(size):
+    assert StructureFunction(mesh(*size), math.prod(size)).is_exact
 
 
 def test_a_mesh_past_the_limit_has_a_bound_and_its_likeliest_cut_sets():
@@ -206,6 +237,7 @@ def test_a_tree_does_not_load_the_library_of_diagrams():
     code = """
 import sys
 from sim.model.plant import PlantBlock, Structure
+from sim.structure.birnbaum import ModularDiagram
 from sim.structure.function import StructureFunction
 function = StructureFunction({20: PlantBlock(Structure.K_OF_N, tuple(range(20)), 14)}, 20, lambda leaf: leaf % 3)
 down = {0: 0.1, 1: 0.2, 2: 0.3}

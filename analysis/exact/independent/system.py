@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from analysis.exact.answer import NoExactMethod
-from analysis.exact.diagram import DecisionDiagram
+from analysis.exact.diagram import system_diagram
 from analysis.exact.distributions import Floats
 from analysis.exact.independent import throughput
 from analysis.exact.independent.common_causes import causes_of
@@ -27,8 +27,8 @@ class System:
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
         self._parts = split(plant)
-        self._diagram = DecisionDiagram(plant, self._parts, causes_of(plant))
-        require(len(self._diagram.parts) == len(self._parts), "the system does not use every unit")
+        self._diagram = system_diagram(plant, self._parts, causes_of(plant))
+        require(len(self._diagram.leaves) == len(self._parts), "the system does not use every unit")
         self._models = list(dict.fromkeys(self._parts.values()))
         self._breaks = [time for model in self._models for time in model.breaks]
         self._step = min(plant.horizon / FEWEST_CELLS, *(model.scale for model in self._models))
@@ -53,7 +53,7 @@ class System:
     def metrics(self, level: int, wanted: Collection[str]) -> dict[str, float]:
         plant, grid = self._plant, Grid(self._plant, self._breaks, self._step, level)
         by_model = {model: model.trajectory(grid) for model in self._models}
-        by_node = {node: by_model[self._parts[node]] for node in self._diagram.parts}
+        by_node = {node: by_model[self._parts[node]] for node in self._diagram.leaves}
         trajectories = list(by_node.values())
         up, down = (
             np.array([trajectory.up for trajectory in trajectories]),
