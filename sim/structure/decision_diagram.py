@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sim.structure.circuit import Circuit
 from sim.structure.cut_sets import CutSetDiagram, all_choices
@@ -46,8 +47,9 @@ class DecisionDiagram:
     def __len__(self) -> int:
         return len(self._levels)
 
-    def chance(self, outcome: int, up: Floats, down: Floats) -> Floats:
+    def chance(self, outcome: int, up: ArrayLike, down: ArrayLike) -> Floats:
         """The chance of `UP` or of `DOWN`."""
+        up, down = np.asarray(up), np.asarray(down)
         result = np.empty(up.shape[1])
         for cases in self._batches(up):
             result[cases] = self._node_chances(outcome, up[:, cases], down[:, cases])[self._root]
@@ -58,8 +60,9 @@ class DecisionDiagram:
         """Whether it is down as soon as any variable is."""
         return len(self) == len(self.order) + 2 and bool(np.all(self._if_down[2:] == DOWN))
 
-    def birnbaum(self, up: Floats, down: Floats) -> Floats:
+    def birnbaum(self, up: ArrayLike, down: ArrayLike) -> Floats:
         """For each level, P(up | its variable is up) − P(up | its variable is down)."""
+        up, down = np.asarray(up), np.asarray(down)
         importance = np.zeros(up.shape)
         for cases in self._batches(up):
             ups, downs = (self._node_chances(outcome, up[:, cases], down[:, cases]) for outcome in (UP, DOWN))
