@@ -8,8 +8,16 @@ from sim import Estimate, Notice, Scenario
 from sim.output_folder import StudyFiles
 from sim.results import StudyResult, StudyRun, Table
 
-MEASURES = ("criticality", "birnbaum", "achievement_worth", "reduction_worth")
+MEASURES = (
+    "criticality",
+    "birnbaum",
+    "achievement_worth",
+    "reduction_worth",
+    "improvement_potential",
+    "fussell_vesely",
+)
 _COLUMNS = ["unit", *(f"{measure}{end}" for measure in MEASURES for end in ("", "_low", "_high"))]
+_RELEASED_COLUMNS = 13  # a file of an earlier version has only these
 _SET_COLUMNS = ["units", "downtime_share", "low", "high"]
 
 
@@ -37,10 +45,11 @@ class Importance(StudyResult):
     Attributes:
         scenario: what was simulated.
         unavailability: that of the system.
-        units: by unit, the most critical first, its "criticality", "birnbaum", "achievement_worth" and
-            "reduction_worth". A measure whose denominator was 0 is left out.
+        units: by unit, the one with most to gain first, its "improvement_potential", "criticality", "fussell_vesely",
+            "birnbaum", "achievement_worth" and "reduction_worth". A measure whose denominator was 0 is left out; for
+            any other that is left out there is a warning.
         failed_sets: the 20 sets of units with the most downtime.
-        run: the engine, seed and `replications`, and whether the result is partial.
+        run: the engine, seed and `replications` of the plant as it is, and whether the result is partial.
         warnings: sentences on what the numbers cannot show.
 
     Example:
@@ -52,8 +61,8 @@ class Importance(StudyResult):
     _files = StudyFiles(
         "importance",
         "importance.json",
-        {"importance.csv": ",".join(_COLUMNS), "failed_sets.csv": ",".join(_SET_COLUMNS)},
-        charts=("criticality", "failed_sets", "birnbaum"),
+        {"importance.csv": ",".join(_COLUMNS[:_RELEASED_COLUMNS]), "failed_sets.csv": ",".join(_SET_COLUMNS)},
+        charts=("improvement_potential", "criticality", "failed_sets", "birnbaum", "fussell_vesely"),
     )
 
     scenario: Scenario

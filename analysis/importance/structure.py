@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.importance.states import IDLE, OUT, RUNNING
-from sim.model.plant import INLET, OUTLET, Plant, PlantBlock, Structure
-
-Flags = NDArray[np.bool_]  # one for each period
+from sim.model.plant import Plant, PlantBlock, Structure
+from sim.structure.circuit import choose_bits, is_cut_off
+from sim.structure.states import Flags, packed, unpacked
 
 _STAND_IN = -1  # an idle unit that takes the very place of the one it replaces
 
@@ -29,7 +29,7 @@ class StructureEvaluator:
             for member in block.members:
                 self._parents[member].append(node)
             if block.structure is Structure.NETWORK:
-                self._bits |= {member: _packed(self._up[member]) for member in block.members}
+                self._bits |= {member: packed(self._up[member]) for member in block.members}
             else:
                 self._members_up[node] = np.sum([self._up[member] for member in block.members], axis=0, dtype=np.int32)
             self._up.append(self._works(node, {}))
@@ -81,28 +81,9 @@ class StructureEvaluator:
     def _works(self, node: int, changed: dict[int, Flags]) -> Flags:
         block = self._blocks[node]
         if block.structure is Structure.NETWORK:
-            up = [_packed(changed[each]) if each in changed else self._bits[each] for each in block.members]
-            return _unpacked(_connected(block, up), self._states.shape[1])
+            down = [~(packed(changed[each]) if each in changed else self._bits[each]) for each in block.members]
+            return ~unpacked(is_cut_off(block.links, down, -1, 0, choose_bits), self._states.shape[1])
         count = self._members_up[node]
         for member, flags in changed.items():
             count = count + (flags.view(np.int8) - self._up[member].view(np.int8))
         return count >= block.need
-
-
-def _connected(block: PlantBlock, up: list[int]) -> int:
-    """A bit for each period: whether a path of up members leads from the inlet to the outlet."""
-    reached, before = defaultdict(int, {INLET: -1}), None
-    while reached != before:
-        before = dict(reached)
-        for source, target in block.links:
-            reached[target] |= reached[source] if target == OUTLET else reached[source] & up[target]
-    return reached[OUTLET]
-
-
-def _packed(flags: Flags) -> int:
-    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
-
-
-def _unpacked(bits: int, count: int) -> Flags:
-    data = (bits & ((1 << count) - 1)).to_bytes((count + 7) // 8, "little")
-    return np.unpackbits(np.frombuffer(data, np.uint8), count=count, bitorder="little").view(np.bool_)

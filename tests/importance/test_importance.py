@@ -21,7 +21,7 @@ def assert_measures(found, down, never_out, always_out):
         "criticality": 1 - never_out / down,
         "achievement_worth": always_out / down,
     } | ({"reduction_worth": down / never_out} if never_out else {})
-    assert found.keys() == expected.keys()
+    assert found.keys() == {*expected, "improvement_potential", "fussell_vesely"}
     for name, value in expected.items():
         assert found[name].mean == pytest.approx(value, abs=4 * found[name].std_error + 1e-12), name
         assert found[name].std_error < 0.05 * value
@@ -57,6 +57,18 @@ def test_independent_units_match_the_truth_table(name):
 
     for unit in lives:
         assert_measures(result.units[unit], down(), down(**{unit: 1}), down(**{unit: 0}))
+        assert result.units[unit]["improvement_potential"] == result.units[unit]["criticality"]
+
+    every = [frozenset(out) for size in range(6) for out in itertools.combinations(lives, size)]
+    cuts = {out for out in every if not works(*(unit not in out for unit in lives))}
+    minimal = [cut for cut in cuts if not any(other < cut for other in cuts)]
+    for unit in lives:
+        counted = [out for out in cuts if any(unit in cut and cut <= out for cut in minimal)]
+        chance = sum(
+            math.prod((10 if k in out else life) / (life + 10) for k, life in lives.items()) for out in counted
+        )
+        found = result.units[unit]["fussell_vesely"]
+        assert found.mean == pytest.approx(chance / down(), abs=4 * found.std_error)
 
 
 def test_a_cold_standby_with_one_crew_matches_its_markov_chain():
