@@ -13,6 +13,7 @@ Group = tuple[Floats, int]  # the chance of an event, and how many independent e
 
 NUMBERS_AT_ONCE = 2_000_000
 _MOST_TERMS = 60  # up to here, summing a binomial's terms is quicker than the incomplete beta function
+_MOST_CELLS = 150  # up to here, taking the events one by one is quicker than convolving groups
 
 
 def chance_too_few(need: int, members: Sequence[tuple[Floats, int]]) -> Floats:
@@ -32,6 +33,8 @@ def chance_at_least(least: int, groups: Sequence[Group]) -> Floats:
         return _any(groups)
     if len(groups) == 1:
         return _binomial_tail(least, *groups[0])
+    if least * (total - least + 1) <= _MOST_CELLS:
+        return _one_by_one(least, [chance for chance, count in groups for _ in range(count)])
     return _unlike(least, total, groups)
 
 
@@ -56,6 +59,15 @@ def _binomial_tail(least: int, chance: Floats, count: int) -> Floats:
     for misses in range(count - least, -1, -1):
         terms = terms * against + float(math.comb(least - 1 + misses, misses))
     return np.asarray(np.minimum(terms * chance**least, 1.0))
+
+
+def _one_by_one(least: int, chances: Sequence[Floats]) -> Floats:
+    """P(k or more) gains p·P(exactly k − 1) with each event. Only the k that can still reach `least` are kept."""
+    tails = [np.ones(()), *[np.zeros(())] * least]
+    for done, chance in enumerate(chances, 1):
+        for k in range(min(done, least), max(0, least - 1 - len(chances) + done), -1):
+            tails[k] = tails[k] + chance * (tails[k - 1] - tails[k])
+    return np.asarray(tails[least])
 
 
 def _unlike(least: int, total: int, groups: Sequence[Group]) -> Floats:
