@@ -3,6 +3,7 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from sim.model.plant import INLET, OUTLET, PlantBlock, Structure
@@ -17,6 +18,16 @@ class Circuit(NamedTuple):
 
     variables: int
     blocks: tuple[PlantBlock, ...]
+
+    def following(self, order: Sequence[int]) -> "Circuit":
+        """The same circuit with its members in the order of their first variables, which spares a diagram much work."""
+        first = sorted(range(self.variables), key=order.__getitem__)
+        blocks = []
+        for block in self.blocks:
+            members = tuple(sorted(block.members, key=first.__getitem__))
+            first.append(first[members[0]])
+            blocks.append(block if block.structure is Structure.NETWORK else replace(block, members=members))
+        return Circuit(self.variables, tuple(blocks))
 
     def is_down(self, down: Sequence[T], true: T, false: T, choose: Choose[T]) -> T:
         """Whether the top is down, given whether each variable is, in any kind of truth value."""

@@ -152,7 +152,7 @@ class _Builder:
         self._manager = manager = BDDManager(self._capacity, _CACHE_PER_NODE * self._capacity, 1)
         *variables, self._first_tag, self._second_tag = map(manager.var, manager.add_vars(len(order) + 2))
         down = [variable for _, variable in sorted(zip(order, variables, strict=True))]
-        root = circuit.is_down(down, manager.true(), manager.false(), self._choose)
+        root = circuit.following(order).is_down(down, manager.true(), manager.false(), self._choose)
         return _export(manager, self._capacity, root, [manager.false(), manager.true()])
 
     def _choose(self, test: Any, then: Any, otherwise: Any) -> Any:

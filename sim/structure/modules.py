@@ -137,11 +137,9 @@ class Decomposition:
             own = [member for member in block.members if uses[member] == 1 and member in variables]
             if len(own) > 1 and (_is_series(block) or _is_parallel(block)):  # one variable can stand for them all
                 joined = [variables.pop(member) for member in own]
-                rest = [member for member in block.members if member in variables or member not in self._modules]
                 variables[own[0]] = self._vote(len(own) if _is_series(block) else 1, joined)
-                blocks[position] = PlantBlock(
-                    Structure.K_OF_N, (own[0], *rest), len(rest) + 1 if _is_series(block) else 1
-                )
+                left = tuple(member for member in block.members if member in variables or member not in self._modules)
+                blocks[position] = PlantBlock(Structure.K_OF_N, left, len(left) if _is_series(block) else 1)
         numbers = {node: number for number, node in enumerate([*variables, *inner])}
         circuit = Circuit(len(variables), tuple(_renumbered(block, numbers) for block in blocks))
         members = list(variables.values())
