@@ -128,6 +128,17 @@ class Histories:
 
 
 @dataclass(frozen=True)
+class UnitRisk:
+    """About how often a unit is down, and for how long. It steers a rare-event run, and cannot bias it."""
+
+    failure_rate: float
+    down_times: tuple[float, ...]  # by mode
+    mean_down_time: float
+    other_chance: float  # of being out for a task or a failed start
+    moves_tasks: bool  # a rare failure moves its `at_age` tasks against those of its partners
+
+
+@dataclass(frozen=True)
 class Forcing:
     """Asks the compiled engine for rare-event estimates. A row's outages, and their cost, are then weighted."""
 

@@ -1,0 +1,166 @@
+"""What keeps several units down together: a stock-out, a crew that is occupied, a shock, or a task done on them all."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import reduce
+
+import numpy as np
+import scipy  # loads scipy.special on first use
+
+from sim.estimates.moments import Floats
+from sim.estimates.outage_model import counts
+from sim.estimates.outage_model.grid import Grid, any_of, either, sum_of_longer
+from sim.estimates.outage_model.units import Stop, UnitKind, UnitKinds
+from sim.model.plant import PlantShock, PlantStore, PlantTask
+
+_MOST_OCCUPANTS = 3  # with larger crews, it matters little which units hold them
+_UNEVEN_WAITS = 1.5  # several failures are likeliest to fall within a wait that is longer than the mean
+
+Stops = Mapping[UnitKind, list[Stop]]
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """A state in which units are likelier to be down.
+
+    Attributes:
+        text: ends the sentence "an outage ...".
+        chance: that the state lasts from t − s to t. For a `shock`, the expected shocks about a time s before t.
+        added: for each kind, the further chance of being down throughout, given that.
+        occupants: how many units are down because they hold the crew.
+        holding: for each kind, the chance of being one of those.
+        held_starts: the kinds that stay down throughout after a failed start.
+        hits: for each kind, the chance that the shock has stopped one, so that another must start.
+    """
+
+    text: str
+    chance: Floats
+    added: Mapping[UnitKind, Floats]
+    is_shock: bool = False
+    occupants: int = 0
+    holding: Mapping[UnitKind, Floats] = field(default_factory=dict)
+    held_starts: frozenset[UnitKind] = frozenset()
+    hits: Mapping[UnitKind, float] = field(default_factory=dict)
+
+    def lasting(self, given: Floats) -> Floats:
+        """The chance of the state and of something that lasts from t − s to t, from the chance of that `given` it."""
+        return sum_of_longer(self.chance * given) if self.is_shock else self.chance * given
+
+
+def dependences(units: UnitKinds) -> Iterator[Dependence]:
+    plant = units.plant
+    by_store: defaultdict[int | None, defaultdict[UnitKind, list[Stop]]] = defaultdict(lambda: defaultdict(list))
+    by_crew: defaultdict[int | None, defaultdict[UnitKind, list[Stop]]] = defaultdict(lambda: defaultdict(list))
+    for kind in units.kinds:
+        for stop in kind.stops:
+            if stop.job:
+                by_store[stop.job.store][kind].append(stop)
+                by_crew[stop.job.crew][kind].append(stop)
+    waits = [_stock_out(units.grid, each, by_store[n]) for n, each in enumerate(plant.stores) if by_store[n]]
+    for number, crew in enumerate(plant.crews):
+        if sum(kind.count for kind in by_crew[number]) > crew.size:
+            waits.append(_occupied_crew(units, crew.name, crew.size, by_crew[number]))
+    yield from waits
+    for shock, shocks in zip(plant.shocks, units.shock_counts, strict=True):
+        yield from _shock(units, shock, shocks, by_crew, waits)
+    for task in plant.tasks:
+        is_at_once = task.job.crew is None or plant.crews[task.job.crew].size >= len(task.units)
+        if len(task.units) > 1 and not task.at_age and is_at_once and task.job.time.upper_bound > 0:
+            yield _joint_task(units, task)
+
+
+def _stock_out(grid: Grid, store: PlantStore, stops: Stops) -> Dependence:
+    """The store is empty throughout if S orders are outstanding throughout. Their number is about Poisson."""
+    level = store.stock if store.reorder_at is None else min(store.stock, max(store.reorder_at + 1, 0))
+    awaited = _awaited(grid, store)
+    demand = sum((kind.count * stop.counts for kind in stops for stop in stops[kind]), np.zeros(len(grid.knots)))
+    chance = _at_least(store.stock, grid.ongoing(demand, np.ones(len(grid.widths))))
+    if store.reorder_at is not None and store.order > 1:
+        # One order brings many, so the demands must all come within its lead time, and likeliest within a long one.
+        mean = grid.mean_length(awaited) or 1.0
+        spread = 2 * grid.mean_length(awaited * grid.points.mean(axis=1)) / mean**2 - 1
+        longer = (1 + 0.4 * level * math.sqrt(min(max(spread, 0.0), 4.0))) / np.maximum(awaited, 1e-12)
+        chance = np.minimum(chance, awaited * _at_least(level, grid.ongoing(demand, awaited) * longer))
+    else:
+        longer = np.ones(len(grid.widths))
+        chance = np.minimum(chance, _at_least(level, grid.ongoing(demand, awaited)))
+    share = _UNEVEN_WAITS * longer / (level + 1)
+    added = {kind: any_of(share * grid.ongoing(_failures(grid, each), awaited)) for kind, each in stops.items()}
+    return Dependence(f"while the store {store.name!r} is empty", chance, added, held_starts=_held_starts(stops))
+
+
+def _occupied_crew(units: UnitKinds, name: str, size: int, stops: Stops) -> Dependence:
+    """A crew of c is occupied throughout if c jobs last throughout. The units that fail meanwhile wait."""
+    grid = units.grid
+    holding = {
+        kind: any_of(sum(grid.ongoing(stop.counts, units.work(stop.job)) for stop in each if stop.job))  # type: ignore[arg-type]
+        for kind, each in stops.items()
+    }
+    chance = _at_least(size, np.asarray(sum(kind.count * each for kind, each in holding.items())))
+    wait = _UNEVEN_WAITS * sum_of_longer(chance * grid.widths) / np.maximum(chance, 1e-300)
+    added = {kind: any_of(wait * (_failures(grid, each)[-1] / grid.horizon)) for kind, each in stops.items()}
+    occupants = size if size <= _MOST_OCCUPANTS else 0
+    text = f"while the crew {name!r} is held up by a long job"
+    return Dependence(text, chance, added, occupants=occupants, holding=holding, held_starts=_held_starts(stops))
+
+
+def _shock(
+    units: UnitKinds, shock: PlantShock, shocks: Floats, crews: Mapping[int | None, Stops], waits: list[Dependence]
+) -> Iterator[Dependence]:
+    """The units that it hits are repaired each by itself, or else wait together for a crew or for spares."""
+    plant, grid, text = units.plant, units.grid, f"after a shock of {shock.name!r}"
+    targets = Counter((units.of_unit[unit], mode) for unit, mode in shock.targets)
+    modes = {kind: kind.component.modes[number] for kind, number in targets}
+    jobs = [(kind, job, count) for (kind, _), count in targets.items() if (job := modes[kind].repair)]
+    added = {
+        kind: shock.hits * reduce(either, (w.chance for w in waits if kind in w.added), units.failure(kind, mode))
+        for kind, mode in modes.items()
+    }
+    alone = Dependence(text, grid.events_ago(shocks), added, is_shock=True, hits=dict.fromkeys(modes, shock.hits))
+    yield alone
+
+    def waiting(what: str, lasting: Floats, others: Mapping[UnitKind, Floats], kinds: list[UnitKind]) -> Dependence:
+        held = {**others, **added, **dict.fromkeys(kinds, np.full(len(grid.widths), shock.hits))}
+        return replace(alone, text=f"{text}, waiting for {what}", chance=alone.chance * lasting, added=held)
+
+    for number in {job.crew for _, job, _ in jobs if job.crew is not None}:
+        crew, own = plant.crews[number], [each for each in jobs if each[1].crew == number]
+        if sum(kind.count for kind in crews[number]) > crew.size:
+            turns = max(shock.hits * sum(count for _, _, count in own) / max(crew.size, 1) / 2, 1.0)
+            ongoing = sum(shock.hits * count * units.work(job, turns) for _, job, count in own)
+            rates = {kind: _failures(grid, stops)[-1] / grid.horizon for kind, stops in crews[number].items()}
+            later = {kind: any_of(rate * grid.lengths[1:]) for kind, rate in rates.items()}
+            lasting = np.minimum(ongoing / crew.size, 1.0) ** crew.size
+            yield waiting(f"the crew {crew.name!r}", lasting, later, [kind for kind, _, _ in own])
+    for number in {job.store for _, job, _ in jobs if job.store is not None}:
+        store, own = plant.stores[number], [each for each in jobs if each[1].store == number]
+        if sum(count for _, _, count in own) > store.stock:
+            yield waiting(f"the store {store.name!r}", _awaited(grid, store), {}, [kind for kind, _, _ in own])
+
+
+def _awaited(grid: Grid, store: PlantStore) -> Floats:
+    """The chance that a spare which was not in stock takes longer than each length."""
+    return np.ones(len(grid.widths)) if store.reorder_at is None else grid.lasting(store.lead_time)
+
+
+def _joint_task(units: UnitKinds, task: PlantTask) -> Dependence:
+    times = units.grid.events_ago(counts.task_counts(units.grid, task, units.system_failures))
+    kinds = {units.of_unit[unit] for unit in task.units}
+    added = {kind: units.overrun(task) for kind in units.kinds if kind in kinds and not kind.is_single_point}
+    return Dependence(f"during the task {task.name!r}", times, added, is_shock=True)
+
+
+def _failures(grid: Grid, stops: list[Stop]) -> Floats:
+    """A unit runs on while its task waits, so only failures are held up."""
+    return sum((stop.counts for stop in stops if stop.mode), np.zeros(len(grid.knots)))
+
+
+def _held_starts(stops: Stops) -> frozenset[UnitKind]:
+    return frozenset(kind for kind, each in stops.items() if each[0] is kind.stops[0])
+
+
+def _at_least(count: int, mean: Floats) -> Floats:
+    """The chance that a Poisson count is at least this."""
+    return np.asarray(scipy.special.gammainc(count, mean)) if count > 0 else np.ones_like(mean)
