@@ -28,10 +28,7 @@ from sim.model.plant import Plant
 from tests.engines import strategies
 from tests.engines.logs import assert_same
 
-CHECKS = ["simpy", "compiled", "no-log", "rare"]
-RARE_TOLERANCE = 1e-7
-# Rounding decides whether a cause has an exposure of 0 or 1e-16, and so which failure a rare-event history forces next.
-MOST_RARE_ROWS_THAT_DIFFER = 0.01
+CHECKS = ["simpy", "compiled", "no-log"]
 # The release took an age that rounding left just short of an empirical life at its word, and could leave no life.
 CORRECTION = "sim/sampling/laws.py", "_count_up_to(law.values, age)", "_count_up_to(law.values, age * (1 + 1e-9))"
 GENERATED_TOGETHER = 100
@@ -41,7 +38,6 @@ class Run(NamedTuple):
     """One call of an engine, as `worker.outputs` takes it."""
 
     engine: str
-    forcing: tuple | None
     arguments: tuple[int, int, int]  # the seed, the first history and the count
     options: dict[str, bool]
 
@@ -102,19 +98,14 @@ def scenarios(source: Path, count: int) -> Iterator[tuple[str, str | dict]]:
         yield f"generated/{number}", scenario
 
 
-def runs_for(name: str, plant: Plant) -> dict[str, Run]:
+def runs_for(name: str) -> dict[str, Run]:
     rng = random.Random(name)
     start = rng.getrandbits(64), rng.randrange(10**9)
-    forcing = (
-        tuple(rng.randint(0, max(store.stock, 1)) for store in plant.stores),
-        tuple(rng.random() < 0.7 for _ in plant.units),
-    )
     return {
-        "simpy": Run("simpy", None, (*start, 2), {"log": True, "controls": True}),
-        "compiled": Run("compiled", None, (*start, 16), {"log": True, "controls": True}),
-        "no-log": Run("compiled", None, (*start, 16), {"controls": True}),
-        "no-log, no controls": Run("compiled", None, (*start, 16), {}),
-        "rare": Run("compiled", forcing, (*start, 16), {}),
+        "simpy": Run("simpy", (*start, 2), {"log": True, "controls": True}),
+        "compiled": Run("compiled", (*start, 16), {"log": True, "controls": True}),
+        "no-log": Run("compiled", (*start, 16), {"controls": True}),
+        "no-log, no controls": Run("compiled", (*start, 16), {}),
     }
 
 
@@ -160,7 +151,7 @@ def difference(plant: Plant, expected: tuple | str, actual: tuple | str) -> str 
 def differences(name, scenario, checks, released, present, tally) -> Iterator[tuple[str, Run, str]]:
     """The check, the run and the description of each difference on one scenario."""
     plant = sim.load(scenario).plant
-    runs = {check: run for check, run in runs_for(name, plant).items() if check.split(",")[0] in checks}
+    runs = {check: run for check, run in runs_for(name).items() if check.split(",")[0] in checks}
     key = released.call("source").name, repr(scenario).replace(str(PROJECT), "")
     for check, run in runs.items():
         plain = [tuple(run)]
@@ -173,11 +164,7 @@ def differences(name, scenario, checks, released, present, tally) -> Iterator[tu
         tally["runs"] += 1
         tally["runs that end in an error"] += isinstance(expected, str)
         tally["log entries"] += 0 if isinstance(expected, str) or expected[2] is None else len(expected[2])
-        if check == "rare" and not isinstance(expected, str) and not isinstance(actual, str):
-            scale = 1e-12 * abs(expected[0]).max(axis=0)  # weighted totals can be tiny, so each column sets its own
-            same = np.isclose(actual[0], expected[0], rtol=RARE_TOLERANCE, atol=scale).all(axis=1)
-            tally.update({"rare-event rows": len(same), "of them different": int((~same).sum())})
-        elif found := difference(plant, expected, actual):
+        if found := difference(plant, expected, actual):
             yield check, run, found
         elif logged and not isinstance(actual, str) and (found := difference(plant, actual, logged[0])):
             yield check, run, f"With a log (actual) and without (expected): {found}"
@@ -208,8 +195,6 @@ def main() -> None:
     if not tally["runs"]:
         sys.exit("No scenario and check match these options.")
     print(*(f"{count:,} {what}" for what, count in tally.items()), f"{time.perf_counter() - start:.0f} s", sep=", ")
-    if tally["of them different"] > MOST_RARE_ROWS_THAT_DIFFER * tally["rare-event rows"]:
-        failed.append("too many rare-event rows")
     if failed:
         sys.exit(f"{len(failed)} runs differ from commit {COMMIT}: {', '.join(failed[:40])}")
     print(f"As commit {COMMIT} in: {', '.join(checks)}")

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import sim
 from sim.engines.compiled import CompiledEngine, prepare
-from sim.engines.histories import Forcing
 from sim.engines.simpy import SimpyEngine
 
 ENGINES = {"compiled": CompiledEngine, "simpy": SimpyEngine}
@@ -59,10 +58,9 @@ def time_build(name):
 def outputs(scenario, runs):
     """For each run its rows, curve and log, or the error that it raised."""
     plant, results = sim.load(scenario).plant, []
-    for engine, forcing, arguments, options in runs:
+    for engine, arguments, options in runs:
         try:
-            built = CompiledEngine(plant, Forcing(*forcing)) if forcing else ENGINES[engine](plant)
-            histories = built.run(*arguments, **options)
+            histories = ENGINES[engine](plant).run(*arguments, **options)
             results.append((histories.rows, histories.down_counts, histories.log))
         except sim.RamsimError as error:
             results.append(str(error))

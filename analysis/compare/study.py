@@ -106,6 +106,7 @@ class _PairedRun:
     def __init__(self, simulator: Simulator, scenarios: dict[str, Scenario], metrics: tuple[str, ...]) -> None:
         self._simulator, self._scenarios, self._metrics = simulator, scenarios, metrics
         self._reference, self._pairs = next(iter(scenarios.values())), list(itertools.combinations(scenarios, 2))
+        self._confidence = 1 - (1 - simulator.options.confidence) / (len(self._pairs) * len(metrics))  # Bonferroni
         self._cases = {
             name: Case(scenario.plant, simulator.seed, simulator.options.policy_for(scenario, name))
             for name, scenario in scenarios.items()
@@ -154,8 +155,7 @@ class _PairedRun:
         return tuple(self._difference(samples, metric, *pair) for metric in self._metrics for pair in self._pairs)
 
     def _difference(self, samples: Mapping[str, Sample], metric: str, baseline: str, other: str) -> Difference:
-        error = (1 - self._simulator.options.confidence) / (len(self._pairs) * len(self._metrics))  # Bonferroni
-        found, better = pairing.difference(samples[other], samples[baseline], metric, 1 - error), None
+        found, better = pairing.difference(samples[other], samples[baseline], metric, self._confidence), None
         if found.low > 0 or found.high < 0:
             better = other if (found.mean > 0) == METRICS[metric].higher_is_better else baseline
         values = pairing.paired_values(samples[other], samples[baseline], metric)
@@ -193,6 +193,11 @@ class _PairedRun:
                 f"{example.baseline} and {example.alternative} differ in {example.metric} in only {example.differing} "
                 f"of the histories{more}. The interval allows for differences not yet seen.",
             )
+        for each in differences:
+            pair = samples[each.alternative], samples[each.baseline]
+            if notice := pairing.unseen_in_difference_notice(*pair, each.metric, each.estimate, self._confidence):
+                yield Notice(notice.code, f"{each.alternative} against {each.baseline}: {notice}")
+                break
         for name, sample in samples.items():
             yield from (Notice(each.code, f"{name}: {each}") for each in sample.notices if sample.weighted)
         unseen = [

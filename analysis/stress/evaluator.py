@@ -99,7 +99,7 @@ class Evaluator:
                 if isinstance(sample, SimulationError):
                     raise SimulationError(f"{case.label}: {sample}") from sample
                 self.cases += 1
-                for notice in sample.notices if sample.weighted else ():
+                for notice in (each for each in sample.notices if sample.weighted or each.code == "unseen_outage"):
                     if all(notice.code != each.code for each in self.warnings):
                         self.warnings.append(Notice(notice.code, f"{case.label}, and perhaps other cases: {notice}"))
                 found.append(Measured(replace(case, owner=case.owner or self.name), sample))

@@ -82,9 +82,9 @@ def spread(a: Floats, b: Floats, control: Floats, most: float, confidence: float
     values = np.vstack([a, b])
     values = values[~np.isnan(values[:, 0])]
     means, blocks = values.mean(axis=1), by_block(np.column_stack([a.mean(axis=1), b.mean(axis=1)]))
-    mean = mean_of(blocks - blocks.mean() + values.mean(), confidence, counted=True).single()
+    mean = mean_of(blocks - blocks.mean() + values.mean(), confidence, sized=True).single()
     # The control ties the draws to the mean of all rows, so that mean's error is in every estimate.
-    level = mean_of(control.mean(axis=1), confidence, counted=True).single()
+    level = mean_of(control.mean(axis=1), confidence, sized=True).single()
 
     def widened(value: float, low: float, high: float, error: float) -> Estimate:
         ends = low - (level.mean - level.low), high + (level.high - level.mean)

@@ -8,16 +8,14 @@ import numpy as np
 
 from sim import Estimate, Notice
 from sim.engines.histories import SystemTotal
-from sim.estimates.estimator import Estimator
+from sim.estimates.estimator import LEAST_WEIGHTED_SAMPLE, Estimator
 from sim.estimates.intervals import FEW
 from sim.estimates.quantities import Derived, divisor, total_demand
 from sim.estimates.tables import system_metrics
 from sim.estimates.warnings import sample_notices
 from sim.metrics import METRICS, Dimension, Metric, Total
-from sim.running.rare import unforced_events
 
 _NEVER_WEIGHTED = ("unit_failures", "tasks", "unserved", "shortfall_time")  # totals that forcing leaves as they are
-_LEAST_WEIGHTED_SAMPLE = 100  # effective histories
 
 
 @dataclass(frozen=True)
@@ -42,11 +40,10 @@ def evidence(estimator: Estimator, time_unit: str) -> Evidence:
         return Evidence(metrics, is_final=True)
     # The warnings about few plain histories are left out, since the widening allows for those.
     weighted, notices = estimator.quantities.weighted, sample_notices(estimator, metrics, time_unit)
-    kept = tuple(each for each in notices if weighted or each.code == "policy_ordered_nothing")
-    unforced = weighted and any(unforced_events(estimator.quantities.plant))
-    if unforced or (weighted and kept):
-        why = "an event that may matter is not forced" if unforced else "too few forced failures carry the estimate"
-        return Evidence({name: _unbounded(METRICS[name], each) for name, each in metrics.items()}, unforced, kept, why)
+    kept = tuple(each for each in notices if weighted or each.code in ("policy_ordered_nothing", "unseen_outage"))
+    if any(each.code in ("no_forced_failure", "uneven_weights") for each in kept):
+        why = "too few forced failures carry the estimate"
+        return Evidence({name: _unbounded(METRICS[name], each) for name, each in metrics.items()}, False, kept, why)
     return Evidence({name: _widened(METRICS[name], each, estimator) for name, each in metrics.items()}, False, kept)
 
 
@@ -76,7 +73,7 @@ def _widened(metric: Metric, estimate: Estimate, estimator: Estimator) -> Estima
 def _weighted(metric: Metric, estimate: Estimate, estimator: Estimator) -> Estimate:
     """A weight has no limit, so a total that few forced histories carry says nothing."""
     is_fixed = metric.is_cost and estimate.low == estimate.high
-    if not is_fixed and _effective_histories(metric, estimator) < _LEAST_WEIGHTED_SAMPLE:
+    if not is_fixed and _effective_histories(metric, estimator) < LEAST_WEIGHTED_SAMPLE:
         return _unbounded(metric, estimate)
     rounding = math.ulp(1.0) * metric.complement  # 1 − 1e-20 would pass for exactly 1
     return replace(estimate, low=max(estimate.low - rounding, 0.0), high=min(estimate.high + rounding, metric.most))

@@ -16,6 +16,7 @@ from sim.running.simulator import Simulator
 
 FIRST_LOOK = 128  # histories
 
+_ABOUT_WIDTH = ("unseen_outage", "unforced_event")  # notices that are of no use once the claims are decided
 _SPREAD = 16  # c: half the error is left after this many looks
 _LEAST_ERROR = 1e-15  # 1 minus less than this would be rounded to 1
 
@@ -86,5 +87,6 @@ class SequentialTest:
         found = evidence(self.measurement.estimator(1 - error), self._scenario.time_unit)
         findings = {key: self._claims[key].finding(found, count) for key in state.undecided}
         undecided = () if found.is_final else tuple(k for k in findings if self._claims[k].needs_more(findings[k]))
-        self.state = _State({**state.findings, **findings}, undecided, state.looks + 1, found.notices)
+        notices = tuple(each for each in found.notices if undecided or each.code not in _ABOUT_WIDTH)
+        self.state = _State({**state.findings, **findings}, undecided, state.looks + 1, notices)
         self._simulator.remember(self._key, self.state)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.model.plant import Plant
+from sim.structure.function import CutSetDiagram
 
 CURVE_POINTS = 201
 
@@ -144,6 +145,10 @@ class Forcing:
 
     well_stocked: tuple[int, ...]  # for each store: the failures since it last held this many cause a shortage
     traced_units: tuple[bool, ...]  # for each unit: whether to force its failure in order to occupy a crew
+    risks: tuple[UnitRisk, ...]  # for each unit
+    cut_sets: CutSetDiagram | None  # None if there are too many
+    first_failures: float = 1.0  # the mean number of branches from an unforced history
+    downtime: float = 0.0  # about the mean of a history; with 0, no branch is split
 
 
 class Engine(Protocol):

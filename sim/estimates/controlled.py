@@ -13,11 +13,13 @@ _LEAST_EXPLAINED = 0.25  # share of the variance; a smaller gain is not worth th
 _MOST_STANDARD_ERRORS = 5.0  # between the control's sample mean and 0
 
 
-def controlled_downtime(moments: Moments, quantities: Quantities, confidence: float) -> Intervals | None:
+def controlled_downtime(
+    moments: Moments, quantities: Quantities, confidence: float, *, sized: bool
+) -> Intervals | None:
     """x̄ − β·c̄ with β = S_xc/S_cc, for the control c that explains most. None where none is sound and helps.
 
     The interval is that of the residuals x − β·c. A control whose rare large values have hardly been seen is not
-    sound: its mean then lies far from 0, and β is fitted to a few points.
+    sound: its mean then lies far from 0, and β is fitted to a few points. `sized` is as for `skewed_mean`.
     """
     m, pairs, count = moments, quantities.controls, moments.count
     x, c = quantities.pairs.x[pairs], quantities.pairs.y[pairs]
@@ -37,6 +39,6 @@ def controlled_downtime(moments: Moments, quantities: Quantities, confidence: fl
     cubes = m.cubes[x] - 3 * slope * m.xxy[pairs] + 3 * slope**2 * m.xyy[pairs] - slope**3 * m.cubes[c]
     mean = m.mean[x] - slope * m.mean[c]
     found = intervals.skewed_mean(
-        mean[best], squares[best], cubes[best], count, confidence, freedom=count - 2, counted=False
+        mean[best], squares[best], cubes[best], count, confidence, freedom=count - 2, sized=sized
     )
     return found.within(0, quantities.span)

@@ -1,20 +1,27 @@
 """Intervals for the quantities of one summary: picks the method that suits each kind, and keeps it in range."""
 
+import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.engines.histories import SystemTotal
+from sim.engines.histories import SystemTotal, UnitTotal
 from sim.estimates import intervals
 from sim.estimates.controlled import controlled_downtime
 from sim.estimates.intervals import FEW, Intervals, Numbers
 from sim.estimates.moments import Floats, Positions
+from sim.estimates.outage_model.model import outage_model, tail_of
 from sim.estimates.quantities import Quantities
 from sim.estimates.summary import Summary
+from sim.estimates.unseen import MARGIN, Tail
 
 _ROUNDING = 1e-9  # values that differ by less, relatively, are the same
 _WEIGHTED_COUNTS = (SystemTotal.FAILURES, SystemTotal.PLANNED_STOPS, SystemTotal.OUTAGES)
+
+LEAST_WEIGHTED_SAMPLE = 100  # effective histories
+MODELLED = (SystemTotal.DOWNTIME, SystemTotal.UNSERVED, SystemTotal.SHORTFALL_TIME, SystemTotal.COST)
 
 
 class Estimator:
@@ -27,6 +34,9 @@ class Estimator:
         self.exact = exact
         self.moments = summary.moments(quantities)
         self.count = summary.count
+        # The outage model knows nothing of a policy's jobs, or of the sizes of weights.
+        self._is_modelled = summary.dearest_orders is None and not quantities.weighted
+        self._unseen: dict[int, float] = {}
 
     def total(self, quantity: int) -> int:
         """How often something was seen in all histories together; for weighted outages, in effect."""
@@ -44,9 +54,41 @@ class Estimator:
         squares, cubes = float(self.moments.squares[quantity]), float(self.moments.cubes[quantity])
         return min(squares * (squares / cubes) ** 2, self.count) if cubes > 0 else self.count
 
+    @cached_property
+    def weighted_sample(self) -> float:
+        """The lesser effective size of the forced downtime and failures. Infinite if none were forced or found."""
+        totals = (SystemTotal.DOWNTIME, SystemTotal.FAILURES) if self.quantities.weighted else ()
+        return min(filter(None, map(self.effective_sample_size, totals)), default=math.inf)
+
+    @property
+    def lacks_weighted_sample(self) -> bool:
+        return self.weighted_sample < LEAST_WEIGHTED_SAMPLE
+
+    def tail(self, total: SystemTotal) -> Tail:
+        return tail_of(self.quantities.plant, total.name.lower(), weighted=self.quantities.weighted)
+
+    def largest_departure(self, quantities: int | Positions) -> float:
+        """How far above its mean a history has been; of several quantities, the least."""
+        return float(np.min(self.moments.largest[quantities] - self.moments.mean[quantities]))
+
+    def unseen(self, total: SystemTotal) -> float:
+        """The most that events larger than any seen can add to the mean of one of the `MODELLED` totals."""
+        if total not in self._unseen:
+            self._unseen[total] = self._unseen_in(self.tail(total), total) if not self.exact else 0.0
+        return self._unseen[total] + self._unweighed(total)
+
+    def _unseen_in(self, tail: Tail, quantities: int | Positions) -> float:
+        return tail.unseen(self.largest_departure(quantities), self.count, self.confidence)
+
+    def _unweighed(self, total: int) -> float:
+        """Without enough weighted histories to vouch for a total, all that the outage model gives may be missing."""
+        if not self.lacks_weighted_sample or total >= len(SystemTotal):
+            return 0.0
+        return MARGIN * outage_model(self.quantities.plant).weighted_mean(SystemTotal(total).name.lower())
+
     def counts(self, quantities: int | Positions, *, possible: NDArray[np.bool_] | bool = True) -> Intervals:
         """Mean numbers of events. What is not `possible` is exactly 0."""
-        return self._means(quantities, np.where(possible, 1.0, 0.0), np.inf, counted=not self.quantities.weighted)
+        return self._means(quantities, np.where(possible, 1.0, 0.0), np.inf, sized=not self.quantities.weighted)
 
     def times(self, quantities: int | Positions, most: Numbers) -> Intervals:
         """Means of amounts that lie between 0 and `most` in every history."""
@@ -54,8 +96,30 @@ class Estimator:
 
     def downtime(self) -> Intervals:
         """The system's mean downtime, with a control variate where one helps."""
-        controlled = controlled_downtime(self.moments, self.quantities, self.confidence)
-        return controlled or self.times(SystemTotal.DOWNTIME, self.quantities.span)
+        return self.controlled_downtime or self.times(SystemTotal.DOWNTIME, self.quantities.span)
+
+    @cached_property
+    def controlled_downtime(self) -> Intervals | None:
+        """None unless a control variate gives a narrower interval than the plain one."""
+        found = controlled_downtime(self.moments, self.quantities, self.confidence, sized=self._is_modelled)
+        if found is None:
+            return None
+        span = self.quantities.span
+        found, plain = found.raised(self.unseen(SystemTotal.DOWNTIME)), self.times(SystemTotal.DOWNTIME, span)
+        return found.within(0, span) if found.high - found.low < plain.high - plain.low else None
+
+    def block_downtimes(self) -> Intervals:
+        quantities, model = self.quantities, outage_model(self.quantities.plant)
+        blocks = zip(quantities.plant.named_blocks, quantities.blocks.tolist(), strict=True)
+        unseen = np.array([self._unseen_in(model.node_tail(node), at) for (_, node), at in blocks])
+        return self._means(quantities.blocks, quantities.span, quantities.span, unseen=unseen)
+
+    def unit_downtimes(self) -> Intervals:
+        at, span = self.quantities.units(UnitTotal.DOWNTIME), self.quantities.span
+        unseen = np.zeros(len(at))
+        for units, tail in outage_model(self.quantities.plant).unit_tails():
+            unseen[units] = self._unseen_in(tail, at[units])
+        return self._means(at, span, span, unseen=unseen)
 
     def amounts(self, quantities: int | Positions, step: Numbers) -> Intervals:
         """Means of amounts with no upper limit, to which one more event would add at most `step`."""
@@ -74,13 +138,26 @@ class Estimator:
     def is_defined(self, ratios: slice) -> NDArray[np.bool_]:
         return self.moments.mean[self.quantities.pairs.y[ratios]] > 0
 
+    def mean_outage(self) -> Intervals:
+        """Where all the outages seen were equally long, the outage model tells whether others can differ."""
+        quantities, total = self.quantities, SystemTotal.DOWNTIME
+        ratio, _, _, constant = self._residuals(quantities.mean_outage)
+        found, outages = self.per_event(quantities.mean_outage, quantities.span), self.moments.mean[SystemTotal.OUTAGES]
+        if self.exact:
+            return found
+        if constant.all() and self._is_modelled and ratio > 0:
+            shorter = MARGIN * (self.tail(total).count_below(0.7 * float(ratio[0])) / outages + ratio / quantities.span)
+            found = replace(found, low=np.maximum(found.low, ratio * (1 - shorter)), high=ratio)
+        most = np.inf if quantities.plant.warm_up else np.maximum(ratio, quantities.span)
+        return found.raised(self.unseen(total) / outages).within(0, most)
+
     def per_event(self, ratios: slice, step: float) -> Intervals:
         """Mean amounts for one event, such as the length of an outage; `step` is the most that one can have."""
         ratio, squares, cubes, constant = self._residuals(ratios)
         events = np.array([max(self.total(events), 1) for events in self.quantities.pairs.y[ratios]], np.float64)
         trials = np.minimum(events, self.count)
         found = intervals.skewed_mean(
-            ratio, squares, cubes, self.count, self.confidence, freedom=trials - 1, counted=False
+            ratio, squares, cubes, self.count, self.confidence, freedom=trials - 1, sized=False
         )
         found = self._allow_unseen(found, constant, trials, step)
         found = intervals.at_least_exponential(found, events, self.confidence)
@@ -98,7 +175,7 @@ class Estimator:
             self.count,
             self.confidence,
             freedom=self.count - 1,
-            counted=not self.quantities.weighted,
+            sized=not self.quantities.weighted,
         )
         one_event = ratio / self.moments.mean[self.quantities.pairs.x[ratios]]
         return self._allow_unseen(found, constant, self.count, one_event).within(0, np.inf).exact_where(self.exact)
@@ -120,13 +197,23 @@ class Estimator:
         found = intervals.proportion(share, np.where(constant, np.minimum(events, self.count), trials), self.confidence)
         return replace(found, std_error=np.sqrt(variance)).exact_where(self.exact)
 
-    def _means(self, quantities: int | Positions, step: Numbers, most: Numbers, *, counted: bool = False) -> Intervals:
-        at, moments = np.atleast_1d(quantities), self.moments
+    def _means(
+        self, quantities: int | Positions, step: Numbers, most: Numbers, *, sized: bool = False, unseen: Numbers = 0.0
+    ) -> Intervals:
+        at, moments, is_count = np.atleast_1d(quantities), self.moments, sized
+        if isinstance(quantities, int):
+            is_modelled = quantities in MODELLED
+            unseen = self.unseen(SystemTotal(quantities)) if is_modelled else self._unweighed(quantities)
+            sized |= is_modelled and self._is_modelled
         mean, squares = moments.mean[at], moments.squares[at]
         found = intervals.skewed_mean(
-            mean, squares, moments.cubes[at], self.count, self.confidence, freedom=self.count - 1, counted=counted
+            mean, squares, moments.cubes[at], self.count, self.confidence, freedom=self.count - 1, sized=sized
         )
-        found = self._allow_unseen(found, squares <= self.count * (_ROUNDING * mean) ** 2, self.count, step)
+        if not is_count:
+            reach = intervals.reach_without_largest(moments.largest[at] - mean, squares, self.count, self.confidence)
+            found = replace(found, low=np.minimum(found.low, mean - reach))
+        constant = squares <= self.count * (_ROUNDING * mean) ** 2
+        found = self._allow_unseen(found.raised(unseen), constant, self.count, step)
         return found.within(0, most).exact_where(np.equal(step, 0) | self.exact)
 
     def _allow_unseen(self, found: Intervals, constant: NDArray[np.bool_], trials: Numbers, step: Numbers) -> Intervals:

@@ -37,6 +37,10 @@ class Intervals:
     def complement(self) -> Intervals:
         return Intervals(1 - self.mean, 1 - self.high, 1 - self.low, self.std_error)
 
+    def raised(self, amount: Numbers) -> Intervals:
+        """With the upper ends higher by this much."""
+        return Intervals(self.mean, self.low, self.high + amount, self.std_error)
+
     def within(self, least: Numbers, most: Numbers) -> Intervals:
         mean = np.clip(self.mean, least, most)
         return Intervals(mean, np.clip(self.low, least, mean), np.clip(self.high, mean, most), self.std_error)
@@ -59,14 +63,14 @@ def unseen_chance(trials: Numbers, confidence: float) -> Floats:
 
 
 def skewed_mean(
-    mean: Floats, squares: Floats, cubes: Floats, count: int, confidence: float, *, freedom: Numbers, counted: bool
+    mean: Floats, squares: Floats, cubes: Floats, count: int, confidence: float, *, freedom: Numbers, sized: bool
 ) -> Intervals:
     """Intervals for means of skewed values, given the sums S₂ and S₃ of their squared and cubed deviations.
 
     A Poisson count of k = S₂³/S₃² equal events has the same skewness as the sum of the values. The interval is that
     count's exact one, from the quantiles of Γ(k) and Γ(k + 1), in units of the standard error. Its level is
     Student's, since the spread is estimated too: with `freedom` degrees, and on the side of the long tail at most k,
-    unless the values are `counted` events, whose size is known.
+    unless they are `sized`: counted events, or amounts for whose larger sizes the caller allows.
     """
     if count < 2:
         unknown = np.full_like(mean, np.inf)
@@ -74,7 +78,7 @@ def skewed_mean(
     std_error = np.sqrt(squares / (count * (count - 1.0)))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         events = np.clip(np.nan_to_num(squares * (squares / cubes) ** 2, nan=_MOST_EVENTS), 1, _MOST_EVENTS)
-    long_tail = _student_tail(freedom if counted else np.minimum(freedom, events), confidence)
+    long_tail = _student_tail(freedom if sized else np.minimum(freedom, events), confidence)
     far = std_error * (scipy.special.gammainccinv(events + 1, long_tail) - events) / np.sqrt(events)
     near = (
         std_error * (events - scipy.special.gammaincinv(events, _student_tail(freedom, confidence))) / np.sqrt(events)
@@ -83,15 +87,23 @@ def skewed_mean(
     return Intervals(mean, mean - np.where(upwards, near, far), mean + np.where(upwards, far, near), std_error)
 
 
-def mean_of(values: Floats, confidence: float, *, freedom: float | None = None, counted: bool = False) -> Intervals:
+def reach_without_largest(largest: Numbers, squares: Numbers, count: int, confidence: float) -> Floats:
+    """How far below the mean an interval must reach, where one value makes up most of the variance; elsewhere 0.
+
+    Nothing tells how seldom such a value comes, so this is the lower end without it. `largest` is its deviation.
+    """
+    others = np.maximum(squares - np.square(largest) * count / max(count - 1, 1), 0.0)
+    spread = -scipy.special.ndtri((1 - confidence) / 2) * np.sqrt(others)
+    return np.where(others < np.square(largest), (largest + spread) / max(count - 1, 1), 0.0)
+
+
+def mean_of(values: Floats, confidence: float, *, freedom: float | None = None, sized: bool = False) -> Intervals:
     """The interval of `skewed_mean` for the mean of independent values."""
     count, mean = len(values), values.mean(keepdims=True)
     deviations = values - mean
     squares = deviations * deviations
     sums = squares.sum(keepdims=True), (squares * deviations).sum(keepdims=True)
-    return skewed_mean(
-        mean, *sums, count, confidence, freedom=count - 1 if freedom is None else freedom, counted=counted
-    )
+    return skewed_mean(mean, *sums, count, confidence, freedom=count - 1 if freedom is None else freedom, sized=sized)
 
 
 def _student_tail(freedom: Numbers, confidence: float) -> Floats:

@@ -25,6 +25,7 @@ class Moments:
 
     count: int
     mean: Floats
+    largest: Floats  # value
     squares: Floats
     cubes: Floats
     xy: Floats
@@ -35,8 +36,8 @@ class Moments:
     def of(cls, values: Floats, pairs: Pairs) -> Moments:
         """The moments of `values`, shaped (quantities, histories). Overwrites `values`."""
         count = values.shape[1]
-        mean = values[:, 0].copy()
-        varies = (values != mean[:, None]).any(axis=1)
+        mean, largest = values.min(axis=1), values.max(axis=1)
+        varies = largest != mean
         # Constant quantities keep their exact value, and cost nothing further.
         deviations = values[varies]
         mean[varies] = centre = deviations.sum(axis=1) / count
@@ -51,7 +52,7 @@ class Moments:
         xy, xxy, xyy = np.zeros((3, len(both)))
         product = np.multiply(x, y)
         xy[both], xxy[both], xyy[both] = product.sum(axis=1), _dot(product, x), _dot(product, y)
-        return cls(count, mean, squares, cubes, xy, xxy, xyy)
+        return cls(count, mean, largest, squares, cubes, xy, xxy, xyy)
 
     def merged(self, other: Moments, pairs: Pairs) -> Moments:
         """The moments of both sets of histories: each set's sums are moved to the common mean, then added."""
@@ -60,7 +61,8 @@ class Moments:
         mean = self.mean + gap * (other.count / count)
         ours = self._about(gap * (-other.count / count), pairs)
         theirs = other._about(gap * (self.count / count), pairs)
-        return Moments(count, mean, *(a + b for a, b in zip(ours, theirs, strict=True)))
+        largest = np.maximum(self.largest, other.largest)
+        return Moments(count, mean, largest, *(a + b for a, b in zip(ours, theirs, strict=True)))
 
     def _about(self, shift: Floats, pairs: Pairs) -> tuple[Floats, ...]:
         """The sums after `shift` is added to every deviation, by the binomial theorem."""

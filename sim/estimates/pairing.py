@@ -6,27 +6,37 @@ from dataclasses import replace
 import numpy as np
 
 from sim.estimates.estimate import Estimate
-from sim.estimates.intervals import FEW, mean_of, unseen_chance
+from sim.estimates.intervals import FEW, mean_of, reach_without_largest, unseen_chance
 from sim.estimates.moments import Floats
 from sim.estimates.quantities import divisor, total_demand
 from sim.estimates.sample import PRICED_METRICS, Sample
+from sim.estimates.sample_tails import is_modelled, unseen_in_level, unseen_in_pair
+from sim.estimates.unseen import matters, unseen_notice
 from sim.metrics import METRICS, Dimension, Metric, Total
 from sim.model.plant import Plant
+from sim.notices import Notice
 
 _ROUNDING = 1e-12  # relative to the values; a smaller difference is none
 
 
-def paired_interval(a: Floats, b: Floats, step: float, confidence: float) -> Estimate:
+def paired_interval(a: Floats, b: Floats, step: float, confidence: float, *, sized: bool = False) -> Estimate:
     """An interval for the mean of a − b, which allows for skewness and for differences hardly seen.
 
     On each side of the median with fewer than 30 histories, it adds in quadrature the most that a kind of history
     not yet seen could contribute: its chance times `step`, or times the largest departure once 30 were seen.
+    `sized` is as for `skewed_mean`.
     """
     noise = _noise(a) + _noise(b)
     differences = np.where(np.abs(a - b) > noise, a - b, 0.0)
     count, departures = len(a), differences - np.median(differences)
     below, above = np.count_nonzero(departures < -noise), np.count_nonzero(departures > noise)
-    found = mean_of(differences, confidence, freedom=min(count - 1.0, float(below + above)))
+    found = mean_of(differences, confidence, freedom=min(count - 1.0, float(below + above)), sized=sized)
+    deviations = differences - found.mean
+    down, up = (
+        reach_without_largest(float(side.max()), float(np.square(side).sum()), count, confidence)
+        for side in (deviations, -deviations)
+    )
+    found = replace(found, low=np.minimum(found.low, found.mean - down), high=np.maximum(found.high, found.mean + up))
     found = found.exact_where(not below + above)
     largest = float(np.abs(departures).max())
     unseen = float(unseen_chance(count, confidence)) * (largest if below + above >= FEW else max(largest, step))
@@ -39,7 +49,8 @@ def difference(a: Sample, b: Sample, name: str, confidence: float) -> Estimate:
     if not (_can_pair(a, metric) and _can_pair(b, metric)) or (a.count != b.count and (a.exact or b.exact)):
         return _unpaired(a, b, name, confidence)
     ours, theirs = paired_values(a, b, name)
-    found = paired_interval(ours, theirs, max(_step(a, metric, ours), _step(b, metric, theirs)), confidence)
+    step = max(_step(a, metric, ours), _step(b, metric, theirs))
+    found = paired_interval(ours, theirs, step, confidence, sized=is_modelled(a, metric) and is_modelled(b, metric))
     if (a.exact and b.exact) or (a.policy is b.policy and a.plant == b.plant):
         return Estimate(found.mean, found.mean, found.mean, 0.0)
     # Everyday costs differ in every history, and hide that dear outages hardly ever did.
@@ -48,7 +59,22 @@ def difference(a: Sample, b: Sample, name: str, confidence: float) -> Estimate:
         if price and differing(*paired_values(a, b, source)) < FEW:
             doubt = difference(a, b, source, confidence)
             found = _widened(found, price * (doubt.mean - doubt.low), price * (doubt.high - doubt.mean))
-    return _within(found, -metric.most, metric.most)
+    more, less = (unseen_in_pair(*pair, metric, confidence).amount for pair in ((a, b), (b, a)))
+    return _within(_extended(found, metric, more, less), -metric.most, metric.most)
+
+
+def unseen_in_difference_notice(a: Sample, b: Sample, name: str, found: Estimate, confidence: float) -> Notice | None:
+    """The warning, if outages that were hardly seen make up most of one side of the interval `found` for a − b."""
+    metric = METRICS[name]
+    if not (_can_pair(a, metric) and _can_pair(b, metric)) or found.low == found.high:
+        return None
+    reaches = found.high - found.mean, found.mean - found.low
+    for pair, reach in zip(((a, b), (b, a)), reaches[:: -1 if metric.complement else 1], strict=True):
+        unseen = unseen_in_pair(*pair, metric, confidence)
+        if unseen.tail.events and matters(unseen.amount, reach, 5 * found.mean):
+            quantity = f"the difference in {metric.label.lower()}"
+            return unseen_notice(unseen.tail.culprit(0.0), quantity, weighted=pair[0].weighted)
+    return None
 
 
 def paired_values(a: Sample, b: Sample, name: str) -> tuple[Floats, Floats]:
@@ -61,7 +87,8 @@ def paired_values(a: Sample, b: Sample, name: str) -> tuple[Floats, Floats]:
 def level(sample: Sample, name: str, confidence: float) -> Estimate:
     """One case's own metric, from its `values`."""
     metric, values = METRICS[name], sample.values_of(name)
-    found = paired_interval(values, np.zeros_like(values), _step(sample, metric, values), confidence)
+    step, sized = _step(sample, metric, values), is_modelled(sample, metric)
+    found = paired_interval(values, np.zeros_like(values), step, confidence, sized=sized)
     if sample.exact:
         return Estimate(found.mean, found.mean, found.mean, 0.0)
     if not _can_pair(sample, metric):
@@ -71,7 +98,7 @@ def level(sample: Sample, name: str, confidence: float) -> Estimate:
         if price and np.count_nonzero(sample.values[source]) < FEW:
             doubt = level(sample, source, confidence)
             found = _widened(found, 0, price * (doubt.high - doubt.mean))
-    return _within(found, 0, metric.most)
+    return _within(_extended(found, metric, unseen_in_level(sample, metric, confidence), 0.0), 0, metric.most)
 
 
 def differing(a: Floats, b: Floats) -> int:
@@ -142,6 +169,12 @@ def _noise(values: Floats) -> float:
 def _widened(found: Estimate, down: float, up: float) -> Estimate:
     low, high = math.hypot(found.mean - found.low, down), math.hypot(found.high - found.mean, up)
     return replace(found, low=found.mean - low, high=found.mean + high)
+
+
+def _extended(found: Estimate, metric: Metric, more: float, less: float) -> Estimate:
+    """Allow for so much more, and so much less, of the metric's total."""
+    down, up = (more, less) if metric.complement else (less, more)
+    return replace(found, low=found.low - down, high=found.high + up)
 
 
 def _within(found: Estimate, least: float, most: float) -> Estimate:

@@ -9,7 +9,7 @@ import numpy as np
 from sim.engines.histories import CrewTotal, StoreTotal, SystemTotal, UnitTotal, curve_times
 from sim.estimates import intervals
 from sim.estimates.estimate import Estimate
-from sim.estimates.estimator import Estimator
+from sim.estimates.estimator import LEAST_WEIGHTED_SAMPLE, Estimator
 from sim.estimates.intervals import FEW, Intervals
 from sim.estimates.quantities import Derived, divisor, total_demand
 from sim.metrics import COST, DOWN_AT_END, DOWNTIME, METRICS, Dimension, Metric, Total, metric_names
@@ -47,7 +47,7 @@ def system_metrics(estimator: Estimator) -> dict[str, Estimate]:
     if estimator.total(SystemTotal.FAILURES) and estimator.is_defined(quantities.failure_rate).all():
         metrics["mtbf"] = reciprocal(estimator.rates(quantities.failure_rate).single())
     if estimator.total(SystemTotal.OUTAGES):
-        metrics["mean_outage"] = estimator.per_event(quantities.mean_outage, quantities.span).single()
+        metrics["mean_outage"] = estimator.mean_outage().single()
     return metrics
 
 
@@ -71,12 +71,14 @@ def _scaled(total: Intervals, metric: Metric, plant: Plant) -> Estimate:
 
 
 def _end_availability(estimator: Estimator) -> Intervals:
-    """Few forced outages span the horizon's instant, so allow for a kind not yet seen there, of the usual weight."""
-    found = estimator.chance_of_not(estimator.quantities.derived(Derived.DOWN_AT_END))
-    if not estimator.quantities.weighted or not (seen := estimator.total(SystemTotal.OUTAGES)):
+    """While few forced outages span the horizon's instant, allow for a kind not yet seen there, of the usual weight."""
+    at = estimator.quantities.derived(Derived.DOWN_AT_END)
+    found = estimator.chance_of_not(at)
+    is_sampled = estimator.effective_sample_size(at) >= LEAST_WEIGHTED_SAMPLE and not estimator.lacks_weighted_sample
+    if not estimator.quantities.weighted or is_sampled or not (seen := estimator.total(SystemTotal.OUTAGES)):
         return found
-    unseen = estimator.moments.mean[SystemTotal.OUTAGES] * intervals.unseen_chance(seen, estimator.confidence)
-    return replace(found, low=found.low - unseen).within(0, 1)
+    outages = estimator.counts(SystemTotal.OUTAGES).high
+    return replace(found, low=found.low - outages * intervals.unseen_chance(seen, estimator.confidence)).within(0, 1)
 
 
 def reciprocal(rate: Estimate) -> Estimate:
@@ -153,7 +155,7 @@ def units(estimator: Estimator) -> Table:
         np.maximum.at(dearest_job, np.array(task.units, np.intp), task.job.cost)
     if estimator.summary.dearest_orders:
         dearest_job = np.maximum(dearest_job, estimator.summary.dearest_orders)
-    downtime = estimator.times(quantities.units(UnitTotal.DOWNTIME), span)
+    downtime = estimator.unit_downtimes()
     found = {
         "failures": estimator.counts(quantities.units(UnitTotal.FAILURES)),
         "downtime": downtime,
@@ -171,7 +173,7 @@ def units(estimator: Estimator) -> Table:
 
 def blocks(estimator: Estimator) -> Table:
     quantities = estimator.quantities
-    down = estimator.times(quantities.blocks, quantities.span).over(quantities.span)
+    down = estimator.block_downtimes().over(quantities.span)
     names = [name for name, _ in quantities.plant.named_blocks]
     return _by_name(names, {"availability": down.complement(), "unavailability": down})
 

@@ -1,16 +1,19 @@
 """Warnings of what too few histories or outages cannot show."""
 
 from collections.abc import Iterator, Mapping
+from itertools import islice
 
 from sim.engines.histories import SystemTotal
 from sim.estimates.estimate import Estimate
 from sim.estimates.estimator import Estimator
 from sim.estimates.intervals import FEW
-from sim.estimates.quantities import Derived
+from sim.estimates.quantities import Derived, divisor
+from sim.estimates.unseen import matters, unseen_notice
+from sim.metrics import METRICS
 from sim.notices import Notice
 
-_TRUSTED_SAMPLE = 100
 _TRUSTED_SPREAD = 3
+_MOST_FROM_ONE = 0.2  # of an estimate, from a single history
 
 
 def histories(count: int) -> str:
@@ -20,9 +23,25 @@ def histories(count: int) -> str:
 def sample_notices(estimator: Estimator, metrics: Mapping[str, Estimate], time_unit: str) -> Iterator[Notice]:
     if estimator.exact:
         return
-    if estimator.quantities.weighted:
-        yield from _rare_notices(estimator)
-        return
+    yield from (
+        _rare_notices(estimator) if estimator.quantities.weighted else _plain_notices(estimator, metrics, time_unit)
+    )
+    if not estimator.lacks_weighted_sample and estimator.count > 1:
+        yield from islice(_unseen_notices(estimator, metrics), 1)
+
+
+def _unseen_notices(estimator: Estimator, metrics: Mapping[str, Estimate]) -> Iterator[Notice]:
+    for metric in (METRICS[name] for name in ("unavailability", "unserved", "cost") if name in metrics):
+        total, found = SystemTotal[metric.total.name.upper()], metrics[metric.name]
+        scale, largest = divisor(metric, estimator.quantities.plant), estimator.largest_departure(total)
+        rests_on_one = estimator.count >= FEW and largest / estimator.count / scale > _MOST_FROM_ONE * found.mean
+        is_hidden = matters(estimator.unseen(total) / scale, found.high - found.mean, found.mean)
+        if found.mean > 0 and (is_hidden or rests_on_one) and estimator.tail(total).events:
+            culprit = estimator.tail(total).culprit(largest if is_hidden else largest / 2)
+            yield unseen_notice(culprit, f"the {metric.label.lower()}", weighted=estimator.quantities.weighted)
+
+
+def _plain_notices(estimator: Estimator, metrics: Mapping[str, Estimate], time_unit: str) -> Iterator[Notice]:
     count, derived = estimator.count, estimator.quantities.derived
     with_outage = max(estimator.total(derived(kind)) for kind in (Derived.HAD_OUTAGE, Derived.HAD_DOWNTIME))
     with_failure = count - estimator.total(derived(Derived.NO_FAILURE))
@@ -47,21 +66,21 @@ def sample_notices(estimator: Estimator, metrics: Mapping[str, Estimate], time_u
     elif with_outage < FEW <= count:
         yield Notice(
             "few_outages",
-            f"Only {with_outage} of {histories(count)} had an outage. The intervals are widened for that, but cannot "
-            "allow for rare outages far longer than those seen. Run more histories, or use --rare.",
+            f"Only {with_outage} of {histories(count)} had an outage, so the intervals are wide. Run more histories, "
+            "or use --rare.",
         )
     elif estimator.total(SystemTotal.FAILURES) == 0:
         yield Notice(
             "no_failure",
             f"No system failure was seen in {histories(count)}: the reliability is above "
             f"{metrics['reliability'].low:.8g}{_least_mtbf(metrics, estimator, time_unit)}. "
-            "The interval of the availability may miss what rare failures would add; --rare estimates that.",
+            "--rare estimates what is too rare to see.",
         )
     elif with_failure < FEW <= count:
         yield Notice(
             "few_failures",
-            f"Only {with_failure} of {histories(count)} had a system failure. The intervals cannot allow for rare "
-            "failures far longer than those seen. Run more histories, or use --rare.",
+            f"Only {with_failure} of {histories(count)} had a system failure, so what is said of failures is rough. "
+            "Run more histories, or use --rare.",
         )
 
 
@@ -73,14 +92,19 @@ def _rare_notices(estimator: Estimator) -> Iterator[Notice]:
             "bounds. It may be unable to fail, or only after very many failures together.",
         )
         return
-    seen = [total for total in (SystemTotal.DOWNTIME, SystemTotal.FAILURES) if estimator.moments.mean[total] > 0]
-    effective = min(map(estimator.effective_sample_size, seen))
-    if effective < _TRUSTED_SAMPLE or min(map(estimator.events_behind_spread, seen)) < _TRUSTED_SPREAD:
+    if has_uneven_weights(estimator):
+        effective = estimator.weighted_sample
         yield Notice(
             "uneven_weights",
             f"A few histories carry much of the weight (the effective sample size is {effective:,.0f}), so the "
-            "intervals cannot be trusted, and the estimates are more likely too low than too high. Run more histories.",
+            "estimates cannot be trusted, and the intervals are widened. Run more histories.",
         )
+
+
+def has_uneven_weights(estimator: Estimator) -> bool:
+    totals = (SystemTotal.DOWNTIME, SystemTotal.FAILURES) if estimator.quantities.weighted else ()
+    spreads = (estimator.events_behind_spread(total) for total in totals if estimator.moments.mean[total] > 0)
+    return estimator.lacks_weighted_sample or any(spread < _TRUSTED_SPREAD for spread in spreads)
 
 
 def _least_mtbf(metrics: Mapping[str, Estimate], estimator: Estimator, time_unit: str) -> str:

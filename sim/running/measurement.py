@@ -102,7 +102,8 @@ class Measurement:
         parts = self.gathered.digests
         values = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
         dearest_order = float(values.pop(DEAREST_ORDER, np.zeros(1)).max())
-        estimates, notices = _estimates(self.estimator(confidence), metrics, time_unit) if self.summarised else ({}, [])
+        estimator = self.estimator(confidence) if self.summarised else None
+        estimates, notices = _estimates(estimator, metrics, time_unit) if estimator else ({}, [])
         return Sample(
             self.case.plant,
             self.count,
@@ -113,6 +114,7 @@ class Measurement:
             tuple(notices),
             exact=self.case.is_exact,
             weighted=self.forcing is not None,
+            effective_size=estimator.weighted_sample if estimator else math.inf,
             dearest_order=dearest_order,
         )
 

@@ -1,27 +1,29 @@
-"""Setting up a rare-event run: a plain pilot tells what needs forcing."""
+"""Setting up a rare-event run: pilots tell what needs forcing, and how many branches pay."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable
+from dataclasses import replace
 
 from sim.engines.histories import Forcing, StoreTotal, SystemTotal, UnitTotal
 from sim.estimates.estimator import Estimator
 from sim.estimates.intervals import FEW
+from sim.estimates.outage_model.model import outage_model
 from sim.estimates.summary import power_of_two_within
-from sim.model.plant import Plant, Structure
-from sim.notices import Notice
+from sim.model.plant import Plant
 from sim.running.forecast import events_per_history
+from sim.structure.function import StructureFunction
 
 _NOT_RARE = 0.05  # where this share of the histories has a system failure, plain simulation may be the better method
-_FAR_NOISIER = 1.5  # in standard errors
+_FAR_SLOWER = 2.0  # to reach the same width
 _OFTEN_DOWN = 0.01
 
 PILOT_START = 2**62  # its histories are not the run's, so what it decides cannot bias the run
 _PILOT_EVENTS = 2e6
 _PILOT_HISTORIES = (32, 4096)
+_FORCED_PILOT = 512
+_MOST_FIRST_FAILURES = 64
 _HISTORIES_PER_CAUSE = 100
 _LEAST_HISTORIES = 4096
-
-_SELDOM = 1e-3
-
 
 Pilot = Callable[[Forcing | None, int], Estimator]  # simulates so many histories that are not the study's own
 
@@ -38,14 +40,38 @@ def plan_forcing(plant: Plant, pilot: Pilot) -> Forcing | None:
         traced_units=tuple(
             (plain.moments.mean[quantities.units(UnitTotal.DOWNTIME)] < _OFTEN_DOWN * quantities.span).tolist()
         ),
+        risks=outage_model(plant).risks(),
+        cut_sets=StructureFunction.of(plant).cut_set_diagram(),
     )
+    forcing = _with_splitting(forcing, plain, pilot(forcing, min(count, _FORCED_PILOT)))
     if plain.total(SystemTotal.ANY_FAILURE) < _NOT_RARE * plain.count:
         return forcing
-    forced = pilot(forcing, count)
-    plain_downtime, forced_downtime = plain.downtime().single(), forced.downtime().single()
-    is_far_noisier = forced_downtime.std_error >= _FAR_NOISIER * plain_downtime.std_error
-    finds_more = forced_downtime.low > plain_downtime.high
-    return None if is_far_noisier and not finds_more else forcing
+    forced = pilot(forcing, max(count // 4, least))
+    finds_more = forced.downtime().low > plain.downtime().high
+    return None if _work_for_width(forced) >= _FAR_SLOWER * _work_for_width(plain) and not finds_more else forcing
+
+
+def _with_splitting(forcing: Forcing, plain: Estimator, unsplit: Estimator) -> Forcing:
+    """Take so many branches that they are about as much work as the unforced history, which is run twice.
+
+    The numbers are rounded, so that similar designs get the same branches.
+    """
+    plant, history = plain.quantities.plant, _events(plain)
+    branch = max(_events(unsplit) - 2 * history, 0.0) + 4 * len(plant.units) + 20  # copying the state is work too
+    downtime = float(unsplit.moments.mean[SystemTotal.DOWNTIME])
+    if unsplit.effective_sample_size(SystemTotal.DOWNTIME) < FEW:
+        downtime = max(downtime, outage_model(plant).tail("downtime").mean / 2)
+    first_failures = power_of_two_within(min(2 * history / branch, _MOST_FIRST_FAILURES))
+    return replace(forcing, first_failures=first_failures, downtime=downtime and 2.0 ** round(math.log2(downtime)))
+
+
+def _events(pilot: Estimator) -> float:
+    return pilot.summary.events / pilot.count
+
+
+def _work_for_width(pilot: Estimator) -> float:
+    found = pilot.downtime().single()
+    return (found.high - found.low) ** 2 * pilot.count * (_events(pilot) + 10)
 
 
 def _well_stocked(pilot: Estimator, number: int) -> int:
@@ -64,31 +90,3 @@ def least_histories(plant: Plant) -> int:
     """The fewest histories for an estimate: with fewer, the cause that outweighs all others may be untried."""
     causes = sum(len(unit.component.modes) for unit in plant.units) + len(plant.shocks)
     return max(_LEAST_HISTORIES, 2 * power_of_two_within(_HISTORIES_PER_CAUSE * causes))
-
-
-def unforced_events(plant: Plant) -> Iterator[Notice]:
-    """Warnings of chances that are not forced. While none is seen, the effective sample size looks healthy."""
-    unforced = [f"a miss of the test '{task.name}'" for task in plant.tasks if 0 < 1 - task.finds < _SELDOM]
-    for name, condition in {unit.component.name: unit.component.condition for unit in plant.units}.items():
-        chances = [chance for matrix in condition.transitions for row in matrix for chance in row] if condition else []
-        if any(0 < chance < _SELDOM for chance in chances):
-            unforced.append(f"a rare step in the condition of '{name}'")
-    unforced += [
-        f"the lasting change of duty between '{names[0]}' and '{names[1]}' after a failure has been repaired"
-        for names in _unlike_standby_components(plant)
-    ]
-    for event in unforced:
-        yield Notice(
-            "unforced_event",
-            f"This run does not force {event}. If much of the downtime follows from one, the estimates may be too "
-            "low, whatever their intervals say.",
-        )
-
-
-def _unlike_standby_components(plant: Plant) -> Iterator[list[str]]:
-    """Nothing switches back, so in such a block a repaired failure leaves a different kind of unit on duty."""
-    for block in plant.blocks:
-        if block.structure is Structure.STANDBY:
-            components = {plant.units[unit].component.name: plant.units[unit].component for unit in block.members}
-            if len(components) > 1 and any(mode.repair for each in components.values() for mode in each.modes):
-                yield list(components)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from sim.engines.histories import SystemTotal
 from sim.estimates import tables
-from sim.estimates.controlled import LEAST_HISTORIES, controlled_downtime
+from sim.estimates.controlled import LEAST_HISTORIES
 from sim.estimates.warnings import histories, sample_notices
 from sim.model import Scenario
 from sim.notices import Notice
@@ -79,7 +79,6 @@ class RunController:
         estimator = measurement.estimator(self._simulator.options.confidence)
         precision, metrics = Precision.of(estimator), tables.system_metrics(estimator)
         judged = SystemTotal.FAILURES if precision.metric == "failures" else SystemTotal.DOWNTIME
-        controlled = controlled_downtime(estimator.moments, estimator.quantities, estimator.confidence)
         record = self._simulator.record(
             engine=self._simulator.engine,
             replications=measurement.count,
@@ -91,7 +90,7 @@ class RunController:
             precision=precision.value,
             precision_metric=precision.metric,
             version=__version__,
-            control_variates=controlled is not None,
+            control_variates=estimator.controlled_downtime is not None,
             effective_sample_size=estimator.effective_sample_size(judged) if measurement.forcing else None,
         )
         run = Run(**record)

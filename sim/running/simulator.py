@@ -142,7 +142,7 @@ class Simulator:
             require_rare_support(case.plant)
             forcing = rare.plan_forcing(case.plant, partial(self._pilot, case))
             measurement.forcing, measurement.controls = forcing, measurement.controls and not forcing
-            self._note_forcing(case, forcing is not None)
+            self.forced |= forcing is not None
         if self._checkpoint:
             self._keys[measurement] = key = _key(case, "gathered", *purpose)
             measurement.gathered = self._checkpoint.get(key, Gathered) or measurement.gathered
@@ -211,7 +211,7 @@ class Simulator:
                 self.heartbeat()
                 if sample:
                     self._count(case, sample.count)
-                    self._note_forcing(case, sample.weighted)
+                    self.forced |= sample.weighted
                 if isinstance(answer := sample or next(answers), Sample) and not sample:
                     self.remember(key, answer)
                 yield answer
@@ -350,11 +350,6 @@ class Simulator:
         pilot = Measurement(replace(case, first=rare.PILOT_START), forcing=forcing)
         self.run_aside(pilot, count)
         return pilot.estimator(0.95)
-
-    def _note_forcing(self, case: Case, is_forced: bool) -> None:
-        if is_forced:
-            self.forced = True
-            self.notices |= dict.fromkeys(rare.unforced_events(case.plant))
 
 
 def start_workers(engine: str, options: SimulationOptions) -> Workers:

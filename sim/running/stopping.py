@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sim.engines.histories import SystemTotal
 from sim.estimates.estimate import Estimate
@@ -12,6 +12,7 @@ from sim.estimates.estimator import Estimator
 from sim.estimates.intervals import FEW
 from sim.estimates.quantities import Derived
 from sim.estimates.summary import power_of_two_within
+from sim.estimates.warnings import has_uneven_weights
 
 DEFAULT_PRECISION = 0.01
 DEFAULT_SECONDS = 3.0
@@ -77,6 +78,7 @@ class Precision:
     metric: str
     value: float | None  # None while the estimate is 0 or its interval has no end
     seen: int  # histories that bear on it
+    is_trusted: bool = True  # not while a few histories carry the weight of a rare-event run
 
     @classmethod
     def of(cls, estimator: Estimator) -> Precision:
@@ -98,8 +100,8 @@ class Precision:
         judged = cls._of_interval(metric, found.single(), seen)
         if estimator.quantities.weighted and metric != "failures":
             failures = cls._of_interval("failures", estimator.counts(SystemTotal.FAILURES).single(), with_failure)
-            return max(judged, failures, key=lambda each: math.inf if each.value is None else each.value)
-        return judged
+            judged = max(judged, failures, key=lambda each: math.inf if each.value is None else each.value)
+        return replace(judged, is_trusted=not has_uneven_weights(estimator))
 
     @classmethod
     def _of_interval(cls, metric: str, estimate: Estimate, seen: int) -> Precision:
@@ -107,7 +109,7 @@ class Precision:
         return cls(metric, value if math.isfinite(value) else None, seen)
 
     def meets(self, target: float) -> bool:
-        return self.value is not None and self.value <= target and self.seen >= FEW
+        return self.value is not None and self.value <= target and self.seen >= FEW and self.is_trusted
 
     def histories_for(self, target: float, count: int) -> float:
         """A forecast of the histories that `target` needs, given that `count` gave this precision."""

@@ -27,8 +27,7 @@ _NOT_COMPILED = Notice(
 )
 _NOT_RARE = Notice(
     "not_rare",
-    "This system's failures are not rare, so it was simulated plainly. Nothing was forced: the intervals cannot allow "
-    "for rare outages far longer than the common ones.",
+    "This system's failures are not rare, so it was simulated plainly, and nothing was forced.",
 )
 
 

@@ -41,7 +41,7 @@ def run_and_look_for_the_fast_path(plant, seed=1):
     """The histories, and whether the fast path ran in the last: nothing else draws a repair's time in advance."""
     engine = CompiledEngine(plant)
     histories = engine.run(seed, 0, 2, log=True, controls=True)
-    memory, _ = engine._memory()
+    memory = engine._memory()[0]
     repairs = [mode.repair for unit in engine._state.plant.units for mode in unit.modes if mode.repair]
     return histories, any(engine._template.read(memory, repair, "predrawn_at") for repair in repairs)
 
@@ -180,7 +180,7 @@ def test_cancel_ends_the_run_in_progress_and_no_later_one():
     "source",
     [
         "engines/compiled/kernel/queues.py",
-        "engines/compiled/kernel/importance_sampling/sequence.py",
+        "engines/compiled/kernel/importance_sampling/branches.py",
         "engines/compiled/backend/pointers.py",
         "sampling/distributions.py",
         "engines/histories.py",

@@ -369,7 +369,7 @@ def test_a_rare_event_search_agrees_with_the_exact_answer(aim):
 
 
 def test_doubts_about_a_forced_loser_reach_the_user(monkeypatch):
-    monkeypatch.setattr("sim.estimates.warnings._TRUSTED_SAMPLE", math.inf)
+    monkeypatch.setattr("sim.estimates.estimator.LEAST_WEIGHTED_SAMPLE", math.inf)
     scenario = pumps({"n": {"choices": [3, 4, 5]}}, minimize="cost")
     result = quickly(scenario, rare=True)
     assert any(each.code == "uneven_weights" and "one of 4 such candidates" in each for each in result.notices)

@@ -170,6 +170,6 @@ def test_rare_outages_match_the_exact_answer():
 
 
 def test_a_warning_about_any_forced_case_is_given_once(monkeypatch):
-    monkeypatch.setattr("sim.estimates.warnings._TRUSTED_SAMPLE", 1e9)
+    monkeypatch.setattr("sim.estimates.estimator.LEAST_WEIGHTED_SAMPLE", 1e9)
     result = ramsim.stress(pair(), sweep={"life": (1e4, 2e4, 3)}, rare=True, **QUICK)
     assert ["other cases" in each for each in result.warnings if each.code == "uneven_weights"] == [False, True]

@@ -3,7 +3,7 @@
 import pytest
 
 import ramsim
-from sim.estimates import warnings
+from sim.estimates import estimator
 
 
 def servers(repair=10, hidden=False, **more):
@@ -26,17 +26,10 @@ def test_a_claim_near_one_in_a_billion_is_decided(factor, expected):
 
 
 def test_uneven_weights_give_no_verdict(monkeypatch):
-    monkeypatch.setattr(warnings, "_TRUSTED_SAMPLE", 1e12)
+    monkeypatch.setattr(estimator, "LEAST_WEIGHTED_SAMPLE", 1e12)
     found = ramsim.validate(servers(), {"unavailability": 1e-6}, rare=True, seed=1, max_seconds=2)
     assert found.findings[0].verdict == "inconclusive" and found.findings[0].replications
     assert "uneven_weights" in [notice.code for notice in found.notices]
-
-
-def test_an_unforced_event_gives_no_verdict_and_takes_no_time():
-    test = {"units": ["server"], "every": 1000, "test": {"finds": 0.99999}}
-    found = ramsim.validate(servers(hidden=True, maintenance=[test]), {"unavailability": 1e-6}, rare=True, seed=1)
-    assert (found.findings[0].verdict, found.replications, found.run.partial) == ("inconclusive", 4096, False)
-    assert "unforced_event" in [notice.code for notice in found.notices]
 
 
 def test_a_total_that_few_histories_carry_gives_no_verdict():

@@ -12,16 +12,15 @@ from numpy.typing import NDArray
 from sim.engines.compiled.backend.machine_code import LoadedKernel, MachineCode
 from sim.engines.compiled.backend.memory_template import MemoryTemplate
 from sim.engines.compiled.cache import read_cache, write_cache
+from sim.engines.compiled.initial_forcing import build_sequence
 from sim.engines.compiled.initial_state import build_state
-from sim.engines.compiled.kernel import entities
-from sim.engines.compiled.kernel.forcing_state import MOST_FORCED, ForcedSequence
+from sim.engines.compiled.kernel.forcing_state import ForcedSequence
 from sim.engines.compiled.kernel.state import CANCELLED, ENDLESS_HISTORY, FINISHED, Batch
 from sim.engines.compiled.tabulation import Tabulator
 from sim.engines.histories import CURVE_POINTS, LOG_ENTRY, Columns, Forcing, Histories
 from sim.engines.limits import endless_history, endless_instant, most_rounds
 from sim.model.memory import collection_paused
 from sim.model.plant import Plant
-from sim.sampling.streams import stream_key
 
 _FIRST_LOG_ENTRIES = 1 << 16
 
@@ -70,7 +69,7 @@ class CompiledEngine:
         with collection_paused():
             # A rare-event run takes small differences of hazards, which need every digit.
             self._tabulator = Tabulator(with_tables=forcing is None)
-            self._state = build_state(plant, self._tabulator, is_forced=forcing is not None)
+            self._state = build_state(plant, self._tabulator, forcing)
             self._template = MemoryTemplate(self._state)
         self._cancellations = np.zeros(1, dtype=np.int64)
         self._thread_local = threading.local()
@@ -99,12 +98,12 @@ class CompiledEngine:
         down_changes: Any = np.zeros(CURVE_POINTS + 1, dtype=np.int64)
         log: Any = np.empty(log_capacity, dtype=LOG_ENTRY)
         cancellations: Any = self._cancellations
-        memory, initial = self._memory()
+        memory, initial, sequence = self._memory()
         batch = Batch(
             seed=seed,
             history=first,
             count=count,
-            state_words=memory,
+            state_words=memory[: len(initial)],
             initial_words=initial,
             width=self._width,
             rows=rows,
@@ -115,7 +114,7 @@ class CompiledEngine:
             cancellations=cancellations,
             cancellations_before=int(cancellations[0]),
             controls=controls,
-            sequence=self._sequence(),
+            sequence=sequence,
         )
         batch_template = MemoryTemplate(batch)
         batch_memory = batch_template.instantiate()
@@ -125,28 +124,15 @@ class CompiledEngine:
         entries = batch_template.read(batch_memory, batch, "log_length")
         return Histories(rows, down_changes[:-1].cumsum(), log[:entries].copy() if log_capacity else None), entries
 
-    def _sequence(self) -> ForcedSequence:
-        zeros: Any = np.zeros
-        key, forcing = stream_key("", "forcing"), self._forcing or Forcing((), ())
-        return ForcedSequence(
-            causes=zeros(MOST_FORCED, np.int64),
-            levels=zeros(MOST_FORCED),
-            scores=zeros(self._width),
-            well_stocked=forcing.well_stocked,
-            traced_units=forcing.traced_units,
-            discarded_changes=zeros(CURVE_POINTS + 1, np.int64),
-            first_counter=key,
-            stream=entities.Stream(key),
-        )
-
-    def _memory(self) -> tuple[Any, Any]:
-        """This thread's simulation state, and the changing part of it as it stands before time 0."""
+    def _memory(self) -> tuple[Any, Any, ForcedSequence]:
+        """This thread's simulation state, its changing part as it stands before time 0, and room for any branches."""
         own = self._thread_local
         if not hasattr(own, "memory"):
             self._tabulator.fill_tables(prepare())
             own.memory = self._template.instantiate()
             own.initial = own.memory[: self._template.changing_words].copy()
-        return own.memory, own.initial
+            own.sequence = build_sequence(len(own.initial), self._width) if self._forcing else ForcedSequence()
+        return own.memory, own.initial, own.sequence
 
     def _error(self, outcome: int, history: int, memory: NDArray[np.int64]) -> Exception:
         if outcome == CANCELLED:

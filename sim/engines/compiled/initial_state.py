@@ -10,20 +10,20 @@ import numpy as np
 
 from sim.engines import steps
 from sim.engines.compiled.initial_diagram import build_diagram, copy_of_diagram
+from sim.engines.compiled.initial_forcing import build_forcing
 from sim.engines.compiled.initial_timers import TimerSlots, add_clocks
 from sim.engines.compiled.kernel import entities
-from sim.engines.compiled.kernel.forcing_state import FailureCause, ForcingState, UnitCauses
 from sim.engines.compiled.kernel.state import CompiledPlant, PrefetchPipeline, SimulationState, WhatIf
 from sim.engines.compiled.kernel.subject_set import SubjectSet
 from sim.engines.compiled.tabulation import Tabulator
 from sim.engines.control_variate_weights import ControlVariateWeights
-from sim.engines.histories import SystemTotal, curve_times
+from sim.engines.histories import Forcing, SystemTotal, curve_times
 from sim.engines.limits import INSTANT, ages_are_coarse_until, most_rounds
 from sim.engines.states import IDLE
 from sim.model.distributions import Exponential
 from sim.model.features import CORE_FEATURES
 from sim.model.plant import Plant, PlantComponent, PlantJob, PlantTask, Structure
-from sim.sampling.distributions import FIXED, is_discrete
+from sim.sampling.distributions import FIXED
 from sim.sampling.streams import stream_key
 
 _FILLED_IN_LATER: Any = None
@@ -33,9 +33,9 @@ _UNIT_EXPONENTIAL = Exponential(rate=1.0)
 _FAST_PATH_FEATURES = CORE_FEATURES - {"plant.ageing_when_down"}
 
 
-def build_state(plant: Plant, tabulator: Tabulator, *, is_forced: bool) -> SimulationState:
+def build_state(plant: Plant, tabulator: Tabulator, forcing: Forcing | None) -> SimulationState:
     builder = _Builder(plant, tabulator)
-    compiled, timers = builder.compiled_plant(), builder.slots.queue()
+    compiled, timers = builder.compiled_plant(is_forced=forcing is not None), builder.slots.queue()
     most_subjects = max(len(builder.slots), len(compiled.task_orders), len(compiled.pools), len(plant.blocks) + 1)
     return SimulationState(
         plant=compiled,
@@ -45,8 +45,8 @@ def build_state(plant: Plant, tabulator: Tabulator, *, is_forced: bool) -> Simul
         diagram=builder.diagram,
         totals=_first_totals(plant),
         pipeline=PrefetchPipeline(max(timers.leaves.bit_length() - 8, 0)),
-        forcing=_forcing(compiled, len(plant.blocks)) if is_forced else ForcingState([], [], [], [], [], [], []),
-        is_forced=is_forced,
+        forcing=build_forcing(plant, compiled, forcing),
+        is_forced=forcing is not None,
         delivery=builder.diagram.system.flow,
         delivery_since=plant.warm_up,
     )
@@ -95,7 +95,7 @@ class _Builder:
         self.standbys = self.add_standbys()
         self.diagram = build_diagram(plant, [unit.node for unit in self.units], self.peak)
 
-    def compiled_plant(self) -> CompiledPlant:
+    def compiled_plant(self, *, is_forced: bool) -> CompiledPlant:
         plant = self.plant
         shocks, conditions = self.shocks(), self.conditions()
         tasks = [(task, self.add_task(number, task)) for number, task in enumerate(plant.tasks)]
@@ -120,7 +120,7 @@ class _Builder:
             opportunities=[order for task, orders in tasks if task.on_system_failure for order in orders],
             single_points=self.add_control_variate_weights(),
             fast_units=self.fast_units(),
-            what_if=self.what_if() if plant.tasks else None,
+            what_if=self.what_if() if plant.tasks or is_forced else None,
             demand=entities.Demand(plant.demand.step, self.peak, _table(plant.demand.levels)) if plant.demand else None,
             unit_exponential=self.unit_exponential,
             horizon=plant.horizon,
@@ -315,28 +315,6 @@ class _Builder:
                 )
                 self.slots.add(steps.CONDITION_DRAWS, conditions[-1])
         return conditions
-
-
-def _forcing(plant: CompiledPlant, blocks: int) -> ForcingState:
-    causes: list[FailureCause] = []
-
-    def add(unit: entities.Unit | None, **source: Any) -> FailureCause:
-        causes.append(FailureCause(len(causes), unit, **source))
-        return causes[-1]
-
-    units = []
-    for unit in plant.units:
-        modes = [None if is_discrete(mode.life) else add(unit, mode=mode) for mode in unit.modes]
-        units.append(
-            UnitCauses(unit, modes, add(unit) if unit.standby and 0 < unit.standby.start_success < 1 else None)
-        )
-    shocks = [
-        add(None, shock=None if is_discrete(shock.interval) else shock) if shock.hits > 0 else None
-        for shock in plant.shocks
-    ]
-    nodes = len(units) + blocks
-    origins = [0] * len(plant.stores), [0] * len(plant.standbys)
-    return ForcingState(causes, units, shocks, *origins, selected=[False] * nodes, has_forced_unit=[False] * nodes)
 
 
 def _running_sums(row: Sequence[float]) -> list[float]:

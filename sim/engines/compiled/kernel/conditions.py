@@ -1,6 +1,7 @@
 """The units' conditions: Markov chains that step at fixed intervals and scale the hazard."""
 
 from sim.engines import steps
+from sim.engines.compiled.kernel import hooks
 from sim.engines.compiled.kernel.ageing import update_ageing
 from sim.engines.compiled.kernel.draws import draw_uniform
 from sim.engines.compiled.kernel.entities import Condition, Unit
@@ -21,6 +22,7 @@ def draw_conditions(state: SimulationState, condition: Condition) -> None:
             following += 1
         while following > 0 and uniform < condition.running_sums[row + following - 1]:
             following -= 1
+        following = hooks.next_condition(state, condition, place, row, following)
         if following != unit.condition:
             unit.next_condition = following
             wake(state, steps.CONDITIONS, unit)

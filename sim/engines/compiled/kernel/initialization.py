@@ -20,7 +20,7 @@ from sim.sampling.streams import history_key
 def begin_history(state: SimulationState, batch: Batch) -> None:
     copy_words(batch.state_words, batch.initial_words)
     state.batch, state.controls = batch, batch.controls
-    state.logging = batch.logging and batch.sequence.length == 0
+    state.logging = batch.logging
     state.history_key = history_key(batch.seed, batch.history)
     enter_instant(state, 0.0)
     _begin_units(state)

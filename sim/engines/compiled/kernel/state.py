@@ -56,7 +56,7 @@ class CompiledPlant:
     opportunities: Sequence[entities.WorkOrder]  # the task orders that a system failure sets off
     single_points: Sequence[entities.SinglePoint]
     fast_units: Sequence[entities.Unit | None]  # by slot, those that the fast path serves
-    what_if: WhatIf | None  # only a plant with tasks has planned stops to ask about
+    what_if: WhatIf | None  # for planned stops and rare-event runs, which alone ask
     demand: entities.Demand | None
     unit_exponential: Embedded[TabulatedDistribution]
     horizon: float

@@ -1,7 +1,7 @@
 """Stores: their stock, and ordering and receiving spares."""
 
 from sim.engines import steps
-from sim.engines.compiled.kernel.draws import draw_duration
+from sim.engines.compiled.kernel import hooks
 from sim.engines.compiled.kernel.entities import NEVER, Store
 from sim.engines.compiled.kernel.event_log import log
 from sim.engines.compiled.kernel.state import SimulationState
@@ -32,7 +32,7 @@ def reorder(state: SimulationState, store: Store) -> None:
         log(state, Event.ORDERED, store.number, store.order_size)
         store.totals[StoreTotal.ORDERS] += state.counting
         state.totals[SystemTotal.SPARE_COST] += store.price * store.order_size * state.counting
-        _add_arrival(store, state.now + draw_duration(state, store.lead_time, store.stream))
+        _add_arrival(store, state.now + hooks.draw_lead_time(state, store))
         set_timer(state.timers, store.slot, store.arrivals[0])
 
 

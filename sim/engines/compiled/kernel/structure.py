@@ -85,13 +85,13 @@ def set_member_flow(block: Block, position: int, flow: float) -> None:
 
 def is_down_by_failures(state: SimulationState, what_if: WhatIf) -> bool:
     """Whether the system would be down with every unit running that is not failed."""
-    _update_copies(state, what_if)
+    assume_as_is(state, what_if)
     return not _is_up(state, what_if.unfailed)
 
 
 def would_be_up_without_stops(state: SimulationState, what_if: WhatIf) -> bool:
     """Whether the system would be up, had the units that work stopped in this round kept running."""
-    _update_copies(state, what_if)
+    assume_as_is(state, what_if)
     unit = state.first_stopped
     while unit is not None:
         _assume(state, what_if.trial, unit, unit.health == SOUND)
@@ -100,7 +100,16 @@ def would_be_up_without_stops(state: SimulationState, what_if: WhatIf) -> bool:
     return _is_up(state, what_if.trial)
 
 
-def _update_copies(state: SimulationState, what_if: WhatIf) -> None:
+def is_needed_for_outage(state: SimulationState, what_if: WhatIf, unit: Unit) -> bool:
+    """Whether the system would be up if the unit ran. If not, it is assumed to run until the next `assume_as_is`."""
+    _assume(state, what_if.trial, unit, True)
+    is_needed = _is_up(state, what_if.trial)
+    _assume(state, what_if.trial, unit, not is_needed)
+    add(what_if.stale_units, unit)
+    return is_needed
+
+
+def assume_as_is(state: SimulationState, what_if: WhatIf) -> None:
     while what_if.stale_units.word != 0:
         unit = pop(what_if.stale_units, state.plant.units)
         _assume(state, what_if.unfailed, unit, unit.health == SOUND)

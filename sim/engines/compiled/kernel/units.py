@@ -5,7 +5,6 @@ from sim.engines.compiled.kernel import hooks
 from sim.engines.compiled.kernel.ageing import present_age, reading_after, restore, start_ageing, stop_ageing
 from sim.engines.compiled.kernel.clocks import time_at
 from sim.engines.compiled.kernel.conditions import set_condition
-from sim.engines.compiled.kernel.draws import happens
 from sim.engines.compiled.kernel.entities import MAINTENANCE, NEVER, REPAIR, TEST, Job, Mode, Unit, WorkOrder
 from sim.engines.compiled.kernel.event_log import log
 from sim.engines.compiled.kernel.jobs import (
@@ -144,7 +143,7 @@ def start_work(state: SimulationState, unit: Unit) -> None:
     begin_progress(state, unit, order, hooks.draw_work_time(state, order))
     unit.work = ONLINE_WORK if job.kind == TEST and unit.work_ends <= state.instant_end else OFFLINE_WORK
     wake(state, steps.TIMERS, unit)
-    hooks.on_work_started(state, unit)
+    hooks.on_work_started(state, unit, order)
     log(state, Event.REPAIR_STARTED if job.kind == REPAIR else Event.TASK_STARTED, unit.number, job.number)
     if job.at_age < NEVER:
         order.due_age = present_age(state, unit, unit.modes[0]) + job.at_age
@@ -182,6 +181,6 @@ def _restore_unit(state: SimulationState, unit: Unit, job: Job) -> None:
 @inlined
 def _end_test(state: SimulationState, unit: Unit, order: WorkOrder) -> None:
     mode = unit.failed_mode
-    if mode is not None and unit.health == HIDDEN_FAILURE and happens(state, order.job.finds, order.finds_stream):
+    if mode is not None and unit.health == HIDDEN_FAILURE and hooks.draw_finding(state, order):
         log(state, Event.FAILURE_FOUND, unit.number, mode.number)
         _report_failure(state, unit, mode)

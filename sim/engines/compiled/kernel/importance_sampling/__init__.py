@@ -1,1 +1,1 @@
-"""Importance sampling of rare outages, by replays with forced failures. Start reading at `history`."""
+"""Importance sampling of rare outages, by branches with forced failures. Start reading at `history`."""

@@ -1,92 +1,99 @@
-"""Which failures an outage is attributed to, and which further failures could join them.
+"""Which failures an outage is attributed to.
 
 Origins are passed on, so that an outage is also attributed to failures that led to it and have since been repaired.
 """
 
-from sim.engines.compiled.kernel.entities import REPAIR, Block, Job, Standby, WorkOrder
-from sim.engines.compiled.kernel.forcing import add_origins
-from sim.engines.compiled.kernel.forcing_state import ForcedSequence
+from sim.engines.compiled.kernel.entities import REPAIR, Job, Standby, WorkOrder
+from sim.engines.compiled.kernel.forcing import condition_origins, noted, origin_bit
+from sim.engines.compiled.kernel.forcing_state import UNFORCED, UnitCauses
 from sim.engines.compiled.kernel.state import SimulationState
-from sim.engines.states import SOUND, STARTING
+from sim.engines.compiled.kernel.structure import assume_as_is, is_needed_for_outage
+from sim.engines.states import NOT_DUE, RUNNING, SOUND, STARTING
+
+
+def all_origins(state: SimulationState) -> int:
+    return origin_bit(state.batch.sequence.length) - origin_bit(0)
 
 
 def outage_origins(state: SimulationState) -> int:
-    """The origins of the failed units in one cut set.
+    """The origins of the units in one minimal cut set: what is left once each that is not needed has been left out.
 
-    The cut set is found from the system down: the first down member of a series block, and all those of any other.
+    Failed units are left out first, so that a planned stop needs no forced failure.
     """
-    forcing, blocks = state.forcing, state.diagram.blocks
-    _select_only_system(state)
-    for rank in range(len(blocks) - 1, -1, -1):
-        if forcing.selected[blocks[rank].index]:
-            _select_down_members(forcing.selected, blocks[rank])
-    origins = 0
-    for causes in forcing.units:
-        unit = causes.unit
-        if forcing.selected[unit.number] and unit.health != SOUND:
-            origins |= causes.origins
-        if forcing.selected[unit.number] and unit.standby is not None:
-            origins |= forcing.standby_origins[unit.standby.block.number]
+    what_if, origins = state.plant.what_if, 0
+    if what_if is None:
+        return 0
+    assume_as_is(state, what_if)
+    for turn in range(2):
+        for causes in state.forcing.units:
+            unit = causes.unit
+            is_its_turn = unit.duty != RUNNING and (unit.health == SOUND) == (turn == 1)
+            if is_its_turn and is_needed_for_outage(state, what_if, unit):
+                origins |= _unit_origins(causes) | causes.age_origins * (unit.health == SOUND and not unit.in_service)
+                if unit.standby is not None:
+                    origins |= state.forcing.standby_origins[unit.standby.block.number]
     return origins
 
 
-def _select_down_members(selected: list[bool], block: Block) -> None:
-    for member in block.members:
-        if not member.up:
-            selected[member.index] = True
-            if block.is_series:
-                return
+def _unit_origins(causes: UnitCauses) -> int:
+    """The origins of all that is unusual about the unit."""
+    lasting = causes.duty_origins | causes.task_origins | condition_origins(causes)
+    return lasting if causes.unit.health == SOUND else lasting | causes.origins
 
 
-def select_likely_partners(state: SimulationState) -> None:
-    """Select the units that no series block separates from those that were forced to fail."""
-    selected, has_forced_unit, blocks = state.forcing.selected, state.forcing.has_forced_unit, state.diagram.blocks
-    for causes in state.forcing.units:
-        has_forced_unit[causes.unit.number] = causes.is_forced
-    for block in blocks:
-        has_forced_unit[block.index] = False
-        for member in block.members:
-            has_forced_unit[block.index] |= has_forced_unit[member.index]
-    _select_only_system(state)
-    for rank in range(len(blocks) - 1, -1, -1):
-        block = blocks[rank]
-        if selected[block.index]:
-            separates = block.is_series and has_forced_unit[block.index]
-            for member in block.members:
-                selected[member.index] |= has_forced_unit[member.index] or not separates
+def is_window_open(state: SimulationState) -> bool:
+    """Whether every forced event still has an effect on a unit, a store or a standby block."""
+    origins, causes = 0, state.forcing.first_listed
+    for each in state.forcing.store_origins:
+        origins |= each
+    for each in state.forcing.standby_origins:
+        origins |= each
+    while causes is not None:
+        origins |= _unit_origins(causes) | causes.age_origins
+        causes = causes.next_listed
+    return origins & ~UNFORCED == all_origins(state)
 
 
-def _select_only_system(state: SimulationState) -> None:
-    for number in range(len(state.forcing.selected)):
-        state.forcing.selected[number] = number == state.diagram.system.index
+def count_forced_stops(state: SimulationState) -> int:
+    """The units that are failed, and the standby blocks that are short, because of forced events."""
+    count, causes = 0, state.forcing.first_listed
+    for each in state.forcing.standby_origins:
+        count += each > UNFORCED
+    while causes is not None:
+        count += causes.unit.health != SOUND and causes.origins > UNFORCED
+        causes = causes.next_listed
+    return count
 
 
-def propagate_origins(state: SimulationState, sequence: ForcedSequence) -> None:
+def propagate_origins(state: SimulationState) -> None:
     """Give each failed unit that waits the origins of what it waits for. Called at the end of a round."""
-    store_origins, standby_origins = state.forcing.store_origins, state.forcing.standby_origins
+    forcing = state.forcing
     for store in state.plant.stores:
-        if store.on_hand >= sequence.well_stocked[store.number]:
-            store_origins[store.number] = 0
+        if store.on_hand >= forcing.well_stocked[store.number]:
+            forcing.store_origins[store.number] = 0
         request = store.queue.first
         while request is not None:
-            _add_to_repair(state, request.order, store_origins[store.number])
+            _add_to_repair(state, request.order, forcing.store_origins[store.number])
             request = request.behind
     for pool in state.plant.pools:
         request = pool.queue.first
         while request is not None:
-            _add_to_repair(state, request.order, _origins_of_other_repairs(state, sequence, request.order.job))
+            _add_to_repair(state, request.order, origins_of_other_repairs(state, request.order.job))
             request = request.behind
+    for standby in forcing.unlike_standbys:
+        _trace_duties(state, standby)
     for standby in state.plant.standbys:
-        if standby_origins[standby.number] != 0 and _is_settled(standby):
-            standby_origins[standby.number] = 0
+        if forcing.standby_origins[standby.number] != 0 and _is_settled(standby):
+            forcing.standby_origins[standby.number] = 0
 
 
 def _add_to_repair(state: SimulationState, order: WorkOrder, origins: int) -> None:
     if order.job.kind == REPAIR:
-        add_origins(state, state.forcing.units[order.unit.number], origins)
+        causes = state.forcing.units[order.unit.number]
+        causes.origins |= noted(state, causes, origins)
 
 
-def _origins_of_other_repairs(state: SimulationState, sequence: ForcedSequence, waiting: Job) -> int:
+def origins_of_other_repairs(state: SimulationState, waiting: Job) -> int:
     """The origins of the other kinds of repair that occupy this job's crews.
 
     A wait behind the same repair is about as long as the job itself, so it adds little.
@@ -95,8 +102,34 @@ def _origins_of_other_repairs(state: SimulationState, sequence: ForcedSequence, 
     for causes in state.forcing.units:
         work = causes.unit.in_progress
         if work is not None and work.job.kind == REPAIR and work.job.pool is waiting.pool and work.job is not waiting:
-            origins |= causes.origins * sequence.traced_units[causes.unit.number]
+            origins |= causes.origins * causes.is_traced
     return origins
+
+
+def _trace_duties(state: SimulationState, standby: Standby) -> None:
+    """Nothing switches back, so a unit that has changed its duty keeps the origins of that until it changes again."""
+    forcing = state.forcing
+    origins = forcing.standby_origins[standby.number]
+    for member in standby.members:
+        if origins != 0 and member.unit.health != SOUND:  # it was passed over
+            origins |= forcing.units[member.unit.number].origins
+    for member in standby.members:
+        unit, causes = member.unit, forcing.units[member.unit.number]
+        if (unit.duty == RUNNING) == (forcing.first_duties[unit.number] == RUNNING):
+            causes.duty_origins = 0
+        elif causes.duty_origins == 0:
+            causes.duty_origins = noted(state, causes, origins)
+
+
+def trace_opportunities(state: SimulationState, has_failed: bool) -> None:
+    """Give the work that a system failure sets off the origins of that failure, until the work is done."""
+    origins = outage_origins(state) if has_failed else 0
+    for order in state.plant.opportunities:
+        causes = state.forcing.units[order.unit.number]
+        if has_failed:
+            causes.task_origins |= noted(state, causes, origins)
+        elif order.stage == NOT_DUE and order.unit.in_progress is None and order.unit.first_waiting is None:
+            causes.task_origins = 0
 
 
 def _is_settled(standby: Standby) -> bool:

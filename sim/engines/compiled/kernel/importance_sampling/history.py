@@ -1,127 +1,115 @@
-"""A history for rare outages: an unforced one, then replays of it with a growing sequence of forced failures.
+"""A history for rare outages: an unforced one, and a tree of branches from it, each with one more forced failure.
 
-Every moment of an outage is attributed to one set of random events (`outage_origins`). A replay scores, with its
+Every moment of an outage is attributed to one set of random events (`outage_origins`). A branch scores, with its
 weight, only the moments that are attributed to exactly its sequence; the unforced history scores those that need none.
 So each outage is counted once, and the sum is an unbiased estimate. docs/rare-events.md has the whole argument.
+
+Each window is run twice: once to score it, and once, segment by segment, to choose the branches that leave from it.
 """
 
-from sim.engines.compiled.kernel.forcing_state import ForcedSequence
-from sim.engines.compiled.kernel.importance_sampling.attribution import outage_origins, propagate_origins
-from sim.engines.compiled.kernel.importance_sampling.sequence import (
-    all_origins,
-    extend_sequence,
-    is_window_open,
-    open_window,
-)
-from sim.engines.compiled.kernel.initialization import begin_history, enter_instant, is_cancelled
-from sim.engines.compiled.kernel.rounds import run_round
-from sim.engines.compiled.kernel.state import (
-    CANCELLED,
-    ENDLESS_HISTORY,
-    ENDLESS_INSTANT,
-    FINISHED,
-    UP,
-    Batch,
-    SimulationState,
-)
-from sim.engines.compiled.kernel.tasks import has_work_left
+from sim.engines.compiled.backend.primitives import copy_words
+from sim.engines.compiled.kernel.draws import draw_uniform
+from sim.engines.compiled.kernel.forcing_state import ForcedSequence, Window
+from sim.engines.compiled.kernel.importance_sampling.branches import choose_branches, mean_branches
+from sim.engines.compiled.kernel.importance_sampling.exposure import begin_next_segment, close_segment, open_segment
+from sim.engines.compiled.kernel.importance_sampling.replay import GOES_ON, resume, run_segment, save
+from sim.engines.compiled.kernel.importance_sampling.steering import assess_causes, chance_to_branch, share_out
+from sim.engines.compiled.kernel.initialization import begin_history
+from sim.engines.compiled.kernel.state import FINISHED, Batch, SimulationState
 from sim.engines.compiled.kernel.totals import outage_cost, unit_column, write_row
 from sim.engines.histories import SystemTotal, UnitTotal
-from sim.engines.limits import INSTANT, MOST_INSTANTS
+
+_ROUNDS_TO_SPLIT = 2000  # for each first failure, beside those of the unforced history
 
 
 def run_forced_history(state: SimulationState, batch: Batch, start: int) -> int:
     sequence, down_changes = batch.sequence, batch.down_changes
-    sequence.length, sequence.weight, sequence.stream.counter = 0, 1.0, sequence.first_counter
+    sequence.length, sequence.rounds, sequence.weight, sequence.is_scoring = 0, 0, 1.0, False
     for column in range(batch.width):
         sequence.scores[column] = 0.0
-    while True:
-        outcome = _replay(state, batch)
-        if outcome != FINISHED:
-            return outcome
-        is_plain = sequence.length == 0
-        goes_on = sequence.is_complete and extend_sequence(state, sequence)
-        if is_plain:
-            write_row(state, start)
-            batch.down_changes = sequence.discarded_changes
-        else:
-            batch.rows[start + SystemTotal.EVENTS] += state.totals[SystemTotal.EVENTS]
-        if not goes_on:
-            batch.down_changes = down_changes
-            _write_scores(state, batch, start)
-            return FINISHED
-
-
-def _replay(state: SimulationState, batch: Batch) -> int:
-    """Simulate from time 0 until the horizon, or until the sequence can score no more."""
-    sequence = batch.sequence
-    sequence.is_complete = sequence.has_scored = sequence.is_scoring = False
     begin_history(state, batch)
-    if sequence.length == 0:
-        _complete(state, sequence)
-    for _ in range(MOST_INSTANTS):
-        if is_cancelled(batch):
-            return CANCELLED
-        if not _run_instant(state, sequence):
-            return ENDLESS_INSTANT
-        if sequence.is_complete and not is_window_open(state):
-            return FINISHED
-        time, since = state.timers.times[1], state.counted_time
-        enter_instant(state, time)
-        if sequence.is_scoring:
-            _score(state, sequence, SystemTotal.DOWNTIME, UnitTotal.OUTAGE_TIME, state.counted_time - since)
-        if time > state.plant.horizon * (1.0 + INSTANT):
-            sequence.scores[SystemTotal.UP_AT_END] -= _weight(state) * sequence.is_scoring
-            return FINISHED
-    return ENDLESS_HISTORY
+    save(batch, sequence.windows[0].segment_start)
+    outcome = _score_window(state, sequence, sequence.windows[0])
+    if outcome != FINISHED:
+        return outcome
+    write_row(state, start)
+    sequence.round_limit = int((_ROUNDS_TO_SPLIT + 4 * sequence.rounds) * state.forcing.first_failures)
+    batch.down_changes = sequence.discarded_changes
+    outcome = _follow_branches(state, batch)
+    batch.down_changes = down_changes
+    _write_scores(state, batch, start)
+    return outcome
 
 
-def _complete(state: SimulationState, sequence: ForcedSequence) -> None:
-    sequence.is_complete = True
-    open_window(state)
+def _follow_branches(state: SimulationState, batch: Batch) -> int:
+    """Go through the tree, depth first."""
+    sequence, outcome = batch.sequence, FINISHED
+    while outcome == FINISHED:
+        window = sequence.windows[sequence.length]
+        if window.branches > 0:
+            outcome = _follow_branch(state, batch, window)
+        elif window.has_segments_left:
+            outcome = _branch_from_segment(state, batch, window)
+        elif sequence.length > 0:
+            sequence.length -= 1
+        else:
+            break
+    return outcome
 
 
-def _run_instant(state: SimulationState, sequence: ForcedSequence) -> bool:
-    for round_number in range(1, state.plant.most_rounds + 1):
-        state.round = round_number
-        _run_and_score_round(state, sequence)
-        if not has_work_left(state) and state.timers.times[1] > state.instant_end:
-            return True
-    return False
+def _follow_branch(state: SimulationState, batch: Batch, parent: Window) -> int:
+    """Force the parent's next branch, and score its window."""
+    sequence = batch.sequence
+    parent.branches -= 1
+    sequence.length += 1
+    window = sequence.windows[sequence.length]
+    sequence.weight, sequence.has_scored, window.branches = parent.weights[parent.branches], False, 0
+    outcome = resume(state, batch, parent.segment_start)
+    if outcome != GOES_ON:
+        window.has_segments_left = False
+        return outcome
+    if state.forcing.has_drawn_chance:  # later in the same round, so a branch may have to begin before its end
+        copy_words(window.segment_start.words, parent.segment_start.words)
+    else:
+        save(batch, window.segment_start)
+    chance = chance_to_branch(state, assess_causes(state, state.plant.horizon))
+    survives = draw_uniform(state, state.forcing.roulette_stream) < chance
+    outcome = _score_window(state, sequence, window)
+    window.weight /= chance
+    window.has_segments_left = survives and sequence.length < len(sequence.windows) - 1
+    return outcome
 
 
-def _run_and_score_round(state: SimulationState, sequence: ForcedSequence) -> None:
-    totals = state.totals
-    failures, planned_stops = totals[SystemTotal.FAILURES], totals[SystemTotal.PLANNED_STOPS]
-    outages, any_failure = totals[SystemTotal.OUTAGES], totals[SystemTotal.ANY_FAILURE]
-    run_round(state)
-    propagate_origins(state, sequence)
-    if not sequence.is_complete and state.forcing.forced_so_far == sequence.length:
-        _complete(state, sequence)
-    is_down = sequence.is_complete and state.system_state != UP
-    sequence.is_scoring = is_down and outage_origins(state) == all_origins(sequence)
-    if sequence.is_scoring:
-        sequence.has_scored = sequence.length > 0
-        _score(state, sequence, SystemTotal.OUTAGES, UnitTotal.OUTAGES, totals[SystemTotal.OUTAGES] - outages)
-        _score_change(state, sequence, SystemTotal.PLANNED_STOPS, planned_stops)
-        _score_change(state, sequence, SystemTotal.FAILURES, failures)
-        _score_change(state, sequence, SystemTotal.ANY_FAILURE, any_failure)
+def _score_window(state: SimulationState, sequence: ForcedSequence, window: Window) -> int:
+    window.start, window.weight, window.segments, window.branches = state.now, sequence.weight, 0, 0
+    outcome = GOES_ON
+    while outcome == GOES_ON:
+        outcome = run_segment(state, sequence)
+        window.segments += 1
+    window.end, window.is_at_start, window.has_segments_left = state.now, True, True
+    return outcome
 
 
-def _score_change(state: SimulationState, sequence: ForcedSequence, total: int, before: float) -> None:
-    sequence.scores[total] += _weight(state) * (state.totals[total] - before)
-
-
-def _weight(state: SimulationState) -> float:
-    return state.batch.sequence.weight * state.forcing.likelihood_ratio
-
-
-def _score(state: SimulationState, sequence: ForcedSequence, total: int, unit_total: int, amount: float) -> None:
-    sequence.scores[total] += _weight(state) * amount
-    unit = state.first_responsible
-    while unit is not None:
-        sequence.scores[unit_column(unit.number) + unit_total] += _weight(state) * amount / state.responsible
-        unit = unit.next_responsible
+def _branch_from_segment(state: SimulationState, batch: Batch, window: Window) -> int:
+    """Run the window's next segment again, and choose its branches."""
+    forcing = state.forcing
+    if not window.is_at_start:
+        window.segment_start, window.segment_end = window.segment_end, window.segment_start
+    batch.sequence.weight, window.is_at_start = 0.0, False
+    resume(state, batch, window.segment_start)
+    since, stops = state.now, forcing.unforced_stops
+    open_segment(state)
+    assess_causes(state, window.end)
+    outcome = run_segment(state, batch.sequence)
+    close_segment(state)
+    mean = mean_branches(state, window, state.now - since, share_out(state))
+    choose_branches(state, window, mean, forcing.unforced_stops != stops or state.now == state.plant.horizon)
+    window.has_segments_left = outcome == GOES_ON
+    if outcome != GOES_ON:
+        return outcome
+    begin_next_segment(state)
+    save(batch, window.segment_end)
+    return FINISHED
 
 
 def _write_scores(state: SimulationState, batch: Batch, start: int) -> None:
@@ -132,6 +120,7 @@ def _write_scores(state: SimulationState, batch: Batch, start: int) -> None:
     rows[start + SystemTotal.FAILURES] = scores[SystemTotal.FAILURES]
     rows[start + SystemTotal.PLANNED_STOPS] = scores[SystemTotal.PLANNED_STOPS]
     rows[start + SystemTotal.OUTAGES] = scores[SystemTotal.OUTAGES]
+    rows[start + SystemTotal.EVENTS] = scores[SystemTotal.EVENTS]
     rows[start + SystemTotal.ANY_FAILURE] = scores[SystemTotal.ANY_FAILURE]
     rows[start + SystemTotal.UP_AT_END] = 1.0 + scores[SystemTotal.UP_AT_END]
     rows[start + SystemTotal.COST] += outage_cost(state, start)
