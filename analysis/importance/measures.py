@@ -37,6 +37,10 @@ class Measures:
                 found["fussell_vesely"] = self.share(in_cut_set, down)
         return found
 
+    def unavailability(self, down: Floats) -> Estimate:
+        """Outages not yet seen can only raise it."""
+        return replace(self.mean(down), low=replace(self, unseen=0.0).mean(down).low)
+
     def mean(self, shares: Floats) -> Estimate:
         """The mean of shares between 0 and 1. Where all agree, its interval allows for a history not yet seen."""
         if self.exact or np.ptp(shares) == 0:

@@ -16,7 +16,10 @@ from analysis.report.text import listed
 from sim import Estimate, Notice, Progress, RamsimError, Scenario
 from sim.engines.simpy import PolicyFunction
 from sim.estimates.intervals import FEW
+from sim.estimates.moments import Floats
+from sim.estimates.outage_model.model import tail_of
 from sim.estimates.sample import kept_values
+from sim.estimates.unseen import matters, unseen_notice
 from sim.io.loading import ScenarioSource
 from sim.model.features import CORE_FEATURES
 from sim.results import StudyRun
@@ -146,7 +149,7 @@ class _Study:
     def _read_logs(self, measurement: Measurement) -> Estimate:
         parts = measurement.gathered.digests
         tally = Tally(**{name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]})
-        measures = Measures(self._simulator.options.confidence, exact=self._case.is_exact)
+        measures = self._measures(tally.down)
         for unit, own in self._units.items():
             own |= measures.of_unit(tally.down, tally.saved[unit], tally.lost[unit], tally.in_cut_set[unit])
         self._sets = tuple(
@@ -156,7 +159,20 @@ class _Study:
         self._notices += () if measures.exact else _sample_notices(tally)
         if tally.in_cut_set.min() < 0:
             self._leave_out("fussell_vesely is left out: the diagram has too many cut sets to hold.")
-        return measures.mean(tally.down)
+        return measures.unavailability(tally.down)
+
+    def _measures(self, down: Floats) -> Measures:
+        """Asks the outage model what outages longer than any seen may add, and warns if that matters."""
+        plain = Measures(self._simulator.options.confidence, exact=self._case.is_exact)
+        if plain.exact:
+            return plain
+        plant, largest = self._case.plant, float(down.max() - down.mean())
+        tail = tail_of(plant, "downtime", weighted=False).scaled(1 / (plant.horizon - plant.warm_up))
+        measures = replace(plain, unseen=tail.unseen(largest, len(down), plain.confidence))
+        found = measures.unavailability(down)
+        if down.any() and matters(measures.unseen, found.high - found.mean, found.mean):
+            self._notices.append(unseen_notice(tail.culprit(largest), "each measure", weighted=False))
+        return measures
 
     def _read_forced(self, measurement: Measurement) -> Estimate:
         sample = measurement.sample([METRIC], self._simulator.options.confidence, self._scenario.time_unit)

@@ -1,6 +1,7 @@
 """Improvement potential against exact answers for the changed plant; rare outages; the work that it takes."""
 
 import json
+import math
 
 import pytest
 
@@ -230,3 +231,22 @@ def test_rare_changes_nothing_where_outages_are_common():
     scenario = plant({"a": unit(100, 10)}, "a")
     result = importance(scenario, replications=100, seed=1, rare=True)
     assert "not_rare" in codes(result) and result.units == importance(scenario, replications=100, seed=1).units
+
+
+@pytest.mark.parametrize("histories", [256, 4000])
+def test_intervals_hold_when_a_rare_long_outage_hides_behind_trips(histories):
+    whole, share = unavailability(TRIPS_AND_PAIR), exact_potential(TRIPS_AND_PAIR, "tx")
+    truths = {
+        ("tx.1", POTENTIAL): share,
+        ("tx.1", "fussell_vesely"): share,
+        ("line", "criticality"): 1 - share,
+        ("line", "achievement_worth"): 1 / whole,
+        ("tx.2", "reduction_worth"): 1 / (1 - share),
+    }
+    scenario = sim.load(TRIPS_AND_PAIR)
+    runs = [importance(scenario, replications=histories, seed=s, workers=1, engine="compiled") for s in range(40)]
+    least = 40 * 0.95 - 2 * math.sqrt(40 * 0.95 * 0.05)
+    assert sum(run.unavailability.low <= whole <= run.unavailability.high for run in runs) >= least
+    for (name, key), truth in truths.items():
+        assert sum(run.units[name][key].low <= truth <= run.units[name][key].high for run in runs) >= least, key
+    assert any("unseen_outage" in codes(run) for run in runs)
