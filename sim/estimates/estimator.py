@@ -18,6 +18,7 @@ from sim.estimates.summary import Summary
 from sim.estimates.unseen import MARGIN, Tail
 
 _ROUNDING = 1e-9  # values that differ by less, relatively, are the same
+_COMMON = 0.2  # where this share of the unforced histories has a failure, they tell the reliability better
 _WEIGHTED_COUNTS = (SystemTotal.FAILURES, SystemTotal.PLANNED_STOPS, SystemTotal.OUTAGES)
 
 LEAST_WEIGHTED_SAMPLE = 100  # effective histories
@@ -132,6 +133,9 @@ class Estimator:
     def chance_of_not(self, quantity: int) -> Intervals:
         """The chance that something does not happen in a history."""
         if self.quantities.weighted:
+            failed = int(self.summary.first_failure_counts.sum())  # of the unforced histories
+            if quantity == SystemTotal.ANY_FAILURE and failed >= max(_COMMON * self.count, FEW):
+                return self.chances(np.array([float(self.count - failed)]))
             return self.times(quantity, 1.0).complement()
         return self.chances(np.array([float(self.count - self.total(quantity))]))
 

@@ -42,8 +42,8 @@ class Intervals:
         return Intervals(self.mean, self.low, self.high + amount, self.std_error)
 
     def within(self, least: Numbers, most: Numbers) -> Intervals:
-        mean = np.clip(self.mean, least, most)
-        return Intervals(mean, np.clip(self.low, least, mean), np.clip(self.high, mean, most), self.std_error)
+        mean = self.mean.clip(least, most)
+        return Intervals(mean, self.low.clip(least, mean), self.high.clip(mean, most), self.std_error)
 
     def exact_where(self, exact: np.ndarray | bool) -> Intervals:
         low, high = np.where(exact, self.mean, self.low), np.where(exact, self.mean, self.high)
@@ -77,12 +77,11 @@ def skewed_mean(
         return Intervals(mean, -unknown, unknown, unknown)
     std_error = np.sqrt(squares / (count * (count - 1.0)))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        events = np.clip(np.nan_to_num(squares * (squares / cubes) ** 2, nan=_MOST_EVENTS), 1, _MOST_EVENTS)
-    long_tail = _student_tail(freedom if sized else np.minimum(freedom, events), confidence)
+        events = np.maximum(np.fmin(squares * (squares / cubes) ** 2, _MOST_EVENTS), 1.0)
+    short_tail = _student_tail(freedom, confidence)
+    long_tail = short_tail if sized else _student_tail(np.minimum(freedom, events), confidence)
     far = std_error * (scipy.special.gammainccinv(events + 1, long_tail) - events) / np.sqrt(events)
-    near = (
-        std_error * (events - scipy.special.gammaincinv(events, _student_tail(freedom, confidence))) / np.sqrt(events)
-    )
+    near = std_error * (events - scipy.special.gammaincinv(events, short_tail)) / np.sqrt(events)
     upwards = cubes >= 0
     return Intervals(mean, mean - np.where(upwards, near, far), mean + np.where(upwards, far, near), std_error)
 

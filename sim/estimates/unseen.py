@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -41,6 +42,11 @@ class RareEvent:
     def of_size(cls, key: Hashable, size: float, count: float, text: str) -> RareEvent:
         return cls(key, np.array([0.0, size]), np.array([size * count, 0.0]), lambda _: text)
 
+    @cached_property
+    def longest(self) -> float:
+        """The size that it never passes."""
+        return float(self.sizes[np.count_nonzero(self.excess)])
+
     def scaled(self, factor: float) -> RareEvent:
         return replace(self, sizes=self.sizes * factor, excess=self.excess * factor)
 
@@ -68,8 +74,9 @@ class Tail:
 
     def unseen(self, largest: float, histories: int, confidence: float) -> float:
         """The most that is added to the mean of so many histories, if none lay more than `largest` above it."""
-        sizes = _sizes_above(largest, self.events)
-        return _integral(_rates(self.events, sizes), sizes, histories, confidence)
+        events = [each for each in self.events if each.longest > largest]
+        sizes = _sizes_above(largest, events)
+        return _integral(_rates(events, sizes), sizes, histories, confidence) if events else 0.0
 
     def culprit(self, largest: float) -> str:
         """The event that adds most beyond this size."""
@@ -118,7 +125,7 @@ def _by_key(events: Iterable[RareEvent]) -> dict[Hashable, list[RareEvent]]:
 
 
 def _sizes_above(least: float, events: Sequence[RareEvent]) -> Floats:
-    most = max((float(each.sizes[-1]) for each in events), default=0.0)
+    most = max((each.longest for each in events), default=0.0)
     if most <= least:
         return np.array([least])
     least = max(least, 1e-9 * most)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sim.estimates.moments import Floats
-from sim.model.distributions import Distribution
+from sim.model.distributions import Distribution, Fixed
 
 _LENGTHS = np.concatenate(([0.0], 2 ** (np.arange(-68, 1) / 2)))  # as shares of the horizon
 _POINTS = _LENGTHS[:-1, None] + np.diff(_LENGTHS)[:, None] * (np.arange(4) + 0.5) / 4
@@ -43,14 +43,17 @@ class Grid:
 
         A stop that takes no time is still a stop, so without a shift each reaches the first length.
         """
-        survival: Floats = 1.0 - time.cdf((self.points + shift) / stretch).sum(axis=1) / _POINTS.shape[1]
+        if isinstance(time, Fixed):
+            survival = np.minimum(np.maximum(stretch * time.value - shift - self.lengths[:-1], 0.0) / self.widths, 1.0)
+        else:
+            survival = 1.0 - time.cdf((self.points + shift) / stretch).sum(axis=1) / _POINTS.shape[1]
         survival[0] = survival[0] if shift else 1.0
-        return survival
+        return np.asarray(survival)
 
     def events_ago(self, counts: Floats) -> Floats:
         """The expected events that came between each two lengths before each time."""
-        found: Floats = np.einsum("k,kts->ts", counts[1:] - counts[:-1], _shares(self.warm_up / self.horizon))
-        return found
+        found: Floats = (counts[1:] - counts[:-1]) @ _shares(self.warm_up / self.horizon)
+        return found.reshape(_TIMES, -1)
 
     def ongoing(self, counts: Floats, lasting: Floats) -> Floats:
         """The expected stops that last from t − s to t: ∫ P(stop > y) dM(t − y), over y from s to t."""
@@ -87,4 +90,4 @@ def _shares(warm_up: float) -> Floats:
     ago = times[:, None] - _KNOTS[:, None, None]
     overlap = np.minimum(ago[:-1], _LENGTHS[1:]) - np.maximum(ago[1:], _LENGTHS[:-1])
     shares: Floats = np.maximum(overlap, 0.0) * (len(_KNOTS) - 1)
-    return shares
+    return shares.reshape(len(shares), -1)

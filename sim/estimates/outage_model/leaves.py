@@ -97,16 +97,20 @@ class Leaves:
                 unstarted.append((failed_start, count))
                 all_in = all_in * (1.0 - own) ** count
         found = np.maximum(chance_too_few(block.need, out) - all_in * chance_too_few(block.need, unstarted), 0.0)
-        members = (*block.on_duty, *block.idle)
-        if any(kind.component.start_time.upper_bound > 0 for kind, _ in members):
-            # Those first on duty start, and the others run, only after one of the former has stopped.
-            later = changed[:, :1]
-            starts = np.minimum(self._stops(members), 2 * sum(n for _, n in members) * self._stops(block.on_duty))
-            starting = np.maximum(self._starting(block.idle), later * self._starting(block.on_duty))
-            hit = sum(count * hits.get(kind, 0.0) for kind, count in block.on_duty)
-            hit = hit + later * sum(count * hits.get(kind, 0.0) for kind, count in block.idle)
-            found = either(found, either(any_of(grid.ongoing(starts, starting)), np.minimum(hit, 1.0) * starting))
+        if any(kind.component.start_time.upper_bound > 0 for kind, _ in (*block.on_duty, *block.idle)):
+            found = either(found, self._start_under_way(block, hits, changed[:, :1]))
         return either(found, changed) if block.is_weakened else found
+
+    def _start_under_way(self, block: StandbyKind, hits: Chances, changed: Floats) -> Floats:
+        """The idle units run only once one that was on duty has stopped, and that one starts only after another stop."""
+        grid, first_stops, stops = self._units.grid, self._stops(block.on_duty), self._stops(block.on_duty + block.idle)
+        spare, again = self._starting(block.idle), self._starting(block.on_duty)
+        starts = np.minimum(stops, 2 * sum(count for _, count in block.idle) * first_stops)
+        ongoing = grid.ongoing(starts, spare) + grid.ongoing(first_stops * np.minimum(stops, 1.0), again)
+        first_hit, other_hit = (
+            sum(n * hits.get(kind, 0.0) for kind, n in each) for each in (block.on_duty, block.idle)
+        )
+        return any_of(ongoing + first_hit * spare + changed * (first_hit + other_hit) * np.maximum(spare, again))
 
     def _starting(self, members: Iterable[tuple[UnitKind, int]]) -> Floats:
         """The chance that the slowest start lasts beyond each length."""

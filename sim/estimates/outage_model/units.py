@@ -82,7 +82,7 @@ class UnitKinds:
     def work(self, job: PlantJob, stretch: float = 1.0, shift: float = 0.0) -> Floats:
         """The chance that a job lasts beyond each length, with its crew's usual queue."""
         stretch *= 1.0 if job.crew is None else self._queueing[job.crew]
-        if (key := (id(job.time), stretch, shift)) not in self._lasting:
+        if (key := (job.time, stretch, shift)) not in self._lasting:
             self._lasting[key] = self.grid.lasting(job.time, stretch, shift)
         return self._lasting[key]
 
