@@ -14,6 +14,7 @@ from analysis.stress.uncertainty import Doubt, columns_of, draw, name_of
 from sim import Estimate, Notice, RamsimError, Scenario
 from sim.estimates.intervals import FEW, proportion
 from sim.estimates.moments import Floats
+from sim.estimates.sample_tails import unseen_in_pool
 from sim.metrics import METRICS
 
 _DESIGN, _ROWS, _SECOND_LOOK = 10, 11, 12  # streams
@@ -54,16 +55,17 @@ def propagate(evaluator: Evaluator, scenario: Scenario, groups: Sequence[Doubt],
     if any(each and 1 < each.sample.count < FEW and each.case.limits for each in samples[0]):
         text = f"With only {count} histories a draw, the chance of failing is rough. More --effort helps."
         evaluator.warnings.append(Notice("few_histories_per_draw", text))
-    spread, sobol = {}, {}
+    spread, sobol, drawn = {}, {}, [each for each in samples[0] + samples[1] if each]
     for metric in evaluator.metrics:
         *raw, control = (_values(each, metric) for each in samples)
         a, b, *mixed = variance.controlled(raw, control)
-        spread[metric] = variance.spread(a, b, control, METRICS[metric].most, evaluator.confidence)
+        unseen = unseen_in_pool([each.sample for each in drawn], METRICS[metric], evaluator.confidence)
+        unseen *= -1 if METRICS[metric].complement else 1
+        spread[metric] = variance.spread(a, b, control, METRICS[metric].most, evaluator.confidence, unseen)
         for values in (a, b, *mixed):
             values[incomplete] = np.nan
         if mixed and (indices := variance.sobol(a, b, mixed, evaluator.confidence)):
             sobol[metric] = dict(zip(map(name_of, groups), indices, strict=True))
-    drawn = [each for each in samples[0] + samples[1] if each]
     _repeat_close_calls(evaluator, drawn, (1 - _FIRST_LOOK) * work)
     return Propagated(drawn, spread, sobol, {name: _risk(evaluator, drawn, name) for name in drawn[0].case.limits})
 

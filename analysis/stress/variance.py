@@ -73,11 +73,12 @@ def _share(part: Floats, whole: Floats, quantile: float) -> Estimate:
     return Estimate(mean, min(low, mean), max(high, mean), error)
 
 
-def spread(a: Floats, b: Floats, control: Floats, most: float, confidence: float) -> Spread:
+def spread(a: Floats, b: Floats, control: Floats, most: float, confidence: float, unseen: float = 0.0) -> Spread:
     """The mean and percentiles of the true metric over the draws `a` and `b`, from 0 to `most`.
 
     Noise widens the draws' estimates, so they are drawn in towards their mean until their variance is the true one.
-    That is exact only for normal shapes, so each interval is widened by the correction made.
+    That is exact only for normal shapes, so each interval is widened by the correction made. It is also widened
+    by what outages not yet seen could add to the metric, or take from it if `unseen` is negative.
     """
     values = np.vstack([a, b])
     values = values[~np.isnan(values[:, 0])]
@@ -87,7 +88,7 @@ def spread(a: Floats, b: Floats, control: Floats, most: float, confidence: float
     level = mean_of(control.mean(axis=1), confidence, sized=True).single()
 
     def widened(value: float, low: float, high: float, error: float) -> Estimate:
-        ends = low - (level.mean - level.low), high + (level.high - level.mean)
+        ends = low - (level.mean - level.low) + min(unseen, 0.0), high + (level.high - level.mean) + max(unseen, 0.0)
         value, low, high = np.clip([value, *ends], 0, most).tolist()
         return Estimate(value, low, high, error)
 

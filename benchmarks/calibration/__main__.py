@@ -22,7 +22,7 @@ def arguments() -> argparse.Namespace:
     add("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES), metavar="FAMILY", help=", ".join(FAMILIES))
     add("--kinds", nargs="+", choices=KINDS, default=list(KINDS), metavar="KIND", help=", ".join(KINDS))
     add("--plants", type=int, default=25, help="in each family (default 25)")
-    add("--seeds", type=int, help="for each plant (default 1 to 6, by the kind)")
+    add("--seeds", type=int, help="for each plant (default 1 to 8, by the kind)")
     add("--plant-seed", type=int, default=0, help="another number draws other plants and other histories")
     add("--patience", type=float, default=1.0, help="multiplies the time limits of compare, validate and --rare")
     add("--processes", type=int, default=os.cpu_count(), help="default: one for each core")

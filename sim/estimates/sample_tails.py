@@ -1,5 +1,8 @@
 """What events that samples have not had could add to a metric's total, in one case or in the difference of two."""
 
+import math
+from collections.abc import Sequence
+from statistics import fmean
 from typing import NamedTuple
 
 from sim.estimates.estimator import LEAST_WEIGHTED_SAMPLE, MODELLED
@@ -9,6 +12,8 @@ from sim.estimates.quantities import divisor
 from sim.estimates.sample import Sample
 from sim.estimates.unseen import MARGIN, Tail, unseen_in_difference
 from sim.metrics import Metric, Total
+
+_MOST_POOLED = 32  # cases whose outage models stand for all
 
 
 class Unseen(NamedTuple):
@@ -27,6 +32,16 @@ def is_modelled(sample: Sample, metric: Metric) -> bool:
 def unseen_in_level(sample: Sample, metric: Metric, confidence: float) -> float:
     largest = _largest_departure(sample, _totals(sample, metric))
     return _tail(sample, metric).unseen(largest, sample.count, confidence) + _unweighed(sample, metric)
+
+
+def unseen_in_pool(samples: Sequence[Sample], metric: Metric, confidence: float) -> float:
+    """What may be added to the mean over similar cases, each with histories of its own, from their `batches`."""
+    histories, largest = sum(each.count for each in samples), 0.0
+    for each in samples:
+        values = each.batches_of(metric.name) * (-1 if metric.complement else 1)
+        largest = max(largest, float(values.max() - values.mean()) * each.count / len(values))
+    some = samples[:: math.ceil(len(samples) / _MOST_POOLED)]
+    return fmean(_tail(each, metric).unseen(largest, histories, confidence) + _unweighed(each, metric) for each in some)
 
 
 def unseen_in_pair(a: Sample, b: Sample, metric: Metric, confidence: float) -> Unseen:
@@ -52,7 +67,8 @@ def _largest_departure(sample: Sample, values: Floats) -> float:
 
 def _scale(sample: Sample, metric: Metric) -> float:
     """The metric's change for a unit of its total."""
-    per = sample.values[metric.per.name].mean() if isinstance(metric.per, Total) else divisor(metric, sample.plant)
+    columns = sample.values or sample.batches
+    per = columns[metric.per.name].mean() if isinstance(metric.per, Total) else divisor(metric, sample.plant)
     return float(sample.time_scale**metric.power_of_time / (per or 1.0))
 
 

@@ -7,13 +7,12 @@ from sim.engines.histories import SystemTotal
 from sim.estimates.estimate import Estimate
 from sim.estimates.estimator import Estimator
 from sim.estimates.intervals import FEW
-from sim.estimates.quantities import Derived, divisor
+from sim.estimates.quantities import Derived
 from sim.estimates.unseen import matters, unseen_notice
-from sim.metrics import METRICS
 from sim.notices import Notice
 
+_LABELS = {SystemTotal.DOWNTIME: "unavailability", SystemTotal.UNSERVED: "unserved demand", SystemTotal.COST: "cost"}
 _TRUSTED_SPREAD = 3
-_MOST_FROM_ONE = 0.2  # of an estimate, from a single history
 
 
 def histories(count: int) -> str:
@@ -26,19 +25,29 @@ def sample_notices(estimator: Estimator, metrics: Mapping[str, Estimate], time_u
     yield from (
         _rare_notices(estimator) if estimator.quantities.weighted else _plain_notices(estimator, metrics, time_unit)
     )
-    if not estimator.lacks_weighted_sample and estimator.count > 1:
-        yield from islice(_unseen_notices(estimator, metrics), 1)
+    for total, label, size in islice(unsettled_totals(estimator), 1):
+        culprit = estimator.tail(total).culprit(size)
+        yield unseen_notice(culprit, f"the {label}", weighted=estimator.quantities.weighted)
 
 
-def _unseen_notices(estimator: Estimator, metrics: Mapping[str, Estimate]) -> Iterator[Notice]:
-    for metric in (METRICS[name] for name in ("unavailability", "unserved", "cost") if name in metrics):
-        total, found = SystemTotal[metric.total.name.upper()], metrics[metric.name]
-        scale, largest = divisor(metric, estimator.quantities.plant), estimator.largest_departure(total)
-        rests_on_one = estimator.count >= FEW and largest / estimator.count / scale > _MOST_FROM_ONE * found.mean
-        is_hidden = matters(estimator.unseen(total) / scale, found.high - found.mean, found.mean)
-        if found.mean > 0 and (is_hidden or rests_on_one) and estimator.tail(total).events:
-            culprit = estimator.tail(total).culprit(largest if is_hidden else largest / 2)
-            yield unseen_notice(culprit, f"the {metric.label.lower()}", weighted=estimator.quantities.weighted)
+def unsettled_totals(estimator: Estimator) -> Iterator[tuple[SystemTotal, str, float]]:
+    """The totals that rest on events which were seen once or never, each with a label and the size of those events."""
+    if estimator.lacks_weighted_sample or estimator.count < 2:
+        return
+    for total, label in _LABELS.items():
+        mean, largest = float(estimator.moments.mean[total]), estimator.largest_departure(total)
+        if mean > 0 and estimator.tail(total).events:
+            found = estimator.downtime() if total == SystemTotal.DOWNTIME else estimator.amounts(total, mean)
+            if matters(estimator.unseen(total), float(found.high[0] - found.mean[0]), mean):
+                yield total, label, largest
+            elif _rests_on_few(estimator, total) and matters(largest / estimator.count, 0.0, mean):
+                yield total, label, largest / 2
+
+
+def _rests_on_few(estimator: Estimator, total: SystemTotal) -> bool:
+    """Whether one or two of many histories make up the variance. In a rare-event run, that is an uneven weight."""
+    is_plain = not estimator.quantities.weighted
+    return is_plain and estimator.count >= FEW and estimator.events_behind_spread(total) < _TRUSTED_SPREAD
 
 
 def _plain_notices(estimator: Estimator, metrics: Mapping[str, Estimate], time_unit: str) -> Iterator[Notice]:

@@ -78,6 +78,7 @@ class Measurement:
     forcing: Forcing | None = None
     gathered: Gathered = field(default_factory=Gathered)
     latest: int = 0  # the histories that were added last
+    _estimator: Estimator | None = field(default=None, init=False, repr=False)
 
     @property
     def count(self) -> int:
@@ -95,7 +96,11 @@ class Measurement:
         self.latest = piece.count
 
     def estimator(self, confidence: float) -> Estimator:
-        return Estimator(self.gathered.summary, self.quantities, confidence, exact=self.case.is_exact)
+        """The same one is given until histories are added, since it keeps what it has worked out."""
+        kept, summary = self._estimator, self.gathered.summary
+        if kept is None or kept.summary is not summary or kept.confidence != confidence:
+            kept = self._estimator = Estimator(summary, self.quantities, confidence, exact=self.case.is_exact)
+        return kept
 
     def sample(self, metrics: Collection[str], confidence: float, time_unit: str, *, batches: int = 0) -> Sample:
         """The sample of a measurement whose digest is `kept_values`. With a summary it has `estimates` too."""

@@ -8,7 +8,8 @@ from dataclasses import replace
 from sim.engines.histories import SystemTotal
 from sim.estimates import tables
 from sim.estimates.controlled import LEAST_HISTORIES
-from sim.estimates.warnings import histories, sample_notices
+from sim.estimates.estimator import Estimator
+from sim.estimates.warnings import histories, sample_notices, unsettled_totals
 from sim.model import Scenario
 from sim.notices import Notice
 from sim.run_result import Result, Run
@@ -57,13 +58,18 @@ class RunController:
         again = Measurement(self._measurement.case, summarised=False, forcing=self._measurement.forcing)
         self._simulator.run_aside(replace(again, event_log=self._measurement.event_log), self._measurement.count)
 
+    def _estimator(self) -> Estimator:
+        return self._measurement.estimator(self._simulator.options.confidence)
+
     def _precision(self) -> Precision:
-        return Precision.of(self._measurement.estimator(self._simulator.options.confidence))
+        return Precision.of(self._estimator())
 
     def _reason_to_stop(self) -> str | None:
         goal, count = self._goal, self._measurement.count
         is_judged = goal.is_look(count) or count == goal.replications
-        if is_judged and goal.precision is not None and self._precision().meets(goal.precision):
+        is_precise = is_judged and goal.precision is not None and self._precision().meets(goal.precision)
+        # A default run is read for its cost and throughput too, so it goes on while a rare event unsettles them.
+        if is_precise and (goal.stated or not any(unsettled_totals(self._estimator()))):
             return "precision"
         return "replications" if count == goal.replications else None
 
@@ -76,7 +82,7 @@ class RunController:
 
     def _result(self, stopped_by: str) -> Result:
         measurement, goal = self._measurement, self._goal
-        estimator = measurement.estimator(self._simulator.options.confidence)
+        estimator = self._estimator()
         precision, metrics = Precision.of(estimator), tables.system_metrics(estimator)
         judged = SystemTotal.FAILURES if precision.metric == "failures" else SystemTotal.DOWNTIME
         record = self._simulator.record(

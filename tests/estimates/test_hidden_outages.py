@@ -80,6 +80,24 @@ def test_the_cost_allows_for_a_rare_dear_repair():
     assert "a repair of b" in " ".join(found.warnings)
 
 
+def test_a_default_run_goes_on_for_a_rare_dear_repair():
+    components = {
+        "a": TRIPS | {"repair": {"time": 1, "cost": 1}},
+        "b": {"life": exponential(5e7), "repair": {"cost": 1e4}},
+    }
+    found = run({"horizon": 8760, "components": components, "system": {"series": ["a", "b"]}}, seed=1, max_seconds=60)
+    assert found.units["b"]["failures"].mean * found.run.replications >= 3 and not found.notices
+    assert found.metrics["cost"].low < 8760 / 501 + 8760 / 5e7 * 1e4 < found.metrics["cost"].high
+
+
+def test_a_planned_stop_of_fixed_length_has_that_mean_length():
+    pair = {"count": 2, "life": exponential(1e9), "repair": {"time": 1}}
+    stop = {"units": ["pump"], "at": [500], "do": {"time": 20}}
+    scenario = {"horizon": 2000, "components": {"pump": pair}, "system": {"parallel": ["pump"]}, "maintenance": [stop]}
+    outage = run(scenario, replications=10, seed=1).metrics["mean_outage"]
+    assert 19 < outage.low <= outage.mean == 20 <= outage.high < 20.5
+
+
 def test_an_outage_that_is_too_rare_to_matter_costs_nothing():
     alone = {"horizon": 8760, "components": {"line": TRIPS}, "system": "line"}
     triple = {"count": 3, "life": exponential(1e8), "repair": {"time": exponential(1000)}}
@@ -135,6 +153,16 @@ def test_stress_allows_for_stock_outs_that_it_has_hardly_seen():
     found = ramsim.stress("pump_station", effort=0.05, seed=1, engine="compiled")
     (case,) = (each for each in found.policies[0].stresses if "lead time" in each.label and "1.5" in each.label)
     assert case.changes["availability"].low < -1.7e-5 < case.changes["availability"].high
+
+
+def test_the_spread_over_doubts_allows_for_an_outage_that_no_draw_had():
+    scenario = ramsim.load(HIDDEN / "design_b.yaml").to_dict() | {"parameters": {"mttr": 0.5}}
+    scenario["components"]["line"]["repair"]["time"] = exponential("$mttr")
+    scenario["components"]["fire"] |= {"life": exponential(2e9), "repair": {}}
+    scenario["stress"] = {"uncertain": {"mttr": {"uniform": {"low": 0.04, "high": 0.06}}}}
+    found = ramsim.stress(scenario, metric="unavailability", effort=0.01, seed=1, engine="compiled")
+    mean = found.policies[0].spread["unavailability"].mean
+    assert mean.mean < 1.05 * 0.05 / 4380 < 0.05 / 4380 + 4380 / 2e9 < mean.high
 
 
 def test_a_control_variate_never_widens_an_interval_or_leaves_it_lopsided():

@@ -86,7 +86,7 @@ class _Builder:
         self.task_orders: list[entities.WorkOrder] = []
         self.units: list[entities.Unit] = []
         self.groups: list[tuple[PlantComponent, list[entities.Unit]]] = []
-        for _, group in itertools.groupby(plant.units, key=lambda unit: unit.component.name):
+        for _, group in itertools.groupby(plant.units, key=lambda unit: unit.component):
             members = list(group)
             self.add_units(members[0].component, [unit.name for unit in members])
         self.slots = TimerSlots(self.units)

@@ -86,7 +86,7 @@ class Leaves:
 
     def _standby(self, block: StandbyKind, down: Mapping[UnitKind, Floats], held: Chances, hits: Chances) -> Floats:
         """Too many members are out or have failed to start, and at least one is out; or else a start is under way."""
-        units, grid, changed = self._units, self._units.grid, self._ever_stopped(block.on_duty)
+        units, changed = self._units, self._ever_stopped(block.on_duty)
         out, unstarted, all_in = [], [], np.ones(())
         for members, may_start in ((block.on_duty, changed[:, :1]), (block.idle, 1.0)):
             for kind, count in members:
@@ -102,7 +102,7 @@ class Leaves:
         return either(found, changed) if block.is_weakened else found
 
     def _start_under_way(self, block: StandbyKind, hits: Chances, changed: Floats) -> Floats:
-        """The idle units run only once one that was on duty has stopped, and that one starts only after another stop."""
+        """Idle units run only once one on duty has stopped, and that one starts again only after a further stop."""
         grid, first_stops, stops = self._units.grid, self._stops(block.on_duty), self._stops(block.on_duty + block.idle)
         spare, again = self._starting(block.idle), self._starting(block.on_duty)
         starts = np.minimum(stops, 2 * sum(count for _, count in block.idle) * first_stops)
