@@ -15,7 +15,7 @@ from sim.estimates.moments import Floats, Positions
 from sim.estimates.outage_model.model import outage_model, tail_of
 from sim.estimates.quantities import Quantities
 from sim.estimates.summary import Summary
-from sim.estimates.unseen import MARGIN, Tail
+from sim.estimates.unseen import MARGIN, Tail, unseen_in_difference
 
 _ROUNDING = 1e-9  # values that differ by less, relatively, are the same
 _COMMON = 0.2  # where this share of the unforced histories has a failure, they tell the reliability better
@@ -105,8 +105,12 @@ class Estimator:
         found = controlled_downtime(self.moments, self.quantities, self.confidence, sized=self._is_modelled)
         if found is None:
             return None
-        span = self.quantities.span
-        found, plain = found.raised(self.unseen(SystemTotal.DOWNTIME)), self.times(SystemTotal.DOWNTIME, span)
+        total, span = SystemTotal.DOWNTIME, self.quantities.span
+        plain, largest = self.times(total, span), self.largest_departure(total)
+        # The residuals vary less than the downtime, so smaller outages can hide from them.
+        sizes = largest * float(found.std_error[0] / plain.std_error[0]), largest
+        unseen, _ = unseen_in_difference(self.tail(total), Tail(), *sizes, self.count, self.confidence)
+        found = found.raised(unseen)
         return found.within(0, span) if found.high - found.low < plain.high - plain.low else None
 
     def block_downtimes(self) -> Intervals:

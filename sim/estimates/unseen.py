@@ -96,6 +96,8 @@ def unseen_in_difference(
     ours, theirs = _by_key(tail.events), _by_key(other.events)
     total, events = np.zeros(len(sizes) - 1), []
     for key, own in ours.items():
+        if all(each.longest <= largest for each in own):
+            continue
         rates = _rates(own, sizes)
         is_seen = (sizes[1:] <= largest_own) & (rates.max(initial=0.0) * histories >= FEW)
         more = np.where(is_seen, 0.0, np.maximum(rates - _rates(theirs.get(key, ()), sizes), 0.0))

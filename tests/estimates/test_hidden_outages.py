@@ -165,6 +165,16 @@ def test_the_spread_over_doubts_allows_for_an_outage_that_no_draw_had():
     assert mean.mean < 1.05 * 0.05 / 4380 < 0.05 / 4380 + 4380 / 2e9 < mean.high
 
 
+def test_a_control_variate_does_not_hide_an_outage_that_is_small_beside_the_everyday_spread():
+    pair = {"count": 2, "life": exponential(1e5), "repair": {"time": exponential(600)}}
+    line = {"life": exponential(1000), "repair": {"time": 100}}
+    scenario = {"horizon": 87600, "components": {"line": line, "tx": pair}}
+    scenario["system"] = {"series": ["line", {"parallel": ["tx"]}]}
+    results = [run(scenario, replications=128, seed=seed) for seed in range(40)]
+    assert all(each.run.control_variates for each in results)
+    assert_covered([each.metrics["downtime"] for each in results], ramsim.exact(scenario).metrics["downtime"].mean)
+
+
 def test_a_control_variate_never_widens_an_interval_or_leaves_it_lopsided():
     scenario = ramsim.load("compressor")
     for seed in range(60):
