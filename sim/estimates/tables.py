@@ -165,9 +165,11 @@ def units(estimator: Estimator) -> Table:
     outages = estimator.total(SystemTotal.OUTAGES)
     if outages:
         found["outage_share"] = estimator.shares(quantities.outage_share, outages)
-    if estimator.moments.mean[SystemTotal.DOWNTIME] > 0:
+    if (seen := estimator.moments.mean[SystemTotal.DOWNTIME]) > 0:
         # Unequal lengths make outages count for less: exponential ones for half.
-        found["downtime_share"] = estimator.shares(quantities.downtime_share, outages / 2)
+        share = estimator.shares(quantities.downtime_share, outages / 2)
+        part = seen / (seen + estimator.unseen(SystemTotal.DOWNTIME))  # the rest may be any unit's
+        found["downtime_share"] = replace(share, low=part * share.low, high=part * share.high + (1 - part))
     return _by_name([unit.name for unit in plant.units], found)
 
 

@@ -45,6 +45,8 @@ def test_a_short_run_widens_its_intervals_and_names_the_outage():
     truth, results = ramsim.exact(data).metrics, [run(data, replications=256, seed=seed) for seed in range(40)]
     for metric in ("unavailability", "cost", "mean_outage"):
         assert_covered([each.metrics[metric] for each in results], truth[metric].mean)
+    share = 6.8446e-4 / truth["unavailability"].mean
+    assert_covered([each.units["line"]["downtime_share"] for each in results], share)
     (notice,) = results[0].notices
     assert notice.code == "unseen_outage" and "tx.1 and tx.2 together" in notice
 
