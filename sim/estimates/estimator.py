@@ -36,7 +36,7 @@ class Estimator:
         self.moments = summary.moments(quantities)
         self.count = summary.count
         # The outage model knows nothing of a policy's jobs, or of the sizes of weights.
-        self._is_modelled = summary.dearest_orders is None and not quantities.weighted
+        self._knows_sizes = summary.dearest_orders is None and not quantities.weighted
         self._unseen: dict[int, float] = {}
 
     def total(self, quantity: int) -> int:
@@ -81,11 +81,25 @@ class Estimator:
     def _unseen_in(self, tail: Tail, quantities: int | Positions) -> float:
         return tail.unseen(self.largest_departure(quantities), self.count, self.confidence)
 
+    @cached_property
+    def unweighed(self) -> dict[str, float]:
+        """By total, twice what the outage model expects of the parts that few forced histories have brought down."""
+        if not self.quantities.weighted:
+            return {}
+        at = self.quantities.units(UnitTotal.OUTAGE_TIME)
+        means = self.moments.mean[at]
+        squares = self.moments.squares[at] / self.count + means**2
+
+        def is_sampled(units: list[int]) -> bool:
+            size = self.count * means[units].sum() ** 2 / (squares[units].sum() or 1.0)
+            is_timeless = self.moments.mean[SystemTotal.DOWNTIME] == 0 < self.moments.mean[SystemTotal.FAILURES]
+            return not self.lacks_weighted_sample and bool(size >= FEW or is_timeless)
+
+        missing = outage_model(self.quantities.plant).unsampled(is_sampled)
+        return {total: MARGIN * amount for total, amount in missing.items()}
+
     def _unweighed(self, total: int) -> float:
-        """Without enough weighted histories to vouch for a total, all that the outage model gives may be missing."""
-        if not self.lacks_weighted_sample or total >= len(SystemTotal):
-            return 0.0
-        return MARGIN * outage_model(self.quantities.plant).weighted_mean(SystemTotal(total).name.lower())
+        return self.unweighed.get(SystemTotal(total).name.lower(), 0.0) if total < len(SystemTotal) else 0.0
 
     def counts(self, quantities: int | Positions, *, possible: NDArray[np.bool_] | bool = True) -> Intervals:
         """Mean numbers of events. What is not `possible` is exactly 0."""
@@ -102,7 +116,7 @@ class Estimator:
     @cached_property
     def controlled_downtime(self) -> Intervals | None:
         """None unless a control variate gives a narrower interval than the plain one."""
-        found = controlled_downtime(self.moments, self.quantities, self.confidence, sized=self._is_modelled)
+        found = controlled_downtime(self.moments, self.quantities, self.confidence, sized=self._knows_sizes)
         if found is None:
             return None
         total, span = SystemTotal.DOWNTIME, self.quantities.span
@@ -110,7 +124,8 @@ class Estimator:
         # The residuals vary less than the downtime, so smaller outages can hide from them.
         sizes = largest * float(found.std_error[0] / plain.std_error[0]), largest
         unseen, _ = unseen_in_difference(self.tail(total), Tail(), *sizes, self.count, self.confidence)
-        found = found.raised(unseen)
+        shorter = self.tail(total).cut_short(span, float(plain.mean[0])).unseen(sizes[0], self.count, self.confidence)
+        found = replace(found, low=found.low - shorter).raised(unseen)
         return found.within(0, span) if found.high - found.low < plain.high - plain.low else None
 
     def block_downtimes(self) -> Intervals:
@@ -153,7 +168,7 @@ class Estimator:
         found, outages = self.per_event(quantities.mean_outage, quantities.span), self.moments.mean[SystemTotal.OUTAGES]
         if self.exact:
             return found
-        if constant.all() and self._is_modelled and ratio > 0:
+        if constant.all() and self._knows_sizes and ratio > 0:
             shorter = MARGIN * (self.tail(total).count_below(0.7 * float(ratio[0])) / outages + ratio / quantities.span)
             found = replace(found, low=np.maximum(found.low, ratio * (1 - shorter)), high=ratio)
         most = np.inf if quantities.plant.warm_up else np.maximum(ratio, quantities.span)
@@ -212,7 +227,7 @@ class Estimator:
         if isinstance(quantities, int):
             is_modelled = quantities in MODELLED
             unseen = self.unseen(SystemTotal(quantities)) if is_modelled else self._unweighed(quantities)
-            sized |= is_modelled and self._is_modelled
+            sized |= is_modelled and self._knows_sizes
         mean, squares = moments.mean[at], moments.squares[at]
         found = intervals.skewed_mean(
             mean, squares, moments.cubes[at], self.count, self.confidence, freedom=self.count - 1, sized=sized

@@ -10,7 +10,7 @@ from sim.estimates.intervals import FEW, mean_of, reach_without_largest, unseen_
 from sim.estimates.moments import Floats
 from sim.estimates.quantities import divisor, total_demand
 from sim.estimates.sample import PRICED_METRICS, Sample
-from sim.estimates.sample_tails import is_modelled, unseen_in_level, unseen_in_pair
+from sim.estimates.sample_tails import knows_sizes, unseen_in_level, unseen_in_pair
 from sim.estimates.unseen import matters, unseen_notice
 from sim.metrics import METRICS, Dimension, Metric, Total
 from sim.model.plant import Plant
@@ -50,7 +50,7 @@ def difference(a: Sample, b: Sample, name: str, confidence: float) -> Estimate:
         return _unpaired(a, b, name, confidence)
     ours, theirs = paired_values(a, b, name)
     step = max(_step(a, metric, ours), _step(b, metric, theirs))
-    found = paired_interval(ours, theirs, step, confidence, sized=is_modelled(a, metric) and is_modelled(b, metric))
+    found = paired_interval(ours, theirs, step, confidence, sized=knows_sizes(a, metric) and knows_sizes(b, metric))
     if (a.exact and b.exact) or (a.policy is b.policy and a.plant == b.plant):
         return Estimate(found.mean, found.mean, found.mean, 0.0)
     # Everyday costs differ in every history, and hide that dear outages hardly ever did.
@@ -87,7 +87,7 @@ def paired_values(a: Sample, b: Sample, name: str) -> tuple[Floats, Floats]:
 def level(sample: Sample, name: str, confidence: float) -> Estimate:
     """One case's own metric, from its `values`."""
     metric, values = METRICS[name], sample.values_of(name)
-    step, sized = _step(sample, metric, values), is_modelled(sample, metric)
+    step, sized = _step(sample, metric, values), knows_sizes(sample, metric)
     found = paired_interval(values, np.zeros_like(values), step, confidence, sized=sized)
     if sample.exact:
         return Estimate(found.mean, found.mean, found.mean, 0.0)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -34,7 +33,7 @@ class Sample:
         notices: its warnings about them.
         exact: whether there is no sampling error, since the answer was calculated or nothing is random.
         weighted: whether failures were forced and weighted.
-        effective_size: how many histories then carry the weight.
+        unweighed: by total, what may then be missing from parts that too few histories brought down.
         dearest_order: the highest cost of a job that the policy ordered.
         time_scale: the plant's unit of time, in the unit of `values`.
     """
@@ -48,7 +47,7 @@ class Sample:
     notices: tuple[Notice, ...] = ()
     exact: bool = False
     weighted: bool = False
-    effective_size: float = math.inf
+    unweighed: Mapping[str, float] = field(default_factory=dict)
     dearest_order: float = 0.0
     time_scale: float = 1.0
 
@@ -72,7 +71,7 @@ class Sample:
             batches={key: old + share * (other.batches[key] - old) for key, old in self.batches.items()},
             estimates={},
             weighted=self.weighted or other.weighted,
-            effective_size=self.effective_size + other.effective_size,
+            unweighed={key: min(amount, other.unweighed.get(key, 0.0)) for key, amount in self.unweighed.items()},
             dearest_order=max(self.dearest_order, other.dearest_order),
         )
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from sim.estimates.estimator import LEAST_WEIGHTED_SAMPLE, MODELLED
+from sim.estimates.estimator import MODELLED
 from sim.estimates.moments import Floats
-from sim.estimates.outage_model.model import outage_model, tail_of
+from sim.estimates.outage_model.model import tail_of
 from sim.estimates.quantities import divisor
 from sim.estimates.sample import Sample
-from sim.estimates.unseen import MARGIN, Tail, unseen_in_difference
+from sim.estimates.unseen import Tail, unseen_in_difference
 from sim.metrics import Metric, Total
 
 _MOST_POOLED = 32  # cases whose outage models stand for all
@@ -23,7 +23,7 @@ class Unseen(NamedTuple):
     tail: Tail
 
 
-def is_modelled(sample: Sample, metric: Metric) -> bool:
+def knows_sizes(sample: Sample, metric: Metric) -> bool:
     """Whether the outage model knows the size of all that adds to the metric. It knows no policy, and no weights."""
     has_tail = any(total.name.lower() == metric.total.name for total in MODELLED)
     return has_tail and sample.policy is None and not sample.weighted
@@ -79,7 +79,4 @@ def _tail(sample: Sample, metric: Metric) -> Tail:
 
 
 def _unweighed(sample: Sample, metric: Metric) -> float:
-    """Without enough weighted histories to vouch for a total, all that the outage model gives may be missing."""
-    if not sample.weighted or metric.is_ratio or sample.effective_size >= LEAST_WEIGHTED_SAMPLE:
-        return 0.0
-    return MARGIN * outage_model(sample.plant).weighted_mean(metric.total.name) * _scale(sample, metric)
+    return sample.unweighed.get(metric.total.name, 0.0) * _scale(sample, metric)

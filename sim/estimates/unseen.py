@@ -31,12 +31,14 @@ class RareEvent:
         key: tells the same kind in two designs.
         excess: at each of the `sizes` s, the expected sum in a history of (size − s)⁺.
         describe: names the likeliest such event that reaches the size at a position.
+        leaves: for an outage, the kinds of leaf in the part of the system that is down.
     """
 
     key: Hashable
     sizes: Floats
     excess: Floats
     describe: Callable[[int], str]
+    leaves: frozenset[Hashable] = frozenset()
 
     @classmethod
     def of_size(cls, key: Hashable, size: float, count: float, text: str) -> RareEvent:
@@ -66,6 +68,14 @@ class Tail:
 
     def scaled(self, factor: float) -> Tail:
         return self if factor == 1 else Tail([each.scaled(factor) for each in self.events])
+
+    def cut_short(self, span: float, downtime: float) -> Tail:
+        """The outages that run into the horizon or into another outage, and so add less than their length."""
+        events = []
+        for each in self.events:
+            length = 2 * float(np.trapezoid(each.excess, each.sizes) / each.excess[0])  # of the one that is going on
+            events.append(replace(each, excess=each.excess * min((length + downtime) / span, 1.0)))
+        return Tail(events)
 
     def count_below(self, size: float) -> float:
         """The expected number of events smaller than this."""
@@ -113,10 +123,10 @@ def matters(unseen: float, reach: float, estimate: float) -> bool:
 
 
 def unseen_notice(culprit: str, quantity: str, *, weighted: bool) -> Notice:
-    text = f"Too few histories have had {culprit} to show what it adds, so the interval of {quantity} is widened."
+    text = f"The interval of {quantity} is widened for an event that few histories or none have had: {culprit}."
     if weighted:
         return Notice("unforced_event", f"{text} --rare does not force this, so run more histories.")
-    return Notice("unseen_outage", f"{text} Run more histories, or use --rare.")
+    return Notice("unseen_outage", f"{text} More histories narrow it, and --rare may do so sooner.")
 
 
 def _by_key(events: Iterable[RareEvent]) -> dict[Hashable, list[RareEvent]]:

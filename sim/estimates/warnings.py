@@ -32,7 +32,7 @@ def sample_notices(estimator: Estimator, metrics: Mapping[str, Estimate], time_u
 
 def unsettled_totals(estimator: Estimator) -> Iterator[tuple[SystemTotal, str, float]]:
     """The totals that rest on events which were seen once or never, each with a label and the size of those events."""
-    if estimator.lacks_weighted_sample or estimator.count < 2:
+    if has_uneven_weights(estimator) or estimator.count < 2:
         return
     for total, label in _LABELS.items():
         mean, largest = float(estimator.moments.mean[total]), estimator.largest_departure(total)
@@ -105,15 +105,17 @@ def _rare_notices(estimator: Estimator) -> Iterator[Notice]:
         effective = estimator.weighted_sample
         yield Notice(
             "uneven_weights",
-            f"A few histories carry much of the weight (the effective sample size is {effective:,.0f}), so the "
-            "estimates cannot be trusted, and the intervals are widened. Run more histories.",
+            f"A few histories carry the weight of some outages (the effective sample size of all is {effective:,.0f}), "
+            "so the estimates cannot be trusted, and the intervals are widened. Run more histories.",
         )
 
 
 def has_uneven_weights(estimator: Estimator) -> bool:
     totals = (SystemTotal.DOWNTIME, SystemTotal.FAILURES) if estimator.quantities.weighted else ()
     spreads = (estimator.events_behind_spread(total) for total in totals if estimator.moments.mean[total] > 0)
-    return estimator.lacks_weighted_sample or any(spread < _TRUSTED_SPREAD for spread in spreads)
+    if estimator.lacks_weighted_sample or any(spread < _TRUSTED_SPREAD for spread in spreads):
+        return True
+    return matters(estimator.unweighed.get("downtime", 0.0), 0.0, float(estimator.moments.mean[SystemTotal.DOWNTIME]))
 
 
 def _least_mtbf(metrics: Mapping[str, Estimate], estimator: Estimator, time_unit: str) -> str:

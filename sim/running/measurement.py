@@ -119,7 +119,7 @@ class Measurement:
             tuple(notices),
             exact=self.case.is_exact,
             weighted=self.forcing is not None,
-            effective_size=estimator.weighted_sample if estimator else math.inf,
+            unweighed=estimator.unweighed if estimator else {},
             dearest_order=dearest_order,
         )
 

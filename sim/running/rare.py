@@ -13,7 +13,7 @@ from sim.model.plant import Plant
 from sim.running.forecast import events_per_history
 from sim.structure.function import StructureFunction
 
-_NOT_RARE = 0.05  # where this share of the histories has a system failure, plain simulation may be the better method
+_NOT_RARE = 3  # where so many of the pilot's histories have a system failure, plain simulation may be the better method
 _FAR_SLOWER = 2.0  # to reach the same width
 _OFTEN_DOWN = 0.01
 
@@ -44,7 +44,7 @@ def plan_forcing(plant: Plant, pilot: Pilot) -> Forcing | None:
         cut_sets=StructureFunction.of(plant).cut_set_diagram(),
     )
     forcing = _with_splitting(forcing, plain, pilot(forcing, min(count, _FORCED_PILOT)))
-    if plain.total(SystemTotal.ANY_FAILURE) < _NOT_RARE * plain.count:
+    if plain.total(SystemTotal.ANY_FAILURE) < _NOT_RARE:
         return forcing
     forced = pilot(forcing, max(count // 4, least))
     finds_more = forced.downtime().low > plain.downtime().high

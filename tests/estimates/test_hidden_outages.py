@@ -51,6 +51,39 @@ def test_a_short_run_widens_its_intervals_and_names_the_outage():
     assert notice.code == "unseen_outage" and "tx.1 and tx.2 together" in notice
 
 
+@pytest.mark.parametrize(
+    ("name", "metric"),
+    [
+        ("no_spare_for_the_task", "downtime"),
+        ("task_behind_a_long_repair", "downtime"),
+        ("test_behind_a_long_repair", "downtime"),
+        ("age_seldom_reached", "downtime"),
+        ("long_queue", "downtime"),
+        ("infant_failures_after_renewal", "downtime"),
+        ("seasons", "downtime"),
+        ("rare_conditional_task", "cost"),
+        ("overhaul_of_a_cold_spare", "cost"),
+        ("rare_planned_stop", "cost"),
+    ],
+)
+def test_short_runs_and_forced_runs_agree_with_a_long_one(name, metric):
+    """These have no exact answer. The long run has met the rare event many times."""
+    scenario = ramsim.load(HIDDEN / f"{name}.yaml")
+    long = run(scenario, replications=2**14 if name.startswith("test") else 2**16, seed=99).metrics[metric]
+    short = [run(scenario, replications=256, seed=seed).metrics[metric] for seed in range(20)]
+    assert np.median([each.mean for each in short]) < long.low
+    assert_covered(short, long.mean)
+    forced = run(scenario, rare=True, replications=4096, seed=1).metrics[metric]
+    assert forced.low - 2 * long.std_error < long.high and long.low < forced.high + 2 * long.std_error
+
+
+def test_a_control_variate_allows_for_repairs_that_the_horizon_cuts_short():
+    components = {"line": TRIPS, "tx": {"life": exponential(1e6), "repair": {"time": 400}}}
+    scenario = ramsim.load({"horizon": 8760, "components": components, "system": {"series": ["line", "tx"]}})
+    found = [run(scenario, replications=1024, seed=seed).metrics["downtime"] for seed in range(60)]
+    assert_covered(found, 8760 * (1 - (1 - 0.1 / 500.1) * (1 - 400 / 1000400 * 8560 / 8760)))
+
+
 def test_both_engines_give_the_same_widened_interval():
     options = {"replications": 64, "seed": 1, "workers": 1}
     one, other = (ramsim.simulate(HIDDEN / "design_b.yaml", engine=each, **options) for each in ("simpy", "compiled"))

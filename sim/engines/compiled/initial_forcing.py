@@ -25,7 +25,7 @@ from sim.sampling.streams import stream_key
 
 _SNAPSHOT_WORDS = 2**27  # for each thread; only those that are used take memory
 _FEWEST_FORCED = 8
-_RARE_STEP = 0.1
+_RARE_STEPS = 0.1  # expected in a history
 
 
 def build_forcing(plant: Plant, compiled: CompiledPlant, forcing: Forcing | None) -> ForcingState:
@@ -72,7 +72,7 @@ def _rare_steps(plant: Plant, unit: int) -> Any:
     if chain is None:
         return np.zeros(0)
     chances = np.array(chain.transitions) * (1 - np.eye(len(chain.transitions[0])))
-    return np.where(chances < min(chain.every / plant.horizon, _RARE_STEP), chances, 0.0).ravel()
+    return np.where(chances < _RARE_STEPS * chain.every / max(plant.horizon, chain.every), chances, 0.0).ravel()
 
 
 def _has_unlike_units(plant: Plant, standby: entities.Standby) -> bool:

@@ -2,9 +2,9 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 import scipy  # loads scipy.special on first use
@@ -15,13 +15,13 @@ from sim.estimates.outage_model.grid import Grid, any_of, either, sum_of_longer
 from sim.estimates.outage_model.units import Stop, UnitKind, UnitKinds
 from sim.model.plant import PlantShock, PlantStore, PlantTask
 
-_MOST_OCCUPANTS = 3  # with larger crews, it matters little which units hold them
+_BACKLOGS = (1.0, 2.0, 4.0, 8.0, 16.0)  # as multiples of the mean queue
 _UNEVEN_WAITS = 1.5  # several failures are likeliest to fall within a wait that is longer than the mean
 
 Stops = Mapping[UnitKind, list[Stop]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Dependence:
     """A state in which units are likelier to be down.
 
@@ -44,12 +44,30 @@ class Dependence:
     held_starts: frozenset[UnitKind] = frozenset()
     hits: Mapping[UnitKind, float] = field(default_factory=dict)
 
+    @cached_property
+    def all_holding(self) -> Floats:
+        return np.asarray(sum(kind.count * each for kind, each in self.holding.items()))
+
     def lasting(self, given: Floats) -> Floats:
         """The chance of the state and of something that lasts from t − s to t, from the chance of that `given` it."""
         return sum_of_longer(self.chance * given) if self.is_shock else self.chance * given
 
 
-def dependences(units: UnitKinds) -> Iterator[Dependence]:
+def dependences(units: UnitKinds) -> dict[UnitKind, list[Dependence]]:
+    """Those that bear on each kind of unit."""
+    found: dict[UnitKind, list[Dependence]] = {kind: [] for kind in units.kinds}
+    for state in _all(units):
+        for kind in state.added:
+            found[kind].append(state)
+    return found
+
+
+def with_waits(kind: UnitKind, dependences: Mapping[UnitKind, Sequence[Dependence]]) -> Floats:
+    """The chance that one such unit is down from t − s to t, for any reason."""
+    return np.minimum(sum((state.lasting(state.added[kind]) for state in dependences[kind]), kind.down), 1.0)
+
+
+def _all(units: UnitKinds) -> Iterator[Dependence]:
     plant = units.plant
     by_store: defaultdict[int | None, defaultdict[UnitKind, list[Stop]]] = defaultdict(lambda: defaultdict(list))
     by_crew: defaultdict[int | None, defaultdict[UnitKind, list[Stop]]] = defaultdict(lambda: defaultdict(list))
@@ -58,11 +76,18 @@ def dependences(units: UnitKinds) -> Iterator[Dependence]:
             if stop.job:
                 by_store[stop.job.store][kind].append(stop)
                 by_crew[stop.job.crew][kind].append(stop)
-    waits = [_stock_out(units.grid, each, by_store[n]) for n, each in enumerate(plant.stores) if by_store[n]]
+        # A hidden failure also waits for the task that would find it.
+        hidden = [replace(stop, job=None) for stop in kind.stops if stop.mode and stop.mode.hidden]
+        for stops in (each for task in kind.tasks for each in (by_store[task.job.store], by_crew[task.job.crew])):
+            stops[kind] += [stop for stop in hidden if not any(each.mode is stop.mode for each in stops[kind])]
+    held = [(_stock_out(units.grid, s, by_store[n]), by_store[n]) for n, s in enumerate(plant.stores) if by_store[n]]
     for number, crew in enumerate(plant.crews):
         if sum(kind.count for kind in by_crew[number]) > crew.size:
-            waits.append(_occupied_crew(units, crew.name, crew.size, by_crew[number]))
-    yield from waits
+            held.append((_occupied_crew(units, crew.name, crew.size, by_crew[number]), by_crew[number]))
+            yield from _backlogs(units, number, *held[-1])
+    for state, waiting in held:
+        _hold_up_tasks(units, state, waiting)
+    yield from (waits := [state for state, _ in held])
     for shock, shocks in zip(plant.shocks, units.shock_counts, strict=True):
         yield from _shock(units, shock, shocks, by_crew, waits)
     for task in plant.tasks:
@@ -71,11 +96,20 @@ def dependences(units: UnitKinds) -> Iterator[Dependence]:
             yield _joint_task(units, task)
 
 
+def _hold_up_tasks(units: UnitKinds, state: Dependence, stops: Stops) -> None:
+    """A unit goes on ageing while its task waits for the crew or the store."""
+    if tasks := [(kind, stop.task) for kind in stops for stop in stops[kind] if stop.task]:
+        waits = -np.diff(units.grid.excess(state.chance)) / units.grid.widths
+        for kind, task in tasks:
+            units.hold_up(kind, task, waits)
+
+
 def _stock_out(grid: Grid, store: PlantStore, stops: Stops) -> Dependence:
     """The store is empty throughout if S orders are outstanding throughout. Their number is about Poisson."""
     level = store.stock if store.reorder_at is None else min(store.stock, max(store.reorder_at + 1, 0))
     awaited = _awaited(grid, store)
-    demand = sum((kind.count * stop.counts for kind in stops for stop in stops[kind]), np.zeros(len(grid.knots)))
+    requests = (kind.count * stop.counts for kind in stops for stop in stops[kind] if stop.job)
+    demand = sum(requests, np.zeros(len(grid.knots)))
     chance = _at_least(store.stock, grid.ongoing(demand, np.ones(len(grid.widths))))
     if store.reorder_at is not None and store.order > 1:
         # One order brings many, so the demands must all come within its lead time, and likeliest within a long one.
@@ -101,9 +135,31 @@ def _occupied_crew(units: UnitKinds, name: str, size: int, stops: Stops) -> Depe
     chance = _at_least(size, np.asarray(sum(kind.count * each for kind, each in holding.items())))
     wait = _UNEVEN_WAITS * sum_of_longer(chance * grid.widths) / np.maximum(chance, 1e-300)
     added = {kind: any_of(wait * (_failures(grid, each)[-1] / grid.horizon)) for kind, each in stops.items()}
-    occupants = size if size <= _MOST_OCCUPANTS else 0
     text = f"while the crew {name!r} is held up by a long job"
-    return Dependence(text, chance, added, occupants=occupants, holding=holding, held_starts=_held_starts(stops))
+    return Dependence(text, chance, added, occupants=size, holding=holding, held_starts=_held_starts(stops))
+
+
+def _backlogs(units: UnitKinds, number: int, occupied: Dependence, stops: Stops) -> Iterator[Dependence]:
+    """Long queues for a crew. A queue is about geometric, and so a Poisson count whose mean is exponential.
+
+    While all c are busy at load ρ, its mean is Pollaczek and Khinchine's: ρ/(1 − ρ) × E[job²] / (2·E[job]²).
+    """
+    grid, crew, load = units.grid, units.plant.crews[number], units.crew_loads[number]
+    jobs = sum(
+        kind.count * stop.counts[-1] * units.work(stop.job) for kind in stops for stop in stops[kind] if stop.job
+    )
+    if sum(kind.count for kind in stops if not kind.is_single_point) < crew.size + 3 or not np.any(jobs):
+        return
+    count, work = float(np.max(jobs)), grid.mean_length(np.asarray(jobs))
+    remaining = grid.mean_length(jobs * grid.points.mean(axis=1)) / work  # of a job that is met in progress
+    queue = load / (1.0 - load) * remaining * count / work
+    busy = np.minimum(occupied.chance[:, :1] / (1.0 - load), 1.0) * np.exp(-crew.size * grid.lengths[:-1] / remaining)
+    shares = {kind: _failures(grid, each)[-1] / count for kind, each in stops.items()}
+    holding = {kind: np.broadcast_to(each[:, :1], each.shape) for kind, each in occupied.holding.items()}
+    for level in _BACKLOGS:
+        added = {kind: any_of(np.full(len(grid.widths), level * queue * share)) for kind, share in shares.items()}
+        chance, text = busy * (math.log(2) * level * math.exp(-level)), f"while jobs queue for the crew {crew.name!r}"
+        yield replace(occupied, text=text, chance=chance, added=added, holding=holding)
 
 
 def _shock(
@@ -128,7 +184,7 @@ def _shock(
     for number in {job.crew for _, job, _ in jobs if job.crew is not None}:
         crew, own = plant.crews[number], [each for each in jobs if each[1].crew == number]
         if sum(kind.count for kind in crews[number]) > crew.size:
-            turns = max(shock.hits * sum(count for _, _, count in own) / max(crew.size, 1) / 2, 1.0)
+            turns = max(shock.hits * sum(count for _, _, count in own) / crew.size / 2, 1.0)
             ongoing = sum(shock.hits * count * units.work(job, turns) for _, job, count in own)
             rates = {kind: _failures(grid, stops)[-1] / grid.horizon for kind, stops in crews[number].items()}
             later = {kind: any_of(rate * grid.lengths[1:]) for kind, rate in rates.items()}
@@ -146,10 +202,12 @@ def _awaited(grid: Grid, store: PlantStore) -> Floats:
 
 
 def _joint_task(units: UnitKinds, task: PlantTask) -> Dependence:
-    times = units.grid.events_ago(counts.task_counts(units.grid, task, units.system_failures))
-    kinds = {units.of_unit[unit] for unit in task.units}
-    added = {kind: units.overrun(task) for kind in units.kinds if kind in kinds and not kind.is_single_point}
-    return Dependence(f"during the task {task.name!r}", times, added, is_shock=True)
+    kinds = dict.fromkeys(units.of_unit[unit] for unit in task.units)
+    done = [counts.task_counts(units.grid, task, kind.component, units.system_failures) for kind in kinds]
+    added = {kind: units.overrun(task) for kind in kinds if not kind.is_single_point}
+    return Dependence(
+        f"during the task {task.name!r}", units.grid.events_ago(np.max(done, axis=0)), added, is_shock=True
+    )
 
 
 def _failures(grid: Grid, stops: list[Stop]) -> Floats:

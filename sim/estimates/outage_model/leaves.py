@@ -41,12 +41,11 @@ class Leaves:
         self._units, plant = units, units.plant
         blocks = enumerate(plant.blocks, len(plant.units))
         self.standbys = {node: block for node, block in blocks if block.structure is Structure.STANDBY}
-        self._can_idle = {u for each in self.standbys.values() if each.need < len(each.members) for u in each.members}
 
     def kind_of(self, node: int, weakened: Collection[int] = ()) -> Hashable:
         if block := self.standbys.get(node):
             return self._standby_kind(block, node in weakened)
-        return IdleKind(self._units.of_unit[node]) if node in self._can_idle else self._units.of_unit[node]
+        return IdleKind(self._units.of_unit[node]) if node in self._units.can_idle else self._units.of_unit[node]
 
     def _standby_kind(self, block: PlantBlock, is_weakened: bool) -> StandbyKind:
         kinds = [self._units.of_unit[unit] for unit in block.members]
@@ -72,25 +71,27 @@ class Leaves:
         is_added: Floats | float = 1.0,
     ) -> dict[Hashable, Floats]:
         """`down` replaces the usual chances of some kinds. Where `is_added` is 1, the `state` acts on starts too."""
-        held = dict.fromkeys(state.held_starts if state else (), is_added)
-        hits = {kind: is_added * chance for kind, chance in state.hits.items()} if state else {}
         found: dict[Hashable, Floats] = {}
         for kind in kinds:
             if isinstance(kind, StandbyKind):
-                found[kind] = self._standby(kind, down, held, hits)
+                found[kind] = self._standby(kind, down, state, is_added)
             elif isinstance(kind, IdleKind):
                 found[kind] = either(down.get(kind.unit, kind.unit.down), self._ever_stopped([(kind.unit, 1)]))
             elif isinstance(kind, UnitKind):
                 found[kind] = down.get(kind, kind.down)
         return found
 
-    def _standby(self, block: StandbyKind, down: Mapping[UnitKind, Floats], held: Chances, hits: Chances) -> Floats:
+    def _standby(
+        self, block: StandbyKind, down: Mapping[UnitKind, Floats], state: Dependence | None, is_added: Floats | float
+    ) -> Floats:
         """Too many members are out or have failed to start, and at least one is out; or else a start is under way."""
         units, changed = self._units, self._ever_stopped(block.on_duty)
         out, unstarted, all_in = [], [], np.ones(())
+        hits = {kind: is_added * state.hits[kind] for kind in unit_kinds_in(block) if state and kind in state.hits}
         for members, may_start in ((block.on_duty, changed[:, :1]), (block.idle, 1.0)):
             for kind, count in members:
-                lasting = np.maximum(units.failure(kind, kind.component.modes[0]), held.get(kind, 0.0))
+                held = is_added if state and kind in state.held_starts else 0.0
+                lasting = np.maximum(units.failure(kind, kind.component.modes[0]), held)
                 failed_start = may_start * (1.0 - kind.component.start_success) * (not units.unforced) * lasting
                 own = down.get(kind, kind.down)
                 out.append((either(own, failed_start), count))

@@ -2,18 +2,18 @@
 
 import weakref
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from sim.engines.histories import UnitRisk
-from sim.estimates.outage_model.dependence import dependences
+from sim.estimates.outage_model.dependence import dependences, with_waits
 from sim.estimates.outage_model.grid import Grid
-from sim.estimates.outage_model.leaves import Leaves, without_standbys
+from sim.estimates.outage_model.leaves import Leaves, unit_kinds_in, without_standbys
 from sim.estimates.outage_model.outages import Outages
 from sim.estimates.outage_model.shortfalls import shortfall_diagram
-from sim.estimates.outage_model.units import UnitKind, UnitKinds
+from sim.estimates.outage_model.units import Stop, UnitKind, UnitKinds
 from sim.estimates.unseen import RareEvent, Tail
 from sim.model.features import CORE_FEATURES
 from sim.model.plant import Plant, PlantBlock
@@ -60,7 +60,7 @@ class OutageModel:
 
     def _prepare(self, system_failures: float, unforced: bool) -> None:
         self._units = UnitKinds(self._plant, self._grid, system_failures, unforced=unforced)
-        self._leaves, self._dependences = Leaves(self._units), list(dependences(self._units))
+        self._leaves, self._dependences = Leaves(self._units), dependences(self._units)
 
     def tail(self, total: str) -> Tail:
         """That of one of the system's totals. It is empty for a count, to which no event adds much."""
@@ -79,26 +79,32 @@ class OutageModel:
 
     def unit_tails(self) -> Iterator[tuple[list[int], Tail]]:
         """Each group of like units, with the tail of one's own downtime."""
+        down = np.array([with_waits(kind, self._dependences) for kind in self._groups])
+        for (kind, units), excess in zip(self._groups.items(), self._grid.excess(down), strict=True):
+            event = RareEvent(kind, self._grid.lengths, excess, lambda _: "a long repair")
+            yield units, Tail(self._unknown or [event])
+
+    @cached_property
+    def _groups(self) -> dict[UnitKind, list[int]]:
         groups: defaultdict[UnitKind, list[int]] = defaultdict(list)
         for unit, kind in enumerate(self._units.of_unit):
             groups[kind].append(unit)
-        down = {kind: kind.down for kind in groups}
-        for state in self._dependences:
-            for kind, added in state.added.items():
-                down[kind] = down[kind] + state.lasting(added)
-        for units, excess in zip(groups.values(), self._grid.excess(np.array([*down.values()])), strict=True):
-            yield units, Tail(self._unknown or [RareEvent(None, self._grid.lengths, excess, str)])
+        return groups
 
-    @property
-    def failures(self) -> float:
-        """About the number of system failures in a history."""
-        return _count(self.tail("downtime").events)
-
-    def weighted_mean(self, total: str) -> float:
-        """About the part of a total that a rare-event run gets by forcing failures."""
-        if total in ("failures", "any_failure", "outages", "planned_stops"):
-            return self.failures
-        return {"cost": Tail(self.outage_costs), "downtime": self.tail("downtime")}.get(total, Tail()).mean
+    def unsampled(self, is_sampled: Callable[[list[int]], bool]) -> dict[str, float]:
+        """By total, what the parts in series bring that can be forced to fail, but whose units are not `is_sampled`."""
+        by_part: defaultdict[frozenset[Hashable], list[RareEvent]] = defaultdict(list)
+        for event in self.tail("downtime").events:
+            by_part[event.leaves].append(event)
+        events = []
+        for leaves, own in by_part.items():
+            kinds = {kind for leaf in leaves for kind in unit_kinds_in(leaf)}
+            can_force = any(stop.mode and stop.counts[-1] > 0 for kind in kinds for stop in kind.stops)
+            if can_force and not is_sampled(sorted(unit for kind in kinds for unit in self._groups[kind])):
+                events += own
+        downtime, count = Tail(events).mean, _count(events)
+        cost = self._plant.downtime_cost * downtime + self._plant.failure_cost * count
+        return {"downtime": downtime, "cost": cost} | dict.fromkeys(("failures", "any_failure", "outages"), count)
 
     def risks(self) -> tuple[UnitRisk, ...]:
         by_kind = {kind: self._units.risk(kind) for kind in self._units.kinds}
@@ -109,7 +115,10 @@ class OutageModel:
         plant, outages = self._plant, self.tail("downtime").events
         found = [each.scaled(plant.downtime_cost) for each in outages if plant.downtime_cost]
         if plant.failure_cost:
-            found.append(RareEvent.of_size("failure", plant.failure_cost, self.failures, "a system failure"))
+            found.append(RareEvent.of_size("failure", plant.failure_cost, _count(outages), "a system failure"))
+        stops = sum(kind.count * float(stop.counts[-1]) for kind, stop in self._uncertain_stops() if stop.task)
+        if plant.planned_stop_cost and stops:
+            found.append(RareEvent.of_size("planned stop", plant.planned_stop_cost, stops, "a planned stop"))
         return found
 
     @cached_property
@@ -117,18 +126,20 @@ class OutageModel:
         """Repairs, tasks that are not done in every history, and the orders for spares that they set off."""
         plant, found = self._plant, []
         requests: defaultdict[int | None, float] = defaultdict(float)
-        for kind in self._units.kinds:
-            for number, stop in enumerate(kind.stops):
-                count, name = kind.count * float(stop.counts[-1]), kind.component.name
-                if stop.job and not (stop.task and (stop.task.every or stop.task.at or count >= 1)):
-                    text = f"the task {stop.task.name!r}" if stop.task else f"a repair of {name}"
-                    found.append(RareEvent.of_size((name, number), stop.job.cost, count, text))
-                    requests[stop.job.store] += count
+        for kind, stop in self._uncertain_stops():
+            if stop.job:
+                count = kind.count * float(stop.counts[-1])
+                text = f"the task {stop.task.name!r}" if stop.task else f"a repair of {kind.component.name}"
+                found.append(RareEvent.of_size(text, stop.job.cost, count, text))
+                requests[stop.job.store] += count
         for number, store in enumerate(plant.stores):
             if store.reorder_at is not None:
                 text = f"an order for the store {store.name!r}"
                 found.append(RareEvent.of_size(text, store.price * store.order, requests[number], text))
         return [each for each in found if each.excess[0] > 0]
+
+    def _uncertain_stops(self) -> Iterator[tuple[UnitKind, Stop]]:
+        return ((kind, stop) for kind in self._units.kinds for stop in kind.stops if not stop.is_certain)
 
     def _outages(
         self, blocks: Mapping[int, PlantBlock], top: int, weakened: frozenset[int] = frozenset()

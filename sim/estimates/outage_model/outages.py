@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from sim.estimates.moments import Floats
-from sim.estimates.outage_model.dependence import Dependence
+from sim.estimates.outage_model.dependence import Dependence, with_waits
 from sim.estimates.outage_model.grid import either
 from sim.estimates.outage_model.leaves import Leaves, unit_kinds_in
 from sim.estimates.outage_model.units import UnitKind, UnitKinds
@@ -22,6 +22,7 @@ from sim.structure.function import Part, StructureFunction
 
 _MOST_NAMES = 6
 _IS_ADDED = np.array([0.0, 1.0])[:, None, None, None]  # each part is worked out without a dependence, and with it
+_MOST_OCCUPANTS = 8  # the units that hold a larger crew are taken as independent
 _SMALL_STEP = 0.3  # occupants expected in each step of a difference
 
 
@@ -43,13 +44,18 @@ class Outages:
             for kind in (kind for leaf in part.kinds for kind in unit_kinds_in(leaf)):
                 self._parts_with[kind][part] = None
 
-    def events(self, dependences: Sequence[Dependence]) -> Iterator[RareEvent]:
+    def events(self, dependences: Mapping[UnitKind, Sequence[Dependence]]) -> Iterator[RareEvent]:
+        """`dependences` has those that bear on each kind of unit."""
         parts = self._function.parts
         yield from self._events(parts, self._chances(parts, {}), "", {})
-        for each in dependences:
-            if affected := list({part: None for kind in each.added for part in self._parts_with.get(kind, ())}):
-                down = {kind: either(kind.down, added) for kind, added in each.added.items()}
-                yield from self._events(affected, self._under(each, affected), each.text, down)
+        affected: defaultdict[Dependence, list[UnitKind]] = defaultdict(list)
+        for kind in self._parts_with:
+            for state in dependences.get(kind, ()):
+                affected[state].append(kind)
+        for state, kinds in affected.items():
+            parts = list({part: None for kind in kinds for part in self._parts_with[kind]})
+            down = {kind: either(kind.down, state.added[kind]) for kind in kinds}
+            yield from self._events(parts, self._under(state, kinds, parts), state.text, down)
         yield from self._clusters(dependences)
 
     def _chances(
@@ -59,22 +65,20 @@ class Outages:
         leaves = self._leaves.chances({leaf for part in parts for leaf in part.kinds}, down, state, _IS_ADDED)
         return np.array(np.broadcast_arrays(*self._function.part_chances(leaves, parts)))
 
-    def _under(self, state: Dependence, parts: Sequence[Part]) -> Floats:
+    def _under(self, state: Dependence, kinds: Sequence[UnitKind], parts: Sequence[Part]) -> Floats:
         """The chance that the state holds, and that each part is down where it would not otherwise be.
 
         The units that occupy a crew of c are down too. With their chances q multiplied by z, the terms that have
         just c of them are picked out by the cth difference in z, of e^(z·Σq) × the part's chance.
         """
-        count, steps = state.occupants, np.arange(state.occupants + 1.0)[:, None, None]
-        total = np.asarray(sum(kind.count * each for kind, each in state.holding.items()) if count else 0.0)
-        step = _SMALL_STEP / np.maximum(total, _SMALL_STEP)
+        count, total = state.occupants * (state.occupants <= _MOST_OCCUPANTS), state.all_holding
+        steps, step = np.arange(count + 1.0)[:, None, None], _SMALL_STEP / np.maximum(total, _SMALL_STEP)
+        scale = steps * step if count else state.occupants / np.maximum(total, 1e-300)
         down = {}
-        for kind, added in state.added.items():
-            own = kind.down
-            if count:
-                own = either(
-                    np.maximum(own - state.holding[kind], 0.0), np.minimum(steps * step * state.holding[kind], 1)
-                )
+        for kind in kinds:
+            own, added = kind.down, state.added[kind]
+            if state.occupants:
+                own = either(np.maximum(own - state.holding[kind], 0.0), np.minimum(scale * state.holding[kind], 1.0))
             down[kind] = either(own, _IS_ADDED * added)
         without, with_added = self._chances(parts, down, state).swapaxes(0, 1)
         signs = np.array([(-1.0) ** (count - z) * math.comb(count, z) for z in range(count + 1)])[:, None, None]
@@ -88,9 +92,9 @@ class Outages:
         for part, excess in zip(parts, self._grid.excess(chances), strict=True):
             if excess[0] > 0:
                 describe = partial(self._describe, part, text, down)
-                yield RareEvent(self._key(part, text), self._grid.lengths, part.count * excess, describe)
+                yield RareEvent(self._key(part, text), self._grid.lengths, part.count * excess, describe, part.kinds)
 
-    def _clusters(self, dependences: Sequence[Dependence]) -> Iterator[RareEvent]:
+    def _clusters(self, dependences: Mapping[UnitKind, Sequence[Dependence]]) -> Iterator[RareEvent]:
         """Many short outages in a row, while a long failure leaves the part to units that fail often.
 
         Over a length s, a unit that fails more than once in s is down for the share q of the time. The downtime in
@@ -100,17 +104,13 @@ class Outages:
         frequent = {
             kind: grid.lengths[:-1] * sum(stop.counts[-1] for stop in kind.stops) > grid.horizon for kind in kinds
         }
-        lasting = {kind: kind.down for kind in kinds}
-        for state in dependences:
-            for kind in (kind for kind in state.added if kind in lasting):
-                lasting[kind] = either(lasting[kind], np.minimum(state.lasting(state.added[kind]), 1.0))
         parts = list({p: None for k in kinds if frequent[k][-1] for p in self._parts_with[k]})
         parts = [part for part in parts if len(part.leaves) > 1 or self._leaves.standbys.get(part.leaves[0])]
         if not parts:
             return
         down = {}
         for kind in {kind for part in parts for leaf in part.kinds for kind in unit_kinds_in(leaf)}:
-            long, share = lasting[kind], kind.down[:, :1] * frequent[kind]
+            long, share = with_waits(kind, dependences), kind.down[:, :1] * frequent[kind]
             down[kind] = np.array([long, share, either(long, share), share**2, either(long, share**2), 0 * long])
         long, share, both, squared, both_squared, neither = self._chances(parts, down).swapaxes(0, 1)
         downtime = grid.excess(np.maximum(both - share - long + neither, 0.0))
@@ -120,7 +120,9 @@ class Outages:
                 density = min(grid.mean_length(square[1:]) / grid.mean_length(excess[1:]), 1.0)
                 text = "again and again, while one of them is out for long"
                 describe = partial(self._describe, part, text, {kind: each[2] for kind, each in down.items()})
-                yield RareEvent(self._key(part, text), density * grid.lengths, part.count * excess, describe)
+                yield RareEvent(
+                    self._key(part, text), density * grid.lengths, part.count * excess, describe, part.kinds
+                )
 
     def _key(self, part: Part, text: str) -> Hashable:
         """The same in two designs only if they differ in nothing about the part that the model leaves out."""

@@ -12,7 +12,7 @@ import numpy as np
 from sim.engines.histories import UnitRisk
 from sim.estimates.moments import Floats
 from sim.estimates.outage_model import counts
-from sim.estimates.outage_model.grid import Grid, any_of
+from sim.estimates.outage_model.grid import Grid, any_of, either
 from sim.model.graphs import reachable
 from sim.model.plant import Plant, PlantComponent, PlantJob, PlantMode, PlantTask, Structure
 from sim.sampling.distributions import numeric_form, quantile
@@ -30,6 +30,7 @@ class Stop:
     mode: PlantMode | None = None
     task: PlantTask | None = None
     by_shock: bool = False
+    is_certain: bool = False  # a task that most histories have
 
 
 @dataclass(eq=False)
@@ -38,6 +39,7 @@ class UnitKind:
 
     Attributes:
         is_single_point: whether the system needs each of them.
+        load: the factors on its hazard and on its ageing.
         down: the chance that one is out from t − s to t, apart from shocks and from waits for crews and spares.
     """
 
@@ -45,6 +47,7 @@ class UnitKind:
     tasks: list[PlantTask]
     stops: list[Stop]
     is_single_point: bool
+    load: tuple[float, float]
     count: int = 0
     down: Floats = field(init=False)
 
@@ -70,14 +73,27 @@ class UnitKinds:
     def __init__(self, plant: Plant, grid: Grid, system_failures: float, *, unforced: bool) -> None:
         self.plant, self.grid, self.system_failures, self.unforced = plant, grid, system_failures, unforced
         self.shock_counts = [counts.shock_counts(grid, shock.interval) * (not unforced) for shock in plant.shocks]
+        standbys = (block for block in plant.blocks if block.structure is Structure.STANDBY)
+        self.can_idle = {unit for block in standbys if block.need < len(block.members) for unit in block.members}
         self.of_unit = self._sorted_units()
         self.kinds = list(dict.fromkeys(self.of_unit))
         self._lasting: dict[Hashable, Floats] = {}
-        self._queueing = self._queueing_factors()
+        self.crew_loads = self._crew_loads()
+        self._queueing = [
+            _queueing_factor(load, crew.size) for load, crew in zip(self.crew_loads, plant.crews, strict=True)
+        ]
         for kind in self.kinds:
             ongoing = [grid.ongoing(stop.counts, self._new_lasting(kind, stop)) for stop in kind.stops]
             own = [each for each, stop in zip(ongoing, kind.stops, strict=True) if not stop.by_shock]
             kind.down = any_of(sum(own[1:], own[0]))
+
+    def hold_up(self, kind: UnitKind, task: PlantTask, waits: Floats) -> None:
+        """Add the failures that come while a task waits. `waits` is the number that last beyond each length."""
+        for mode in (each for each in kind.component.modes if each.life.is_discrete or not self.unforced):
+            if count := float(waits @ counts.overdue_failures(self.grid, mode, task, *kind.load)):
+                stop = Stop(self.grid.knots * (count / self.grid.horizon), mode.repair, mode)
+                kind.stops.append(stop)
+                kind.down = either(kind.down, any_of(self.grid.ongoing(stop.counts, self.failure(kind, mode))))
 
     def work(self, job: PlantJob, stretch: float = 1.0, shift: float = 0.0) -> Floats:
         """The chance that a job lasts beyond each length, with its crew's usual queue."""
@@ -119,7 +135,7 @@ class UnitKinds:
         if stop.mode:
             return self.failure(kind, stop.mode)
         assert stop.task
-        return self.overrun(stop.task) if kind.is_single_point else self.work(stop.task.job)
+        return self.overrun(stop.task) if kind.is_single_point and stop.is_certain else self.work(stop.task.job)
 
     def overrun(self, task: PlantTask) -> Floats:
         """The chance that a regular task lasts longer than usual by more than each length."""
@@ -127,17 +143,15 @@ class UnitKinds:
         usual = stretch * quantile(numeric_form(task.job.time), 0.5) if counts.is_regular(task) else 0.0
         return self.work(task.job, shift=usual)
 
-    def _queueing_factors(self) -> list[float]:
-        """How many times as long as a job its wait and work are together: 1 + ρᶜ / (c·(1 − ρ)), for c at load ρ."""
+    def _crew_loads(self) -> list[float]:
+        """The share of its time that each crew works."""
         work = [0.0] * len(self.plant.crews)
         for kind in self.kinds:
             for stop in kind.stops:
                 if stop.job and stop.job.crew is not None:
                     length = min(stop.job.time.expected_value(), self.grid.horizon)
                     work[stop.job.crew] += kind.count * stop.counts[-1] * length / self.grid.horizon
-        sizes = [max(crew.size, 1) for crew in self.plant.crews]
-        loads = [min(each / size, _BUSIEST) for each, size in zip(work, sizes, strict=True)]
-        return [1.0 + load**size / (size * (1.0 - load)) for load, size in zip(loads, sizes, strict=True)]
+        return [min(each / crew.size, _BUSIEST) for each, crew in zip(work, self.plant.crews, strict=True)]
 
     def _sorted_units(self) -> list[UnitKind]:
         plant, loads, needed = self.plant, _load_factors(self.plant), _single_points(self.plant)
@@ -153,7 +167,7 @@ class UnitKinds:
         by_component: dict[Hashable, UnitKind] = {}
         by_value: dict[Hashable, UnitKind] = {}
         for unit, c in enumerate(each.component for each in plant.units):
-            own = (tasks[unit], shocks[unit], loads.get(unit, (1.0, 1.0)), unit in needed)
+            own = (tasks[unit], shocks[unit], loads.get(unit, (1.0, 1.0)), unit in needed, unit in self.can_idle)
             if (kind := by_component.get((id(c), own))) is None:
                 value = (c.modes, c.age, c.dormancy, c.start_time, c.start_success, c.condition, own)
                 kind = by_component[id(c), own] = by_value[value] = by_value.get(value) or self._kind(c, *own)
@@ -168,6 +182,7 @@ class UnitKinds:
         shocks: tuple[tuple[int, int], ...],
         load: tuple[float, float],
         is_single_point: bool,
+        may_idle: bool,
     ) -> UnitKind:
         grid, tasks = self.grid, [self.plant.tasks[number] for number in task_numbers]
         factor, stops = load[0] * counts.condition_factor(component.condition, grid.horizon), []
@@ -179,15 +194,22 @@ class UnitKinds:
             stops.append(Stop(hits, mode.repair, mode, by_shock=True))
         for task in tasks:
             is_counted = is_single_point or not self.unforced or self._may_overlap(task, stops)
-            stops.append(Stop(counts.task_counts(grid, task, self.system_failures) * is_counted, task.job, task=task))
+            done = counts.task_counts(grid, task, component, self.system_failures) * is_counted
+            is_certain = counts.is_certain(task, component) and not (task.at_age and may_idle)
+            stops.append(Stop(done, task.job, task=task, is_certain=is_certain))
         if self.unforced:
             stops = [replace(s, counts=0 * s.counts) if s.mode and not s.mode.life.is_discrete else s for s in stops]
-        return UnitKind(component, tasks, stops, is_single_point)
+        return UnitKind(component, tasks, stops, is_single_point, (factor, load[1]))
 
     def _may_overlap(self, task: PlantTask, stops: list[Stop]) -> bool:
         """Whether the task can overlap another in some histories and not in others, with no failure forced."""
         is_alone = task.job.crew is not None and self.plant.crews[task.job.crew].size == 1
         return not is_alone and (not counts.is_regular(task) or bool(task.at_age and not _seldom_fails(stops)))
+
+
+def _queueing_factor(load: float, size: int) -> float:
+    """How many times as long as a job its wait and work are together: 1 + ρᶜ / (c·(1 − ρ)), for c at load ρ."""
+    return 1.0 + load**size / (size * (1.0 - load))
 
 
 def _seldom_fails(stops: list[Stop]) -> bool:

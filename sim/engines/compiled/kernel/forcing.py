@@ -141,7 +141,7 @@ def trace_failure(state: SimulationState, unit: Unit, mode: Mode, event: int) ->
     causes.own_origin, origins = 0, forcing.shock_origins
     if event == Event.FAILED:
         causes.own_origin = _record_occurrence(state, causes.modes[mode.number])
-        origins = causes.own_origin | condition_origins(causes)
+        origins = causes.own_origin | causes.task_origins | condition_origins(causes)
     elif event == Event.FAILED_TO_START and member is not None:
         origins = _record_occurrence(state, _start_cause(state, member)) | forcing.standby_origins[member.block.number]
     origins |= causes.duty_origins

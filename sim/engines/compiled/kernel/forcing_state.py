@@ -49,7 +49,7 @@ class UnitCauses:
     duty_origins: int = 0  # of its running in place of another, or its lying idle
     age_origins: int = 0  # of its first failure, if that `moves_tasks`
     condition_origins: int = 0
-    task_origins: int = 0  # of the system failure that set off work on it
+    task_origins: int = 0  # of what has set off its task, or is holding it up
     is_listed: bool = False  # among those that have had a forced origin
     next_listed: UnitCauses | None = None
 
@@ -91,6 +91,7 @@ class ForcingState:
     store_origins: list[int] = field(default_factory=list)  # of the failures since it was last well stocked
     standby_origins: list[int] = field(default_factory=list)  # of the failures that have left it short
     first_listed: UnitCauses | None = None
+    has_task_origins: bool = False  # any unit
     shock_origins: int = 0  # of the shock that is striking
     forced_so_far: int = 0
     has_drawn_chance: bool = False  # for a discrete cause, since the last forced event

@@ -8,7 +8,7 @@ from sim.engines.compiled.kernel.forcing import condition_origins, noted, origin
 from sim.engines.compiled.kernel.forcing_state import UNFORCED, UnitCauses
 from sim.engines.compiled.kernel.state import SimulationState
 from sim.engines.compiled.kernel.structure import assume_as_is, is_needed_for_outage
-from sim.engines.states import NOT_DUE, RUNNING, SOUND, STARTING
+from sim.engines.states import RUNNING, SOUND, STARTING
 
 
 def all_origins(state: SimulationState) -> int:
@@ -66,19 +66,21 @@ def count_forced_stops(state: SimulationState) -> int:
 
 
 def propagate_origins(state: SimulationState) -> None:
-    """Give each failed unit that waits the origins of what it waits for. Called at the end of a round."""
+    """Give each unit that waits the origins of what it waits for. Called at the end of a round."""
     forcing = state.forcing
+    if forcing.has_task_origins:
+        _forget_finished_tasks(state)
     for store in state.plant.stores:
         if store.on_hand >= forcing.well_stocked[store.number]:
             forcing.store_origins[store.number] = 0
         request = store.queue.first
         while request is not None:
-            _add_to_repair(state, request.order, forcing.store_origins[store.number])
+            _hold_up(state, request.order, forcing.store_origins[store.number])
             request = request.behind
     for pool in state.plant.pools:
         request = pool.queue.first
         while request is not None:
-            _add_to_repair(state, request.order, origins_of_other_repairs(state, request.order.job))
+            _hold_up(state, request.order, _origins_of_other_repairs(state, request.order.job))
             request = request.behind
     for standby in forcing.unlike_standbys:
         _trace_duties(state, standby)
@@ -87,13 +89,24 @@ def propagate_origins(state: SimulationState) -> None:
             forcing.standby_origins[standby.number] = 0
 
 
-def _add_to_repair(state: SimulationState, order: WorkOrder, origins: int) -> None:
+def _hold_up(state: SimulationState, order: WorkOrder, origins: int) -> None:
+    causes = state.forcing.units[order.unit.number]
     if order.job.kind == REPAIR:
-        causes = state.forcing.units[order.unit.number]
         causes.origins |= noted(state, causes, origins)
+    elif origins != 0:
+        causes.task_origins |= noted(state, causes, origins)
+        state.forcing.has_task_origins = True
 
 
-def origins_of_other_repairs(state: SimulationState, waiting: Job) -> int:
+def _forget_finished_tasks(state: SimulationState) -> None:
+    state.forcing.has_task_origins = False
+    for causes in state.forcing.units:
+        if causes.unit.in_progress is None and causes.unit.first_waiting is None:
+            causes.task_origins = 0
+        state.forcing.has_task_origins |= causes.task_origins != 0
+
+
+def _origins_of_other_repairs(state: SimulationState, waiting: Job) -> int:
     """The origins of the other kinds of repair that occupy this job's crews.
 
     A wait behind the same repair is about as long as the job itself, so it adds little.
@@ -121,15 +134,11 @@ def _trace_duties(state: SimulationState, standby: Standby) -> None:
             causes.duty_origins = noted(state, causes, origins)
 
 
-def trace_opportunities(state: SimulationState, has_failed: bool) -> None:
-    """Give the work that a system failure sets off the origins of that failure, until the work is done."""
-    origins = outage_origins(state) if has_failed else 0
+def trace_opportunities(state: SimulationState) -> None:
+    """Give the work that a system failure has just set off the origins of that failure."""
+    origins = outage_origins(state)
     for order in state.plant.opportunities:
-        causes = state.forcing.units[order.unit.number]
-        if has_failed:
-            causes.task_origins |= noted(state, causes, origins)
-        elif order.stage == NOT_DUE and order.unit.in_progress is None and order.unit.first_waiting is None:
-            causes.task_origins = 0
+        _hold_up(state, order, origins)
 
 
 def _is_settled(standby: Standby) -> bool:

@@ -103,8 +103,8 @@ def _run_and_score_round(state: SimulationState, sequence: ForcedSequence) -> No
     events = totals[SystemTotal.EVENTS]
     run_round(state)
     propagate_origins(state)
-    if len(state.plant.opportunities) > 0:
-        trace_opportunities(state, state.system_state == FAILURE and was != FAILURE)
+    if len(state.plant.opportunities) > 0 and state.system_state == FAILURE and was != FAILURE:
+        trace_opportunities(state)
     sequence.scores[SystemTotal.EVENTS] += totals[SystemTotal.EVENTS] - events
     may_score = sequence.weight > 0.0 and state.forcing.forced_so_far == sequence.length and state.system_state != UP
     sequence.is_scoring = may_score and outage_origins(state) == all_origins(state)

@@ -39,7 +39,18 @@ def assess_causes(state: SimulationState, window_end: float) -> bool:
                 has_changed = forcing.units[target.unit.number].duty_origins > UNFORCED
                 cause.is_affected |= has_changed or (length > 0 and _would_wait(state, target.mode.repair))
         cause.criticality = importance * (overlap(cause.down_time, time_left / 2.0) + 1e-12 * state.plant.horizon)
+    if length > 0:
+        _mark_held_tasks(state)
     return is_direct
+
+
+def _mark_held_tasks(state: SimulationState) -> None:
+    """A unit is affected too if its task would have to wait."""
+    for order in state.plant.task_orders:
+        if _would_wait(state, order):
+            for cause in state.forcing.units[order.unit.number].modes:
+                if cause is not None:
+                    cause.is_affected = True
 
 
 def _time_left(state: SimulationState, end: float) -> float:
@@ -60,7 +71,7 @@ def _is_affected(state: SimulationState, causes: UnitCauses, cause: FailureCause
 
 
 def _would_wait(state: SimulationState, repair: WorkOrder | None) -> bool:
-    """Whether forced failures have taken from this repair's store, or are being repaired by its crews."""
+    """Whether forced failures have taken from this job's store, or are being repaired by its crews."""
     if repair is None:
         return False
     for request in repair.spare_requests:
