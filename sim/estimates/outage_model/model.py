@@ -99,7 +99,7 @@ class OutageModel:
         events = []
         for leaves, own in by_part.items():
             kinds = {kind for leaf in leaves for kind in unit_kinds_in(leaf)}
-            can_force = any(stop.mode and stop.counts[-1] > 0 for kind in kinds for stop in kind.stops)
+            can_force = any(stop.can_be_forced and stop.counts[-1] > 0 for kind in kinds for stop in kind.stops)
             if can_force and not is_sampled(sorted(unit for kind in kinds for unit in self._groups[kind])):
                 events += own
         downtime, count = Tail(events).mean, _count(events)

@@ -32,6 +32,10 @@ class Stop:
     by_shock: bool = False
     is_certain: bool = False  # a task that most histories have
 
+    @property
+    def can_be_forced(self) -> bool:
+        return self.mode is not None and (self.by_shock or not self.mode.life.is_discrete)
+
 
 @dataclass(eq=False)
 class UnitKind:
@@ -198,7 +202,7 @@ class UnitKinds:
             is_certain = counts.is_certain(task, component) and not (task.at_age and may_idle)
             stops.append(Stop(done, task.job, task=task, is_certain=is_certain))
         if self.unforced:
-            stops = [replace(s, counts=0 * s.counts) if s.mode and not s.mode.life.is_discrete else s for s in stops]
+            stops = [replace(stop, counts=0 * stop.counts) if stop.can_be_forced else stop for stop in stops]
         return UnitKind(component, tasks, stops, is_single_point, (factor, load[1]))
 
     def _may_overlap(self, task: PlantTask, stops: list[Stop]) -> bool:
