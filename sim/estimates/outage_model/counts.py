@@ -14,6 +14,7 @@ from sim.sampling.distributions import NumericDistribution, cumulative_hazard, n
 
 _MOST_EVENTS = 1e9
 _MOST_STEPS = 64
+_SHORT_WAIT = 0.02  # as a share of the unit's age; such a wait adds little to its failures
 
 
 def failure_counts(
@@ -55,12 +56,14 @@ def _cycle(task: PlantTask, horizon: float, speed: float, first_age: float) -> t
     return None
 
 
-def overdue_failures(grid: Grid, mode: PlantMode, task: PlantTask, factor: float, speed: float) -> Floats:
-    """The chance of a failure between each two lengths for which the task is overdue."""
+def overdue_failures(grid: Grid, mode: PlantMode, task: PlantTask, waits: Floats, factor: float, speed: float) -> float:
+    """The failures that come while the task is overdue. `waits` is the number that last beyond each length."""
     if (cycle := _cycle(task, grid.horizon, speed, 0.0)) is None:
-        return np.zeros(len(grid.widths))
+        return 0.0
     life, age = numeric_form(mode.life), sum(cycle)
-    return np.diff(any_of(np.array([_hazard_between(life, factor, age, speed * s) for s in grid.lengths.tolist()])))
+    first, last = np.searchsorted(speed * grid.lengths, _SHORT_WAIT * age), np.flatnonzero(waits).max(initial=0)
+    hazards = [_hazard_between(life, factor, age, speed * wait) for wait in grid.lengths[first : last + 2].tolist()]
+    return float(waits[first : last + 1] @ np.diff(any_of(np.array(hazards)))) if first <= last else 0.0
 
 
 def shock_counts(grid: Grid, interval: Distribution) -> Floats:

@@ -1,10 +1,11 @@
 """What keeps several units down together: a stock-out, a crew that is occupied, a shock, or a task done on them all."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
+from operator import attrgetter
 
 import numpy as np
 import scipy  # loads scipy.special on first use
@@ -13,7 +14,7 @@ from sim.estimates.moments import Floats
 from sim.estimates.outage_model import counts
 from sim.estimates.outage_model.grid import Grid, any_of, either, sum_of_longer
 from sim.estimates.outage_model.units import Stop, UnitKind, UnitKinds
-from sim.model.plant import PlantShock, PlantStore, PlantTask
+from sim.model.plant import PlantCrew, PlantJob, PlantShock, PlantStore, PlantTask
 
 _BACKLOGS = (1.0, 2.0, 4.0, 8.0, 16.0)  # as multiples of the mean queue
 _UNEVEN_WAITS = 1.5  # several failures are likeliest to fall within a wait that is longer than the mean
@@ -54,9 +55,25 @@ class Dependence:
 
 
 def dependences(units: UnitKinds) -> dict[UnitKind, list[Dependence]]:
-    """Those that bear on each kind of unit."""
+    """Those that bear on each kind of unit. This also adds to `units` the failures that come while tasks wait."""
+    plant, waits, others = units.plant, list[Dependence](), list[Dependence]()
+    by_store, by_crew = _users(units, attrgetter("store")), _users(units, attrgetter("crew"))
+    for number, stops in by_store.items():
+        waits.append(_stock_out(units.grid, plant.stores[number], stops))
+        _hold_up_tasks(units, waits[-1], stops)
+    for number, stops in by_crew.items():
+        if sum(kind.count for kind in stops) > plant.crews[number].size:
+            waits.append(_occupied_crew(units, plant.crews[number], stops))
+            others += _backlogs(units, number, waits[-1], stops)
+            _hold_up_tasks(units, waits[-1], stops)
+    for shock, shocks in zip(plant.shocks, units.shock_counts, strict=True):
+        others += _shock(units, shock, shocks, by_crew, waits)
+    for task in plant.tasks:
+        is_at_once = task.job.crew is None or plant.crews[task.job.crew].size >= len(task.units)
+        if len(task.units) > 1 and not task.at_age and is_at_once and task.job.time.upper_bound > 0:
+            others.append(_joint_task(units, task))
     found: dict[UnitKind, list[Dependence]] = {kind: [] for kind in units.kinds}
-    for state in _all(units):
+    for state in waits + others:
         for kind in state.added:
             found[kind].append(state)
     return found
@@ -67,33 +84,17 @@ def with_waits(kind: UnitKind, dependences: Mapping[UnitKind, Sequence[Dependenc
     return np.minimum(sum((state.lasting(state.added[kind]) for state in dependences[kind]), kind.down), 1.0)
 
 
-def _all(units: UnitKinds) -> Iterator[Dependence]:
-    plant = units.plant
-    by_store: defaultdict[int | None, defaultdict[UnitKind, list[Stop]]] = defaultdict(lambda: defaultdict(list))
-    by_crew: defaultdict[int | None, defaultdict[UnitKind, list[Stop]]] = defaultdict(lambda: defaultdict(list))
+def _users(units: UnitKinds, resource: Callable[[PlantJob], int | None]) -> dict[int, Stops]:
+    """The stops that need each crew, or each store. A hidden failure also waits for the task that would find it."""
+    found: dict[int, dict[UnitKind, list[Stop]]] = {}
     for kind in units.kinds:
-        for stop in kind.stops:
-            if stop.job:
-                by_store[stop.job.store][kind].append(stop)
-                by_crew[stop.job.crew][kind].append(stop)
-        # A hidden failure also waits for the task that would find it.
         hidden = [replace(stop, job=None) for stop in kind.stops if stop.mode and stop.mode.hidden]
-        for stops in (each for task in kind.tasks for each in (by_store[task.job.store], by_crew[task.job.crew])):
-            stops[kind] += [stop for stop in hidden if not any(each.mode is stop.mode for each in stops[kind])]
-    held = [(_stock_out(units.grid, s, by_store[n]), by_store[n]) for n, s in enumerate(plant.stores) if by_store[n]]
-    for number, crew in enumerate(plant.crews):
-        if sum(kind.count for kind in by_crew[number]) > crew.size:
-            held.append((_occupied_crew(units, crew.name, crew.size, by_crew[number]), by_crew[number]))
-            yield from _backlogs(units, number, *held[-1])
-    for state, waiting in held:
-        _hold_up_tasks(units, state, waiting)
-    yield from (waits := [state for state, _ in held])
-    for shock, shocks in zip(plant.shocks, units.shock_counts, strict=True):
-        yield from _shock(units, shock, shocks, by_crew, waits)
-    for task in plant.tasks:
-        is_at_once = task.job.crew is None or plant.crews[task.job.crew].size >= len(task.units)
-        if len(task.units) > 1 and not task.at_age and is_at_once and task.job.time.upper_bound > 0:
-            yield _joint_task(units, task)
+        for stop in kind.stops:
+            if stop.job and (number := resource(stop.job)) is not None:
+                own = found.setdefault(number, {}).setdefault(kind, [])
+                own.append(stop)
+                own += [each for each in hidden if stop.task and all(each.mode is not other.mode for other in own)]
+    return dict(found)
 
 
 def _hold_up_tasks(units: UnitKinds, state: Dependence, stops: Stops) -> None:
@@ -125,18 +126,16 @@ def _stock_out(grid: Grid, store: PlantStore, stops: Stops) -> Dependence:
     return Dependence(f"while the store {store.name!r} is empty", chance, added, held_starts=_held_starts(stops))
 
 
-def _occupied_crew(units: UnitKinds, name: str, size: int, stops: Stops) -> Dependence:
+def _occupied_crew(units: UnitKinds, crew: PlantCrew, stops: Stops) -> Dependence:
     """A crew of c is occupied throughout if c jobs last throughout. The units that fail meanwhile wait."""
     grid = units.grid
-    holding = {
-        kind: any_of(sum(grid.ongoing(stop.counts, units.work(stop.job)) for stop in each if stop.job))  # type: ignore[arg-type]
-        for kind, each in stops.items()
-    }
-    chance = _at_least(size, np.asarray(sum(kind.count * each for kind, each in holding.items())))
+    jobs = {kind: [grid.ongoing(s.counts, units.work(s.job)) for s in each if s.job] for kind, each in stops.items()}
+    holding = {kind: any_of(sum(each[1:], each[0])) for kind, each in jobs.items()}
+    chance = _at_least(crew.size, np.asarray(sum(kind.count * each for kind, each in holding.items())))
     wait = _UNEVEN_WAITS * sum_of_longer(chance * grid.widths) / np.maximum(chance, 1e-300)
     added = {kind: any_of(wait * (_failures(grid, each)[-1] / grid.horizon)) for kind, each in stops.items()}
-    text = f"while the crew {name!r} is held up by a long job"
-    return Dependence(text, chance, added, occupants=size, holding=holding, held_starts=_held_starts(stops))
+    text = f"while the crew {crew.name!r} is held up by a long job"
+    return Dependence(text, chance, added, occupants=crew.size, holding=holding, held_starts=_held_starts(stops))
 
 
 def _backlogs(units: UnitKinds, number: int, occupied: Dependence, stops: Stops) -> Iterator[Dependence]:
@@ -163,7 +162,7 @@ def _backlogs(units: UnitKinds, number: int, occupied: Dependence, stops: Stops)
 
 
 def _shock(
-    units: UnitKinds, shock: PlantShock, shocks: Floats, crews: Mapping[int | None, Stops], waits: list[Dependence]
+    units: UnitKinds, shock: PlantShock, shocks: Floats, crews: Mapping[int, Stops], waits: list[Dependence]
 ) -> Iterator[Dependence]:
     """The units that it hits are repaired each by itself, or else wait together for a crew or for spares."""
     plant, grid, text = units.plant, units.grid, f"after a shock of {shock.name!r}"

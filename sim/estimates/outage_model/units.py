@@ -54,6 +54,11 @@ class UnitKind:
     load: tuple[float, float]
     count: int = 0
     down: Floats = field(init=False)
+    number: int = 0
+
+    def __hash__(self) -> int:
+        """Not by its address, so that sets of kinds are summed in the same order in every run."""
+        return self.number
 
     @cached_property
     def left_out(self) -> Hashable:
@@ -94,7 +99,7 @@ class UnitKinds:
     def hold_up(self, kind: UnitKind, task: PlantTask, waits: Floats) -> None:
         """Add the failures that come while a task waits. `waits` is the number that last beyond each length."""
         for mode in (each for each in kind.component.modes if each.life.is_discrete or not self.unforced):
-            if count := float(waits @ counts.overdue_failures(self.grid, mode, task, *kind.load)):
+            if count := counts.overdue_failures(self.grid, mode, task, waits, *kind.load):
                 stop = Stop(self.grid.knots * (count / self.grid.horizon), mode.repair, mode)
                 kind.stops.append(stop)
                 kind.down = either(kind.down, any_of(self.grid.ongoing(stop.counts, self.failure(kind, mode))))
@@ -174,7 +179,10 @@ class UnitKinds:
             own = (tasks[unit], shocks[unit], loads.get(unit, (1.0, 1.0)), unit in needed, unit in self.can_idle)
             if (kind := by_component.get((id(c), own))) is None:
                 value = (c.modes, c.age, c.dormancy, c.start_time, c.start_success, c.condition, own)
-                kind = by_component[id(c), own] = by_value[value] = by_value.get(value) or self._kind(c, *own)
+                if (kind := by_value.get(value)) is None:
+                    kind = by_value[value] = self._kind(c, *own)
+                    kind.number = len(by_value)
+                by_component[id(c), own] = kind
             kind.count += 1
             found.append(kind)
         return found
