@@ -13,6 +13,14 @@ _LEAST_EXPLAINED = 0.25  # share of the variance; a smaller gain is not worth th
 _MOST_STANDARD_ERRORS = 5.0  # between the control's sample mean and 0
 
 
+def least_variance(moments: Moments, quantities: Quantities) -> float:
+    """The variance of the mean downtime with the best control, sound or not. It is quick to find."""
+    m, pairs = moments, quantities.controls
+    x, c = quantities.pairs.x[pairs], quantities.pairs.y[pairs]
+    left = m.squares[x] - m.xy[pairs] ** 2 / np.maximum(m.squares[c], 1e-300)
+    return max(float(left.min()), 0.0) / m.count**2
+
+
 def controlled_downtime(
     moments: Moments, quantities: Quantities, confidence: float, *, sized: bool
 ) -> Intervals | None:

@@ -73,7 +73,8 @@ class Tail:
         """The outages that run into the horizon or into another outage, and so add less than their length."""
         events = []
         for each in self.events:
-            length = 2 * float(np.trapezoid(each.excess, each.sizes) / each.excess[0])  # of the one that is going on
+            area = (each.excess[1:] + each.excess[:-1]) @ (each.sizes[1:] - each.sizes[:-1]) / 2
+            length = 2 * float(area / each.excess[0])  # of the one that is going on
             events.append(replace(each, excess=each.excess * min((length + downtime) / span, 1.0)))
         return Tail(events)
 
@@ -103,13 +104,13 @@ def unseen_in_difference(
     a kind that the histories have often had, up to the design's `largest_own` value.
     """
     sizes = _sizes_above(largest, tail.events)
-    ours, theirs = _by_key(tail.events), _by_key(other.events)
+    ours, theirs = _by_key(each for each in tail.events if each.longest > largest), _by_key(other.events)
     total, events = np.zeros(len(sizes) - 1), []
     for key, own in ours.items():
-        if all(each.longest <= largest for each in own):
-            continue
         rates = _rates(own, sizes)
         is_seen = (sizes[1:] <= largest_own) & (rates.max(initial=0.0) * histories >= FEW)
+        if is_seen.all():
+            continue
         more = np.where(is_seen, 0.0, np.maximum(rates - _rates(theirs.get(key, ()), sizes), 0.0))
         total += more
         excess = np.append((more * np.diff(sizes))[::-1].cumsum()[::-1], 0.0)

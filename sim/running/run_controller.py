@@ -64,10 +64,13 @@ class RunController:
     def _precision(self) -> Precision:
         return Precision.of(self._estimator())
 
+    def _meets(self, target: float) -> bool:
+        return not Precision.is_out_of_reach(self._estimator(), target) and self._precision().meets(target)
+
     def _reason_to_stop(self) -> str | None:
         goal, count = self._goal, self._measurement.count
         is_judged = goal.is_look(count) or count == goal.replications
-        is_precise = is_judged and goal.precision is not None and self._precision().meets(goal.precision)
+        is_precise = is_judged and goal.precision is not None and self._meets(goal.precision)
         # A default run is read for its cost and throughput too, so it goes on while a rare event unsettles them.
         if is_precise and (goal.stated or not any(unsettled_totals(self._estimator()))):
             return "precision"

@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 from sim.engines.histories import SystemTotal
+from sim.estimates.controlled import least_variance
 from sim.estimates.estimate import Estimate
 from sim.estimates.estimator import Estimator
 from sim.estimates.intervals import FEW
@@ -19,6 +21,7 @@ DEFAULT_SECONDS = 3.0
 PRECISION_SECONDS = 60.0  # the limit when a precision is stated alone
 LOGGED_HISTORIES = 10
 
+_SURELY_BEYOND = 1.2  # times the target; this leaves room for a control variate to move the mean
 _FIRST_LOOK = 128
 _DEFAULT_FIRST_LOOK = 1024  # a default run is read for all its metrics, not only the one that is judged
 
@@ -107,6 +110,16 @@ class Precision:
     def _of_interval(cls, metric: str, estimate: Estimate, seen: int) -> Precision:
         value = (estimate.high - estimate.low) / (2 * estimate.mean) if estimate.mean > 0 else math.inf
         return cls(metric, value if math.isfinite(value) else None, seen)
+
+    @staticmethod
+    def is_out_of_reach(estimator: Estimator, target: float) -> bool:
+        """Whether the downtime's standard error alone rules out the target, so that no interval need be made."""
+        mean, z = (
+            float(estimator.moments.mean[SystemTotal.DOWNTIME]),
+            NormalDist().inv_cdf((1 + estimator.confidence) / 2),
+        )
+        error = math.sqrt(least_variance(estimator.moments, estimator.quantities))
+        return z * error > _SURELY_BEYOND * target * mean and mean + 5 * error < estimator.quantities.span
 
     def meets(self, target: float) -> bool:
         return self.value is not None and self.value <= target and self.seen >= FEW and self.is_trusted

@@ -26,13 +26,15 @@ def failure_counts(
     without repair.
     """
     ages, gained = grid.knots * speed, partial(_hazard_between, numeric_form(mode.life), factor)
-    hazards = np.array([gained(component.age, age) for age in ages.tolist()])
+    length, first, later = math.inf, 0.0, 0.0
     mean = mode.life.expected_value() / max(factor, 1e-300)
     if cycles := [each for task in tasks if (each := _cycle(task, grid.horizon, speed, component.age))]:
         start, length = min(cycles, key=lambda cycle: gained(*cycle) / cycle[1])
         first, later = gained(component.age, length), gained(start, length)
-        hazards = np.where(ages > length, first + later * (ages / length - 1), hazards)
         mean = length / later if 0 < later < 0.5 else mean
+    hazards = np.array(
+        [first + later * (a / length - 1) if a > length else gained(component.age, a) for a in ages.tolist()]
+    )
     if mode.repair is None and not (mode.hidden and any(map(renews, tasks))):
         return any_of(hazards)
     if mode.repair and mode.repair.restores in (Restoration.MINIMAL, Restoration.KEEP_ADDED_AGE):
