@@ -1,7 +1,7 @@
 # A control limit on the hazard of two circuits that share a load, after Asadzadeh and others (2023).
 #
 # The lives, load, conditions and costs are the paper's. One printed row, (0.2, 0.6, 0.3), sums to 1.1; we use
-# (0.2, 0.5, 0.3). The paper gives no horizon, so its costs cannot be checked: the horizon of 2000 is ours, and so is
+# (0.2, 0.5, 0.3). The paper's case study runs over two inspection periods (200). The horizon of 2000 is ours, and so is
 # reading its unit of time as the hour.
 #
 # The limit is ours too. The paper prints 0.2144, but the hazard at the first inspection is near 0.001 and never gets

@@ -8,11 +8,11 @@ from sim import Scenario
 
 @dataclass(frozen=True)
 class Check:
-    """The metric of a scenario that a statement is about, and what the paper's formula gives for it."""
+    """The metric of a scenario that a statement is about, and what the paper's formula gives for it, if we have one."""
 
     scenario: Scenario
     metric: str
-    formula: float
+    formula: float | None = None
 
 
 @dataclass(frozen=True)

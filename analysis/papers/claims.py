@@ -64,6 +64,7 @@ def _entry(row: tables.Row, check: Check | Maximum | Unverifiable, search_second
     name, text, printed = row["id"], row["text"], float(row["printed"]) if row["printed"] else None
     if isinstance(check, Check):
         claimed, tolerance = check.formula if printed is None else printed, row["tolerance"]
+        assert claimed is not None
         claim = Claim(name, text, check.scenario, check.metric, claimed, tolerance, printed, check.formula)
         return replace(claim, least_histories=_LEAST_HISTORIES)
     finding = partial(Finding, name, text, printed, formula=None, simulated=None)

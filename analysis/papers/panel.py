@@ -6,13 +6,15 @@ import scenarios
 import sim
 from analysis.exact.published import panel
 from analysis.exact.published.arrays import Floats, floats
-from analysis.papers.checks import Check, Checks, Unverifiable
+from analysis.papers.checks import Check, Checks
 
 SHAPE, SCALE = 1.5, 1000.0
 LOAD, EXPONENT = 4.0, 1.5
 WEIGHTS = (0.1, 0.2)  # each circuit's γ
 INTERVAL = 100.0
 WORST_STATE = 2
+PERIODS = 2  # of the case study
+LIMIT, BASE_LIMIT = 0.2144, 0.1376  # as printed, with load sharing and without
 
 
 def reliability(time: ArrayLike, exponent: float = EXPONENT) -> Floats:
@@ -40,13 +42,25 @@ def worn_scenario(time: float) -> sim.Scenario:
     return sim.load(kept | {"horizon": time, "parameters": {"interval": INTERVAL}, "components": components})
 
 
+def cost_scenario(limit: float, periods: int = PERIODS) -> sim.Scenario:
+    return sim.load(sim.load(scenarios.path("panel_policy"), limit=limit).to_dict() | {"horizon": periods * INTERVAL})
+
+
+def base_cost_scenario(limit: float, periods: int = PERIODS) -> sim.Scenario:
+    """The paper's base model: no load is shared, and each circuit always steps by the first matrix."""
+    data = cost_scenario(limit, periods).to_dict()
+    for circuit in data["components"].values():
+        del circuit["condition"]["depends_on"]
+        circuit["condition"]["transitions"] = circuit["condition"]["transitions"][0]
+    return sim.load(data | {"system": {"parallel": list(data["components"])}})
+
+
 def checks() -> Checks:
     base = float(panel.published_base_reliability(INTERVAL, SHAPE, SCALE))
     return {
         "panel.reliability": Check(scenario(INTERVAL), "reliability", float(reliability(INTERVAL))),
         "panel.base_reliability": Check(scenario(INTERVAL, exponent=0), "reliability", base),
         "panel.worn_reliability": Check(worn_scenario(INTERVAL), "reliability", float(worn_reliability(INTERVAL))),
-        "panel.cost": Unverifiable(
-            "cost", "the paper gives no horizon, and the hazard at an inspection is far below its control limit"
-        ),
+        "panel.cost": Check(cost_scenario(LIMIT), "cost"),
+        "panel.base_cost": Check(base_cost_scenario(BASE_LIMIT), "cost"),
     }

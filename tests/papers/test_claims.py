@@ -8,7 +8,7 @@ import pytest
 
 import sim
 from analysis.exact.published import allocation as formulas
-from analysis.papers import allocation, tables, validate_papers
+from analysis.papers import allocation, panel, tables, validate_papers
 from analysis.papers.claims import paper_claims
 
 EXPECTED = list(csv.DictReader((Path(__file__).parent / "expected-claims.csv").read_text().splitlines()))
@@ -43,8 +43,22 @@ def test_bad_arguments_are_refused():
 
 def test_the_formulas_give_what_is_printed_except_the_placement_cost():
     compared = [claim for claim in paper_claims() if None not in (claim.printed, claim.formula)]
-    assert len(compared) == 20
+    assert len(compared) == 16
     assert [c.id for c in compared if abs(c.printed - c.formula) > c.distance] == ["placement.cost.printed"]
+
+
+def test_a_value_of_our_own_computing_is_not_given_as_printed():
+    ours = {claim.id: claim.formula for claim in paper_claims() if claim.printed is None}
+    assert ours.pop("allocation.formula") == pytest.approx(1.117e-4, rel=1e-3)
+    expected = {"placement.cost.formula": 1.98023, "panel.worn_reliability": 0.973605}
+    assert ours == pytest.approx(expected | {"compressor.failures": 8.01232, "compressor.cost": 712524}, rel=5e-6)
+
+
+def test_the_panel_costs_far_less_than_printed_over_ten_periods_too():
+    cost = sim.simulate(panel.cost_scenario(panel.LIMIT, 10), replications=20_000, seed=1, engine="compiled").metrics[
+        "cost"
+    ]
+    assert abs(cost.mean - 14.8) < 4.5 * cost.std_error + 0.05
 
 
 def test_the_allocation_design_keeps_the_limits_and_is_near_1e_4():

@@ -24,7 +24,9 @@ def assert_simulates_to(value, scenario, metric):
 
 def test_the_printed_placement_costs_need_part_2_charged_as_part_3():
     part_3_twice = (("1", "2", "1"), ("3", "1", "1"), ("3", "2", "2"))
-    assert papers.placement.cost([0.2321, 0.2901, 0.813], part_3_twice) == approx([5.755, 4.398, 1.637], abs=2e-3)
+    assert papers.placement.cost([0.232, 0.2321, 0.2901, 0.813], part_3_twice) == approx(
+        [7.075, 5.755, 4.398, 1.637], abs=2e-3
+    )
 
 
 def test_placement_at_the_optima_for_the_stated_costs():
