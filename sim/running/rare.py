@@ -4,7 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from sim.engines.histories import Forcing, StoreTotal, SystemTotal, UnitTotal
+import scipy  # loads scipy.special on first use
+
+from sim.engines.histories import CrewTotal, Forcing, StoreTotal, SystemTotal, UnitTotal
 from sim.estimates.estimator import Estimator
 from sim.estimates.intervals import FEW
 from sim.estimates.outage_model.model import outage_model
@@ -15,7 +17,7 @@ from sim.structure.function import StructureFunction
 
 _NOT_RARE = 3  # where so many of the pilot's histories have a system failure, plain simulation may be the better method
 _FAR_SLOWER = 2.0  # to reach the same width
-_OFTEN_DOWN = 0.01
+_OFTEN_DOWN, _OFTEN_FULL = 0.01, 0.03  # shares of the time
 
 PILOT_START = 2**62  # its histories are not the run's, so what it decides cannot bias the run
 _PILOT_EVENTS = 2e6
@@ -33,13 +35,10 @@ def plan_forcing(plant: Plant, pilot: Pilot) -> Forcing | None:
     least, most = _PILOT_HISTORIES
     count = power_of_two_within(min(max(_PILOT_EVENTS / events_per_history(plant), least), most))
     plain = pilot(None, count)
-    quantities = plain.quantities
     # What happens often is sampled well as it is, and tracing it would add only variance.
     forcing = Forcing(
         well_stocked=tuple(_well_stocked(plain, number) for number in range(len(plant.stores))),
-        traced_units=tuple(
-            (plain.moments.mean[quantities.units(UnitTotal.DOWNTIME)] < _OFTEN_DOWN * quantities.span).tolist()
-        ),
+        traced_units=_traced_units(plain),
         risks=outage_model(plant).risks(),
         cut_sets=StructureFunction.of(plant).cut_set_diagram(),
     )
@@ -72,6 +71,18 @@ def _events(pilot: Estimator) -> float:
 def _work_for_width(pilot: Estimator) -> float:
     found = pilot.downtime().single()
     return (found.high - found.low) ** 2 * pilot.count * (_events(pilot) + 10)
+
+
+def _traced_units(pilot: Estimator) -> tuple[bool, ...]:
+    """The units that are seldom down, or whose crew is seldom all at work. The number at work is about Poisson."""
+    quantities, means = pilot.quantities, pilot.moments.mean / pilot.quantities.span
+    sizes = [crew.size for crew in quantities.plant.crews]
+    is_seldom_full = scipy.special.gammainc(sizes, means[quantities.crews(CrewTotal.BUSY_TIME)]) < _OFTEN_FULL
+    traced = []
+    for unit, down in zip(quantities.plant.units, means[quantities.units(UnitTotal.DOWNTIME)], strict=True):
+        crews = [mode.repair.crew for mode in unit.component.modes if mode.repair and mode.repair.crew is not None]
+        traced.append(bool(down < _OFTEN_DOWN or is_seldom_full[crews].any()))
+    return tuple(traced)
 
 
 def _well_stocked(pilot: Estimator, number: int) -> int:

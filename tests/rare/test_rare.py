@@ -160,6 +160,18 @@ HARD_TO_SEE = {
     "a crew held up by a long repair": two_groups(
         units(2, 1e6, 0.1, crew="shop"), units(3, 1e8, 300, crew="shop"), crews={"shop": {"size": 1}}
     ),
+    "a crew of two held up by common long repairs": sim.load(
+        {
+            "horizon": 8760,
+            "components": {
+                "line": units(1, 1e9, 0.2, crew="shop"),
+                "fan": units(2, 35_000, 600, crew="shop"),
+                "vent": units(1, 1e16, 2),
+            },
+            "system": {"series": ["line", {"parallel": ["fan", "vent"]}]},
+            "crews": {"shop": {"size": 2}},
+        }
+    ),
     "a shock that seldom hits all": two_groups(
         units(10, 1e9, 10),
         units(2, 1e7, 10),
