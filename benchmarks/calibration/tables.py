@@ -37,8 +37,7 @@ def report(records: list[Record]) -> str:
     ordinary = [each for each in records if each.trial.family in ORDINARY and each.trial.kind != "rare_variant"]
     by_metric = {f"`{metric}`": (records, partial(_coverage, metric=metric)) for metric in METRICS}
     others = {
-        "misses by over a factor of two, with no notice": (records, partial(_count_silent_misses, main=True)),
-        "the same, in the other metrics": (records, partial(_count_silent_misses, main=False)),
+        "misses by over a factor of two, with no notice": (records, lambda some: str(_count_silent_misses(some))),
         "studies of ordinary plants with a notice": (ordinary, _noticed),
         "studies of the others with a notice": ([e for e in records if e.trial.family not in ORDINARY], _noticed),
         "mean seconds of CPU": (records, lambda some: f"{statistics.fmean(each.seconds for each in some):.2f}"),
@@ -65,7 +64,7 @@ def shortfalls(records: list[Record]) -> Iterator[str]:
             least, found = LEAST_COVERAGE if some is pooled else LEAST_FAMILY_COVERAGE, _intervals(some)
             if (covering := sum(each.covers for each in found)) < least * len(found):
                 yield f"{column}, {name}: {covering} of {len(found)} intervals cover, which is under {least:.0%}."
-        if (silent := _count_silent_misses(pooled, main=True)) != "0":
+        if silent := _count_silent_misses(pooled):
             yield f"{column}: {silent} intervals miss by more than a factor of two, with no notice."
     for column, pooled in _by_column(records, VERDICTS).items():
         if (wrong := sum(each.verdict == "wrong" for each in pooled)) >= MOST_WRONG * len(pooled):
@@ -116,10 +115,8 @@ def _intervals(records: list[Record], metric: str | None = None) -> list[Interva
     return [each for each in found if (each.metric == metric and not each.difference if metric else each.main)]
 
 
-def _count_silent_misses(records: list[Record], *, main: bool) -> str:
-    """Only the main metric has a threshold: an exact interval for a few events is this far off in 1 run of 100."""
-    found = (each for record in records if not record.notices for each in record.intervals)
-    return str(sum(each.far_off and each.main == main for each in found))
+def _count_silent_misses(records: list[Record]) -> int:
+    return sum(each.far_off for record in records if not record.notices for each in record.intervals)
 
 
 def _coverage(records: list[Record], metric: str | None = None) -> str:

@@ -49,11 +49,7 @@ def test_intervals_cover_and_winners_are_right(kind, families, seeds):
     first = [next(each for each in record.intervals if each.main) for record in records]
     assert_few([record for record, each in zip(records, first, strict=True) if not each.covers], records, 0.05)
     assert_few([record for record in records if record.verdict == "wrong"], records, 0.02)
-    silent = [
-        record
-        for record in records
-        if not record.notices and any(each.far_off and each.main for each in record.intervals)
-    ]
+    silent = [record for record in records if not record.notices and any(each.far_off for each in record.intervals)]
     assert not silent, "\n".join(tables.misses(silent))
 
 
