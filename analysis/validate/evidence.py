@@ -85,11 +85,9 @@ def _unbounded(metric: Metric, estimate: Estimate) -> Estimate:
 
 def _effective_histories(metric: Metric, estimator: Estimator) -> float:
     """How many histories carry the metric's totals: (Σx)²/Σx², which is small too where a few outweigh all others."""
-    count, moments, sizes = estimator.count, estimator.moments, []
-    for at in (estimator.quantities.position(each) for each in (metric.total, metric.per) if isinstance(each, Total)):
-        if square := float(moments.mean[at]) ** 2:  # outages of no length carry nothing, but are outages all the same
-            sizes.append(count * square / (square + float(moments.squares[at]) / count))
-    return min(sizes, default=0.0)
+    totals = (estimator.quantities.position(each) for each in (metric.total, metric.per) if isinstance(each, Total))
+    # Outages of no length carry nothing, but are outages all the same.
+    return min(filter(None, map(estimator.effective_sample_size, totals)), default=0.0)
 
 
 def _bearing(metric: Metric, estimator: Estimator) -> float:
